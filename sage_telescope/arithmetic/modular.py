@@ -1,0 +1,63 @@
+"""Images of polynomials and rational functions at a random point modulo a large prime."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpz, nmod, nmod_mat, nmod_mpoly_ctx, nmod_poly
+from sage.rings.rational_field import QQ
+
+from .rational import RationalFunction
+from .rings import Polynomial, Ring
+
+_random = random.SystemRandom()
+
+
+def random_prime(bits: int = 62) -> int:
+    while True:
+        candidate = _random.getrandbits(bits - 1) | 1 << (bits - 1) | 1
+        if fmpz(candidate).is_prime():
+            return candidate
+
+
+class Point:
+    """A random homomorphism from a ring to a prime field of 62 bits. ``values`` are the images of the variables."""
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring, self._root = ring, None
+        self.prime = random_prime()
+        while ring.number_field is not QQ and self._root is None:
+            self.prime = random_prime()
+            minimal = nmod_poly([self._rational(c) for c in ring.number_field.polynomial().list()], self.prime)
+            self._root = next((root for root, _ in minimal.roots()), None)
+        self.values = [_random.randrange(1, self.prime) for _ in ring.gens]
+        self._context = nmod_mpoly_ctx.get(("x", len(ring.gens)), modulus=self.prime, ordering="lex")
+
+    def _rational(self, c: Any) -> Any:
+        return nmod(int(c.numerator()), self.prime) / int(c.denominator())
+
+    def number(self, c: Any) -> int:
+        """Return the image of a coefficient of a polynomial."""
+        if self._root is None:
+            return int(c % self.prime)
+        return int(nmod_poly([self._rational(x) for x in c.list()], self.prime)(self._root))
+
+    def polynomial(self, p: Polynomial) -> Any:
+        if self._root is None and (len(p) < 50 and p.total_degree() < 200):
+            return nmod(p(*self.values), self.prime)
+        reduced = self._context.from_dict({e: self.number(c) for e, c in p.terms()})
+        return nmod(reduced(*self.values), self.prime)
+
+    def __call__(self, f: RationalFunction) -> Any:
+        """Return the image of ``f``. At an unlucky point this raises ``ZeroDivisionError``."""
+        return self.polynomial(f.num) / self.polynomial(f.den)
+
+
+def pivot_columns(rows: Sequence[Sequence[Any]], prime: int) -> list[int]:
+    """Return the first columns of a matrix that are linearly independent modulo ``prime``."""
+    if not rows or not rows[0]:
+        return []
+    echelon, rank = nmod_mat([[int(x) for x in row] for row in rows], prime).rref()
+    return [next(j for j, x in enumerate(row) if x != 0) for row in echelon.tolist()[:rank]]

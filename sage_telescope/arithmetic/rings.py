@@ -1,0 +1,167 @@
+"""Multivariate polynomial rings in lexicographic order, and their irreducible elements."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import fmpz_mpoly_ctx
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+Polynomial: TypeAlias = Any
+"""An ``fmpz_mpoly``, or its stand-in over a number field (:mod:`.number_fields`)."""
+
+
+class Irreducible:
+    """A normalised irreducible polynomial. Its ring makes only one of each, so it hashes by identity."""
+
+    __slots__ = ("degrees", "polynomial", "ring")
+
+    def __init__(self, ring: Ring, polynomial: Polynomial) -> None:
+        self.ring, self.polynomial = ring, polynomial
+        self.degrees = tuple(map(int, polynomial.degrees()))
+
+    def __repr__(self) -> str:
+        return self.ring.text(self.polynomial)
+
+
+class Ring:
+    """
+    The polynomials over the integers in the variables ``names``, the first being the greatest.
+
+    Variables are addressed by index. Division with remainder is in variable 0, the *main variable*.
+    """
+
+    number_field: Any = QQ
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = tuple(names)
+        self.context = self._context()
+        self.gens: tuple[Polynomial, ...] = tuple(self.context.gens())
+        self.zero: Polynomial = self.context.constant(0)
+        self.one: Polynomial = self.context.constant(1)
+        self._irreducibles: dict[str, Irreducible] = {}
+
+    def _context(self) -> Any:
+        return fmpz_mpoly_ctx.get(("x", len(self.names)), "lex")
+
+    def with_names(self, names: Sequence[str]) -> Ring:
+        """Return a ring with the same constants and other variables."""
+        return Ring(names)
+
+    def number(self, value: Any) -> tuple[Polynomial, Polynomial]:
+        """Return the numerator and the denominator of a Python or Sage number."""
+        if not isinstance(value, int | Fraction):
+            value = QQ(value)
+            value = Fraction(int(value.numerator()), int(value.denominator()))
+        return self.context.constant(value.numerator), self.context.constant(value.denominator)
+
+    def rational(self, constant: Polynomial) -> Fraction | None:
+        """Return a constant polynomial as a fraction, unless it is irrational."""
+        return Fraction(0 if constant.is_zero() else int(constant.leading_coefficient()))
+
+    def sage_number(self, coefficient: Any) -> Any:
+        """Return a coefficient of a polynomial as an element of ``number_field``."""
+        return ZZ(int(coefficient))
+
+    def unit(self, p: Polynomial) -> Polynomial:
+        """Return the unit by which a nonzero ``p`` is divided to normalise it."""
+        return -self.one if p.leading_coefficient() < 0 else self.one
+
+    def irreducible(self, p: Polynomial) -> Irreducible:
+        """Return the object for ``p``, which must be irreducible, primitive and normalised."""
+        key = str(p)
+        if key not in self._irreducibles:
+            self._irreducibles[key] = Irreducible(self, p)
+        return self._irreducibles[key]
+
+    def degree(self, p: Polynomial, index: int = 0) -> int:
+        """Return the degree in one variable; that of 0 is -1."""
+        return int(p.degrees()[index])
+
+    def coefficient(self, p: Polynomial, power: int, index: int = 0) -> Polynomial:
+        """Return the coefficient of one power of one variable."""
+        x = self.gens[index]
+        return (p // x**power) % x
+
+    def coefficients(self, p: Polynomial, index: int = 0) -> list[Polynomial]:
+        """Return the coefficients in one variable, from the constant one up."""
+        x = self.gens[index]
+
+        def split(part: Polynomial, length: int) -> list[Polynomial]:
+            if length <= 1 or part.is_zero():
+                return [part] * length
+            high, low = divmod(part, x ** (length // 2))
+            return split(low, length // 2) + split(high, length - length // 2)
+
+        return split(p, self.degree(p, index) + 1)
+
+    def substitute(self, p: Polynomial, index: int, a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """Put ``a/b`` for one variable. Return the numerator and the power of ``b`` below it, uncancelled."""
+        degree, x = self.degree(p, index), self.gens[index]
+        if degree <= 0:
+            return p, self.one
+        if b.is_one() and (degree < 4 or len(a) == 1):
+            return p.compose(*self.gens[:index], a, *self.gens[index + 1 :]), self.one
+
+        def homogeneous(part: Polynomial, d: int) -> Polynomial:
+            if d == 0 or part.is_zero():
+                return part
+            m = (d + 1) // 2
+            high, low = divmod(part, x**m)
+            return homogeneous(low, m - 1) * b ** (d - m + 1) + homogeneous(high, d - m) * a**m
+
+        return homogeneous(p, degree), b**degree
+
+    def content(self, polynomials: Sequence[Polynomial]) -> Polynomial:
+        """Return the greatest common divisor of some polynomials."""
+        result = self.zero
+        for p in sorted(polynomials, key=len):
+            result = result.gcd(p)
+            if result.is_one():
+                break
+        return result
+
+    def project(self, p: Polynomial, target: Ring, indices: Mapping[int, int]) -> Polynomial:
+        """Rename the variables of ``p`` by ``indices``, into a ring whose constants include these."""
+        if target.number_field is QQ:
+            images = [target.gens[indices[i]] if i in indices else target.zero for i in range(len(self.gens))]
+            return p.compose(*images, ctx=target.context)
+        terms = {}
+        for exponents, c in p.terms():
+            moved = [0] * len(target.gens)
+            for i, j in indices.items():
+                moved[j] += int(exponents[i])
+            terms[tuple(moved)] = target.embed(self, self.sage_number(c))
+        return target.context.from_dict(terms)
+
+    def embed(self, source: Ring, number: Any) -> Any:
+        """Return a constant of the ring ``source`` as an element of ``number_field``."""
+        return QQ(number if source.number_field is QQ else source.algebraic(number))
+
+    def algebraic(self, number: Any) -> Any:
+        """Return an element of ``number_field`` as the complex algebraic number that it stands for."""
+        return number
+
+    def sort_key(self, p: Polynomial) -> tuple[int, int, str]:
+        """Return a key that orders polynomials from simple to complicated, the same way in every run."""
+        return int(p.total_degree()), len(p), str(p)
+
+    def text(self, p: Polynomial) -> str:
+        """Return ``p`` in the names of the variables."""
+        terms = []
+        for exponents, c in p.terms():
+            powers = [s if e == 1 else f"{s}^{e}" for s, e in zip(self.names, exponents, strict=True) if e]
+            number = f"({c})" if " " in str(c) else str(c)
+            terms.append("*".join(powers if powers and c == 1 else [number, *powers]))
+        return " + ".join(terms).replace("+ -", "- ").replace("- 1*", "- ").replace("-1*", "-") or "0"
+
+    def product(self, polynomials: Sequence[Polynomial]) -> Polynomial:
+        """Multiply in a balanced tree."""
+        if len(polynomials) <= 4:
+            return math.prod(polynomials, start=self.one)
+        half = len(polynomials) // 2
+        return self.product(polynomials[:half]) * self.product(polynomials[half:])

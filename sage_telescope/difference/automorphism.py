@@ -1,0 +1,291 @@
+"""The shift `y -> y + 1` and the `q`-shift `y -> qy`, behind one interface."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from fractions import Fraction
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..arithmetic.rings import Irreducible, Polynomial, Ring
+
+
+class Automorphism(ABC):
+    """An automorphism of infinite order that moves the variable ``index`` of ``ring`` and fixes the others."""
+
+    def __init__(self, ring: Ring, index: int) -> None:
+        self.ring, self.index = ring, index
+        self.variable = RationalFunction.variable(ring, index)
+        self._images: dict[int, RationalFunction] = {}
+        self._moved: dict[tuple[Irreducible, int], Factored] = {}
+        self._invariants: dict[Irreducible, RationalFunction] = {}
+        self._places: dict[Irreducible, tuple[Irreducible, int]] = {}
+        self._origins: list[Irreducible] = []
+
+    @abstractmethod
+    def _image(self, steps: int) -> RationalFunction:
+        """Return the image of the variable under the ``steps``-th power."""
+
+    @abstractmethod
+    def _invariant(self, coefficients: list[Polynomial]) -> RationalFunction:
+        """Return a function of a normal polynomial that tells the members of an orbit apart."""
+
+    @abstractmethod
+    def _steps_between(self, first: RationalFunction, second: RationalFunction, degree: int) -> Fraction | None:
+        """Return the only number of steps that can take one invariant to the other."""
+
+    @abstractmethod
+    def at(self, position: int) -> RationalFunction:
+        """Return the value of the variable where the summation index is ``position``: that, or `q` to it."""
+
+    @abstractmethod
+    def position(self, value: RationalFunction) -> int | None:
+        """Invert :meth:`at`."""
+
+    @abstractmethod
+    def is_special(self, p: Irreducible) -> bool:
+        """Tell whether ``p``, which depends on the variable, is mapped to a multiple of itself."""
+
+    @abstractmethod
+    def degree_growth(self, u: RationalFunction, v: RationalFunction) -> tuple[int, int | None]:
+        """
+        Describe the degrees of `u*sigma(y^i) - v*y^i` for polynomials ``u`` and ``v``.
+
+        Return `(d, e)`: the degree is `i + d` for all `i >= 0` but `e`, at which it is lower.
+        """
+
+    @abstractmethod
+    def standardizing_power(self, u: RationalFunction, v: RationalFunction) -> int:
+        """Return the least `m >= 0` such that the kernel ``u/v`` is standard once `y^m` moves to the shell."""
+
+    @abstractmethod
+    def direction(self, p: Irreducible, other: Automorphism) -> Fraction | None:
+        """
+        Return the ratio of steps of this automorphism to steps of ``other`` that move a normal ``p`` alike.
+
+        There is one if and only if ``p`` is integer-linear: `l/m` for a polynomial in `l*n + m*k`.
+        """
+
+    @abstractmethod
+    def on(self, ring: Ring, indices: dict[int, int]) -> Automorphism:
+        """Return the same automorphism after the variables are renamed into ``ring``."""
+
+    def image(self, steps: int = 1) -> RationalFunction:
+        if steps not in self._images:
+            self._images[steps] = self._image(steps)
+        return self._images[steps]
+
+    def __call__(self, f: RationalFunction, steps: int = 1) -> RationalFunction:
+        return f.substitute(self.index, self.image(steps)) if steps else f
+
+    def factored(self, f: Factored, steps: int = 1) -> Factored:
+        """Apply a power of the automorphism without expanding."""
+        unit, factors = f.unit, dict[Irreducible, int]()
+        for p, e in f.factors.items():
+            moved = self._move(p, steps)
+            if not (moved.unit.num.is_one() and moved.unit.den.is_one()):
+                unit *= moved.unit**e
+            for factor, m in moved.factors.items():
+                factors[factor] = factors.get(factor, 0) + m * e
+        return Factored(unit, factors)
+
+    def _move(self, p: Irreducible, steps: int) -> Factored:
+        if (p, steps) not in self._moved:
+            still = not steps or not p.degrees[self.index]
+            self._moved[p, steps] = Factored.power(p) if still else self._moved_factors(p, steps)
+        return self._moved[p, steps]
+
+    def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
+        return Factored.of(self(RationalFunction(self.ring, p.polynomial), steps))
+
+    def member(self, p: Irreducible, steps: int) -> Irreducible:
+        """Return the irreducible polynomial ``steps`` further along the orbit of ``p``."""
+        return next(f for f in self._move(p, steps).factors if f.degrees[self.index])
+
+    def is_normal(self, p: Irreducible) -> bool:
+        """Tell whether the orbit of ``p`` is infinite."""
+        return p.degrees[self.index] > 0 and not self.is_special(p)
+
+    def distance(self, first: Irreducible, second: Irreducible) -> int | None:
+        """Return the number of steps from one normal polynomial to another, if they share an orbit."""
+        degree = first.degrees[self.index]
+        if degree != second.degrees[self.index]:
+            return None
+        for p in (first, second):
+            if p not in self._invariants:
+                self._invariants[p] = self._invariant(self.ring.coefficients(p.polynomial, self.index))
+        steps = self._steps_between(self._invariants[first], self._invariants[second], degree)
+        if steps is None or steps.denominator != 1:
+            return None
+        return int(steps) if degree == 1 or self.member(first, int(steps)) is second else None
+
+    def locate(self, p: Irreducible) -> tuple[Irreducible, int]:
+        """Return the origin of the orbit of a normal ``p`` (its first member seen), and the steps from there."""
+        if p not in self._places:
+            for origin in self._origins:
+                if (steps := self.distance(origin, p)) is not None:
+                    self._places[p] = origin, steps
+                    break
+            else:
+                self._origins.append(p)
+                self._places[p] = p, 0
+        return self._places[p]
+
+    def orbits(self, f: Factored) -> dict[Irreducible, dict[int, int]]:
+        """Return the exponents of the normal factors of ``f``, by the origin of their orbit and their offset."""
+        result: dict[Irreducible, dict[int, int]] = {}
+        for p, e in f.factors.items():
+            if self.is_normal(p):
+                origin, offset = self.locate(p)
+                result.setdefault(origin, {})[offset] = e
+        return result
+
+    def root_position(self, p: Irreducible) -> int | None:
+        """Return the integer value of the summation index at which ``p`` vanishes, if there is one."""
+        if p.degrees[self.index] != 1:
+            return None
+        constant, leading = self.ring.coefficients(p.polynomial, self.index)
+        return self.position(RationalFunction.quotient(self.ring, -constant, leading))
+
+
+class Shift(Automorphism):
+    """The shift `y -> y + 1`. Only the constants are special."""
+
+    def _image(self, steps: int) -> RationalFunction:
+        return self.variable + steps
+
+    def _invariant(self, coefficients: list[Polynomial]) -> RationalFunction:
+        return RationalFunction.quotient(self.ring, coefficients[-2], coefficients[-1])
+
+    def _steps_between(self, first: RationalFunction, second: RationalFunction, degree: int) -> Fraction | None:
+        difference = (second - first).rational()
+        return None if difference is None else difference / degree
+
+    def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
+        moved, _ = self.ring.substitute(p.polynomial, self.index, self.image(steps).num, self.ring.one)
+        return Factored.power(self.ring.irreducible(moved))
+
+    def at(self, position: int) -> RationalFunction:
+        return RationalFunction.number(self.ring, position)
+
+    def position(self, value: RationalFunction) -> int | None:
+        return value.integer()
+
+    def is_special(self, p: Irreducible) -> bool:
+        return False
+
+    def degree_growth(self, u: RationalFunction, v: RationalFunction) -> tuple[int, int | None]:
+        d, difference = max(u.degree(self.index), v.degree(self.index)), u - v
+        if difference.degree(self.index) == d:
+            return d, None
+        exception = (-difference.coefficient(d - 1, self.index) / u.coefficient(d, self.index)).integer() if d else 0
+        return d - 1, exception if exception is not None and exception >= 0 else None
+
+    def standardizing_power(self, u: RationalFunction, v: RationalFunction) -> int:
+        return 0
+
+    def direction(self, p: Irreducible, other: Automorphism) -> Fraction | None:
+        across, along = (p.polynomial.derivative(s.index) for s in (other, self))
+        return RationalFunction.quotient(self.ring, across, along).rational()
+
+    def on(self, ring: Ring, indices: dict[int, int]) -> Shift:
+        return Shift(ring, indices[self.index])
+
+
+class QShift(Automorphism):
+    """The map `y -> qy`, where ``q`` is free of `y`, nonzero and no root of unity. The powers of `y` are special."""
+
+    def __init__(self, ring: Ring, index: int, q: RationalFunction) -> None:
+        super().__init__(ring, index)
+        self.q = q
+
+    def _image(self, steps: int) -> RationalFunction:
+        return self.variable * self.q**steps
+
+    def _invariant(self, coefficients: list[Polynomial]) -> RationalFunction:
+        return RationalFunction.quotient(self.ring, coefficients[-1], coefficients[0])
+
+    def _steps_between(self, first: RationalFunction, second: RationalFunction, degree: int) -> Fraction | None:
+        exponent = logarithm(second / first, self.q)
+        return None if exponent is None else Fraction(exponent, degree)
+
+    def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
+        ring, moved = self.ring, self(RationalFunction(self.ring, p.polynomial), steps)
+        content = ring.content(ring.coefficients(moved.num, self.index)) * ring.unit(moved.num)
+        scale = Factored.of(RationalFunction(ring, content, moved.den))
+        return scale * Factored.power(ring.irreducible(moved.num / content))
+
+    def at(self, position: int) -> RationalFunction:
+        return self.q**position
+
+    def position(self, value: RationalFunction) -> int | None:
+        return logarithm(value, self.q)
+
+    def is_special(self, p: Irreducible) -> bool:
+        return bool(p.polynomial == self.variable.num)
+
+    def _balancing_power(self, u: RationalFunction, v: RationalFunction, power: int) -> int | None:
+        """Return the `i` at which `u*q^i - v` loses its term in `y^power`."""
+        below = u.coefficient(power, self.index)
+        return logarithm(v.coefficient(power, self.index) / below, self.q) if below else None
+
+    def degree_growth(self, u: RationalFunction, v: RationalFunction) -> tuple[int, int | None]:
+        d = max(u.degree(self.index), v.degree(self.index))
+        exception = self._balancing_power(u, v, d)
+        return d, exception if exception is not None and exception >= 0 else None
+
+    def standardizing_power(self, u: RationalFunction, v: RationalFunction) -> int:
+        return max(0, -(self._balancing_power(u, v, 0) or 0))
+
+    def direction(self, p: Irreducible, other: Automorphism) -> Fraction | None:
+        assert isinstance(other, QShift)
+        (i0, j0), *rest = {(int(m[other.index]), int(m[self.index])) for m in p.polynomial.monoms()}
+        slopes = {Fraction(i - i0, j - j0) if j != j0 else None for i, j in rest}
+        if len(slopes) > 1 or (slope := slopes.pop()) is None:
+            return None
+        ratio = rational_logarithm(other.q, self.q)
+        return None if ratio is None else slope * ratio
+
+    def on(self, ring: Ring, indices: dict[int, int]) -> QShift:
+        return QShift(ring, indices[self.index], self.q.project(ring, indices))
+
+
+def _height(f: RationalFunction, variable: int | None) -> float:
+    """Return a size that is multiplied by `|m|` when ``f`` is raised to the power `m`."""
+    if variable is not None:
+        return max(f.ring.degree(p, variable) for p in (f.num, f.den))
+    if (value := f.rational()) is not None:
+        return math.log(max(abs(value.numerator), value.denominator))
+    return float(f.sage_number().global_height())
+
+
+def _height_ratio(value: RationalFunction, base: RationalFunction) -> float | None:
+    variables = base.variables()
+    if not value or not value.variables() <= variables:
+        return None
+    variable = min(variables, default=None)
+    return _height(value, variable) / _height(base, variable)
+
+
+def logarithm(value: RationalFunction, base: RationalFunction) -> int | None:
+    """Return the integer `m` with ``base^m == value``, if there is one. The base is no root of unity."""
+    ratio = _height_ratio(value, base)
+    if ratio is None or abs(ratio - round(ratio)) > 0.01:
+        return None
+    power = base ** round(ratio)
+    return round(ratio) if power == value else -round(ratio) if ~power == value else None
+
+
+def rational_logarithm(value: RationalFunction, base: RationalFunction) -> Fraction | None:
+    """Return the fraction `l/m` with ``base^l == value^m`` for two powers of a common base."""
+    ratio = _height_ratio(value, base)
+    if ratio is None:
+        return None
+    m = Fraction(ratio).limit_denominator(10_000).denominator
+    exponent = logarithm(value**m, base)
+    return None if exponent is None else Fraction(exponent, m)
+
+
+def is_root_of_unity(value: RationalFunction) -> bool:
+    return bool(value) and value.is_number() and bool(value.sage_number().multiplicative_order() < math.inf)

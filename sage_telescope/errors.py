@@ -1,0 +1,57 @@
+"""The exceptions of the package."""
+
+
+class TelescopeError(ValueError):
+    r"""
+    The input is refused; the message names the part that caused it.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import telescoper
+        sage: telescoper('factorial(k^2)', 'k', 'n')
+        Traceback (most recent call last):
+        ...
+        sage_telescope.errors.TelescopeError: factorial(k^2) is not hypergeometric in k...
+    """
+
+
+class NoTelescoperError(TelescopeError):
+    r"""
+    The term provably has no telescoper.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import telescoper
+        sage: telescoper('1/(n^2 + k^2)', 'k', 'n')
+        Traceback (most recent call last):
+        ...
+        sage_telescope.errors.NoTelescoperError: no telescoper exists: the factor k^2 + n^2 ...
+    """
+
+
+class NotSummableError(TelescopeError):
+    r"""
+    The term provably has no (`q`-)hypergeometric antidifference.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import NotSummableError, TelescopeError
+        sage: issubclass(NotSummableError, TelescopeError)
+        True
+    """
+
+
+class UndefinedSumError(TelescopeError):
+    r"""
+    The summand has a pole inside the range of summation.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import TelescopeError, UndefinedSumError
+        sage: issubclass(UndefinedSumError, TelescopeError)
+        True
+    """
+
+
+class InternalError(RuntimeError):
+    """A result failed one of the package's own checks and is withheld. This is a bug."""
