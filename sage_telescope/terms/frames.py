@@ -1,0 +1,201 @@
+"""
+The field in which a term is read.
+
+Its generators are the symbols of the term and whatever else must be computed with exactly: `q^k`, `q^b`,
+`sqrt(q)`, `pi`, `gamma(a)`. Which are needed shows only while reading. So a frame that lacks one raises
+:class:`Extension`, and :meth:`Frame.run` starts the reading again in the larger frame.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeVar
+
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.number_fields import NumberFieldRing, ring_containing
+from ..arithmetic.rational import RationalFunction
+from ..arithmetic.rings import Polynomial, Ring
+from .syntax import ONE, Algebraic, Constant, Node, Number, Symbol, add, multiply
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Generator:
+    """Stands for ``base^(unit*monomial)``. A frame has at most one for each base and monomial."""
+
+    base: Node
+    monomial: Node = ONE
+    unit: Fraction = Fraction(1)
+
+    def power(self, exponent: int = 1) -> Node:
+        return self.base ** (self.unit * exponent * self.monomial)
+
+
+class Extension(Exception):  # noqa: N818
+    """The reading must start again in ``frame``. Never catch it, other than by :meth:`Frame.run`."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """
+    A field of rational functions whose generators have a meaning.
+
+    - ``variables`` -- the names that take integer values and are shifted: `k`, and `n` if there is one
+    - ``numbers`` -- algebraic numbers that the constants include
+    - ``base``, ``base_unit`` -- the base `q` is ``base^base_unit``, and ``base`` is no perfect power
+    """
+
+    variables: tuple[str, ...]
+    generators: tuple[Generator, ...]
+    numbers: tuple[Any, ...] = ()
+    base: Node | None = None
+    base_unit: Fraction = Fraction(1)
+
+    @staticmethod
+    def of(variables: Sequence[str], nodes: Iterable[Node]) -> Frame:
+        """Return the frame of the symbols in ``nodes``."""
+        names = sorted({name for node in nodes for name in node.names()} - set(variables))
+        return Frame(tuple(variables), tuple(Generator(Symbol(name)) for name in (*variables, *names)))
+
+    def run(self, function: Callable[[Frame], T]) -> T:
+        """Call ``function`` on this frame, and on larger ones until it has all that it needs."""
+        frame = self
+        while True:
+            try:
+                return function(frame)
+            except Extension as extension:
+                frame = extension.frame
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @cached_property
+    def ring(self) -> Ring:
+        return ring_containing(self._names(), self.numbers)
+
+    @cached_property
+    def _indices(self) -> dict[tuple[Node, Node], int]:
+        return {(g.base, g.monomial): i for i, g in enumerate(self.generators)}
+
+    def index(self, base: Node | None, monomial: Node = ONE) -> int | None:
+        """Return the position of a generator in the ring."""
+        return None if base is None else self._indices.get((base, monomial))
+
+    def indices_of(self, variable: str) -> set[int]:
+        """Return the positions of `k` and of `q^k`, as far as the frame has them."""
+        found = self.index(Symbol(variable)), self.index(self.base, Symbol(variable))
+        return {i for i in found if i is not None}
+
+    @cached_property
+    def moving(self) -> set[int]:
+        """The positions of the generators that depend on a variable."""
+        return {i for variable in self.variables for i in self.indices_of(variable)}
+
+    def power(self, base: Node, monomial: Node = ONE, coefficient: Fraction = Fraction(1)) -> tuple[int, int]:
+        """Write ``base^(coefficient*monomial)`` as a generator's position and an integer exponent."""
+        index = self.index(base, monomial)
+        if index is None:
+            unit = self.base_unit if base == self.base and monomial != ONE else Fraction(1)
+            raise Extension(replace(self, generators=(*self.generators, Generator(base, monomial, unit))))
+        exponent = coefficient / self.generators[index].unit
+        if exponent.denominator != 1:
+            generators = list(self.generators)
+            generators[index] = Generator(base, monomial, generators[index].unit / exponent.denominator)
+            raise Extension(replace(self, generators=tuple(generators)))
+        return index, exponent.numerator
+
+    def number(self, value: Any) -> RationalFunction:
+        """Return an algebraic number as an element of the field."""
+        ring = self.ring
+        if value in QQ:
+            return RationalFunction.number(ring, QQ(value))
+        if not isinstance(ring, NumberFieldRing) or ring.element(value) is None:
+            raise Extension(replace(self, numbers=(*self.numbers, value)))
+        return RationalFunction.number(ring, value)
+
+    def with_base(self, base: Node, unit: Fraction = Fraction(1)) -> Frame:
+        """Return the frame that also has `q^k` and `q^n`, for `q` = ``base^unit``."""
+        powers = (Generator(base, Symbol(variable), unit) for variable in self.variables)
+        return replace(self, generators=(*self.generators, *powers), base=base, base_unit=unit)
+
+    def restricted(self, indices: Sequence[int]) -> Frame:
+        """Return the frame of some generators, in the given order, with the same constants and names."""
+        frame = replace(self, generators=tuple(self.generators[i] for i in indices))
+        frame.__dict__["ring"] = self.ring.with_names([self.ring.names[i] for i in indices])
+        return frame
+
+    def convert(self, f: RationalFunction, source: Frame) -> RationalFunction:
+        """Return an element of the field ``source`` as one of this field."""
+        if source is self:
+            return f
+        for number in source.numbers:
+            self.number(number)
+        generators = {i: source.generators[i] for i in sorted(f.variables())}
+        places = {i: self.power(g.base, g.monomial, g.unit) for i, g in generators.items()}
+        result = f.project(self.ring, {i: j for i, (j, _) in places.items()})
+        for j, exponent in places.values():
+            if exponent != 1:
+                result = result.substitute(j, RationalFunction.variable(self.ring, j) ** exponent)
+        return result
+
+    def node(self, f: RationalFunction | Factored) -> Node:
+        """Return the syntax tree of an element of the field, in the meanings of the generators."""
+        if isinstance(f, Factored):
+            factors = sorted(f.factors.items(), key=lambda item: self.ring.sort_key(item[0].polynomial))
+            return multiply([self.node(f.unit), *(self.polynomial_node(p.polynomial) ** e for p, e in factors)])
+        return self.polynomial_node(f.num) / self.polynomial_node(f.den)
+
+    def polynomial_node(self, p: Polynomial) -> Node:
+        return add(self._number_node(c) * self.monomial_node(exponents) for exponents, c in p.terms())
+
+    def monomial_node(self, exponents: Sequence[int]) -> Node:
+        return multiply(g.power(int(e)) for g, e in zip(self.generators, exponents, strict=True) if e)
+
+    def _number_node(self, coefficient: Any) -> Node:
+        value = self.ring.rational(self.ring.context.constant(coefficient))
+        return Algebraic(QQbar(self.ring.algebraic(coefficient))) if value is None else Number(value)
+
+    def _names(self) -> list[str]:
+        """Name the generators. A symbol keeps its name; any other gets underscores until its name is free."""
+        plain = [isinstance(g.base, Symbol) and g == Generator(g.base) for g in self.generators]
+        taken = {g.base.name for g in self.generators if isinstance(g.base, Symbol)}
+        names = []
+        for generator, is_plain in zip(self.generators, plain, strict=True):
+            name = self._name(generator)
+            while not is_plain and name in taken:
+                name += "_"
+            taken.add(name)
+            names.append(name)
+        return names
+
+    def _name(self, generator: Generator) -> str:
+        base, unit = generator.base, generator.unit
+        name = base.name if isinstance(base, Symbol | Constant) else _identifier(base)
+        if generator.monomial != ONE:
+            exponent = _identifier(generator.monomial)
+            if base == self.base:
+                name, unit = "q" + exponent, unit / self.base_unit
+            else:
+                name = "q" + exponent if name == "q" else f"pow_{name}_{exponent}"
+        return {1: "", 2: "sqrt_"}.get(unit.denominator, f"root{unit.denominator}_") + name
+
+
+def _identifier(node: Node) -> str:
+    return "_".join(re.findall(r"\w+", str(node).replace("-", " minus ")))
+
+
+def rational_gcd(values: Iterable[Fraction]) -> Fraction:
+    values = list(values)
+    return Fraction(math.gcd(*(x.numerator for x in values)), math.lcm(*(x.denominator for x in values)))

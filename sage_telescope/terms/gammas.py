@@ -1,0 +1,141 @@
+"""The functions of the syntax as formal gamma functions, and quotients of those as rational functions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..difference.automorphism import is_root_of_unity
+from ..errors import TelescopeError
+from ..size_limits import limits
+from .powers import NotRationalError
+from .products import Gamma, Product
+from .syntax import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call
+
+if TYPE_CHECKING:
+    from .reader import Reader
+
+
+def read_call(reader: Reader, node: Call) -> Product:
+    """Return a function of the syntax as a product."""
+    arguments = node.arguments
+    if node.function in BASE_POSITIONS:
+        _check_base(reader, node, arguments[BASE_POSITIONS[node.function]])
+
+    def rising(start: Node, length: Node, base: Node | None = None) -> Product:
+        return _rising(reader, node, start, length, base)
+
+    match node.function, arguments:
+        case "factorial", (m,):
+            return _gamma(reader, node, reader.rational(m) + 1)
+        case "gamma", (z,):
+            return _gamma(reader, node, reader.rational(z))
+        case "pochhammer", (a, m):
+            return rising(a, m)
+        case "qpochhammer", (a, base, m):
+            return rising(a, m, base)
+        case "qfactorial", (m, base):
+            return rising(base, m, base) / reader.product((1 - base) ** m)
+        case (("binomial" | "qbinomial"), (_, v, *_)) if (reader.rational(v).integer() or 0) < 0:
+            return Product(reader.one * 0)
+        case "binomial", (u, v):
+            return rising(u - v + 1, v) / _gamma(reader, node, reader.rational(v) + 1)
+        case "qbinomial", (u, v, base):
+            return rising(base ** (u - v + 1), v, base) / rising(base, v, base)
+        case "floor", (x,) if (value := reader.rational(x).rational()) is not None:
+            return Product(reader.one * math.floor(value))
+    raise TelescopeError(f"{node} is not hypergeometric; a floor may stand in the bounds of a sum only")
+
+
+def _check_base(reader: Reader, node: Call, base: Node) -> None:
+    value = reader.rational(base)
+    if value.variables() & reader.frame.moving:
+        raise TelescopeError(f"the base {base} of {node} depends on a variable")
+    if not value or is_root_of_unity(value):
+        raise TelescopeError(f"the base {base} of {node} is {'a root of unity' if value else 'zero'}")
+
+
+def _gamma(reader: Reader, node: Node, z: RationalFunction) -> Product:
+    """Return `Gamma(z)`. A positive integer is evaluated; a pole stays formal, and may cancel against another."""
+    if (level := z.integer()) is not None and level > 0:
+        limits._check("exponent", level - 1, node)
+        return Product(reader.one * math.factorial(level - 1))
+    reader.origins.setdefault(Gamma(z), node)
+    return Product(reader.one, {Gamma(z): 1})
+
+
+def _rising(reader: Reader, node: Node, start: Node, length: Node, base: Node | None) -> Product:
+    """Return the Pochhammer symbol, or with a ``base`` the `q`-Pochhammer symbol."""
+    first = Gamma(reader.rational(start), None if base is None else reader.rational(base))
+    if base is not None and not first.z:
+        return Product(reader.one)
+    if base is not None and length == INFINITY:
+        reader.origins.setdefault(first, node)
+        return Product(reader.one * 0) if first.is_pole() else Product(reader.one, {first: -1})
+    count = reader.rational(length)
+    if (steps := count.integer()) is not None:
+        limits._check("exponent", steps, node)
+        return Product(first.rising(steps))
+    if base is None:
+        return _gamma(reader, node, first.z + count) / _gamma(reader, node, first.z)
+    last = Gamma(first.z * reader.rational(base**length), first.base)
+    for gamma in (first, last):
+        reader.origins.setdefault(gamma, node)
+    return Product(reader.one, {last: 1}) / Product(reader.one, {first: 1})
+
+
+def rational_gammas(reader: Reader, gammas: Mapping[Gamma, int]) -> Factored:
+    """Return a product of gamma functions as an element of the field."""
+    classes: dict[Gamma, dict[int, int]] = {}
+    for gamma, e in gammas.items():
+        for origin, members in classes.items():
+            if (offset := origin.distance(gamma)) is not None:
+                members[offset] = e
+                break
+        else:
+            classes[gamma] = {0: e}
+    for origin, members in classes.items():
+        if sum(members.values()) and (origin.z.variables() & reader.frame.moving or origin.is_pole()):
+            raise NotRationalError(origin)
+    result = reader.one
+    for origin, members in classes.items():
+        offsets, above = sorted(members), sum(members.values())
+        if above:
+            result *= _constant(reader, origin.step(offsets[0])) ** above
+        for low, high in zip(offsets, offsets[1:], strict=False):
+            if above := above - members[low]:
+                limits._check("dispersion", high - low, reader.origins.get(origin, "a quotient of gamma functions"))
+                result *= origin.step(low).rising(high - low) ** above
+    return result
+
+
+def _constant(reader: Reader, gamma: Gamma) -> Factored:
+    """Return a gamma function of parameters, by way of the one generator that stands for its class."""
+    frame, z = reader.frame, gamma.z
+    if gamma.base is not None:
+        return _constant_q_product(reader, gamma)
+    known = [(Gamma(z**0), ONE), (Gamma(z**0 / 2), Constant("pi") ** Fraction(1, 2))]
+    for generator in frame.generators:
+        if isinstance(generator.base, Call) and generator.base.function == "gamma":
+            known.append((Gamma(reader.rational(generator.base.arguments[0])), generator.base))
+    for origin, node in [*known, (gamma, call("gamma", frame.node(z)))]:
+        if (steps := origin.distance(gamma)) is not None:
+            limits._check("exponent", steps, call("gamma", frame.node(z)))
+            return (reader.generator(node) if isinstance(node, Call) else reader.factored(node)) * origin.rising(steps)
+    raise AssertionError
+
+
+def _constant_q_product(reader: Reader, gamma: Gamma) -> Factored:
+    """Return `1/(z; base)_oo`, by way of the one generator that stands for its class."""
+    assert gamma.base is not None
+    frame = reader.frame
+    for generator in frame.generators:
+        if isinstance(generator.base, Call) and generator.base.function == "qpochhammer":
+            origin = Gamma(*map(reader.rational, generator.base.arguments[:2]))
+            if (steps := origin.distance(gamma)) is not None:
+                return origin.rising(steps) / reader.generator(generator.base)
+    return reader.generator(call("qpochhammer", frame.node(gamma.z), frame.node(gamma.base), INFINITY)) ** -1

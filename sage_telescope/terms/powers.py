@@ -1,0 +1,213 @@
+"""Powers with a symbolic exponent: split over independent bases, and turned into elements of the field."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from flint import fmpz
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..difference.automorphism import is_root_of_unity, logarithm
+from ..errors import TelescopeError
+from ..size_limits import limits
+from .frames import Extension, rational_gcd
+from .products import Gamma, Product
+from .syntax import MINUS_ONE, ONE, Add, Algebraic, Node, Number, Symbol, as_node, multiply
+
+if TYPE_CHECKING:
+    from .reader import Reader
+
+_SMOOTH_BITS = 30
+"""Integer bases are split into primes of up to this size, and a rest."""
+
+
+class NotRationalError(TelescopeError):
+    """A product is no rational function, because of its gamma function or its power of the base ``culprit``."""
+
+    def __init__(self, culprit: Gamma | Node, hint: str = "") -> None:
+        super().__init__(hint)
+        self.culprit, self.hint = culprit, hint
+
+
+def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) -> Product:
+    """Raise a nonzero product without gamma functions to any power."""
+    fixed = exponent
+    for variable in reader.frame.variables:
+        fixed = fixed.substitute(reader.frame.power(Symbol(variable))[0], 0)
+    result = Product(reader.one)
+    for part, varying in ((fixed, False), (exponent - fixed, True)):
+        if part:
+            bases = _independent_bases(reader, base, varying)
+            result *= Product(reader.one, {}, {b: e * part for b, e in bases.items()})
+    return result
+
+
+def _independent_bases(reader: Reader, product: Product, varying: bool) -> dict[Node, RationalFunction]:
+    """
+    Write a product as powers of -1, primes, generators and irreducible polynomials.
+
+    For an exponent that is ``varying``, hence an integer, the form is canonical and has `q` as one base.
+    For another, a sign stays inside a polynomial, so that `(1 - x)^a` keeps its branch.
+    """
+    frame, ring = reader.frame, reader.ring
+    result, unit = Product(reader.one, {}, product.powers), product.rational.unit
+
+    def times(base: Node, exponent: RationalFunction | int) -> Product:
+        return Product(reader.one, {}, {base: reader.one.unit * exponent})
+
+    for p, e in product.rational.factors.items():
+        if len(p.polynomial) == 1:
+            generator = frame.generators[p.degrees.index(1)]
+            if isinstance(generator.base, Symbol) and generator.base.name in frame.variables:
+                raise NotRationalError(generator.base)
+            result *= times(generator.base, reader.rational(generator.monomial) * generator.unit * e)
+        elif any(p.degrees[i] for i in frame.moving):
+            raise NotRationalError(frame.polynomial_node(p.polynomial))
+        elif not varying and e % 2 and (unit.rational() or 0) < 0:
+            result, unit = result * times(frame.polynomial_node(-p.polynomial), e), -unit
+        else:
+            result *= times(frame.polynomial_node(p.polynomial), e)
+    if (value := unit.rational()) is None:
+        q = reader.rational(frame.base) if isinstance(frame.base, Algebraic) else None
+        if frame.base and q and (m := logarithm(unit, q)):
+            result *= times(frame.base, m)
+        else:
+            result *= times(Algebraic(QQbar(ring.algebraic(unit.sage_number()))), 1)
+    else:
+        for sign, integer in ((1, abs(value.numerator)), (-1, value.denominator)):
+            for prime, e in fmpz(integer).factor_smooth(_SMOOTH_BITS):
+                result *= times(as_node(int(prime)), sign * int(e))
+        result *= times(MINUS_ONE, int(value < 0))
+    return dict((_in_terms_of_base(reader, result) if varying else result).powers)
+
+
+def _in_terms_of_base(reader: Reader, product: Product) -> Product:
+    """Where `q` is itself a product, such as 3/2 or `-t`, trade one of its factors for `q`."""
+    base = reader.frame.base
+    if base is None or len(parts := _parts(reader, base)) == 1 and base in parts:
+        return product
+    pivot = min((b for b in parts if b != MINUS_ONE), key=lambda b: abs(parts[b]))
+    if pivot not in product.powers:
+        return product
+    count = product.powers[pivot] / parts[pivot]
+    if not count.den.is_one():
+        return product
+    return (
+        product
+        * Product(reader.one, {}, {base: count})
+        * Product(reader.one, {}, {b: -count * e for b, e in parts.items()})
+    )
+
+
+def _parts(reader: Reader, node: Node) -> dict[Node, Fraction]:
+    """Return the independent bases of a constant, with their exponents."""
+    product = reader.product(node)
+    if not product.rational or product.gammas:
+        raise TelescopeError(f"{node} cannot be the base q")
+    parts = {b: e.rational() for b, e in _independent_bases(reader, product, False).items()}
+    if None in parts.values():
+        raise TelescopeError(f"{node} cannot be the base q: it has a symbolic exponent")
+    return {b: e for b, e in parts.items() if e}
+
+
+def adopt_base(reader: Reader, q: Node, primitive: bool) -> None:
+    """Start the reading again with the base ``q``, or if ``primitive`` the simplest base that it is a power of."""
+    if q.names() & set(reader.frame.variables):
+        raise TelescopeError(f"the base q = {q} depends on a variable")
+    parts = _parts(reader, q)
+    if is_root_of_unity(reader.rational(q)):
+        raise TelescopeError(f"the base q = {q} is a root of unity")
+    sign = parts.pop(MINUS_ONE, Fraction(0)) % 2
+    unit = rational_gcd([*parts.values(), sign])
+    if parts[max(parts, key=lambda b: (not isinstance(b, Number), len(str(b)), str(b)))] < 0:
+        unit = -unit
+    base = multiply(b ** (e / unit) for b, e in parts.items()) * (-1) ** int(sign / unit % 2)
+    if isinstance(product := reader.rational(base).rational(), Fraction):
+        base = Number(product)
+    raise Extension(reader.frame.with_base(base, Fraction(1) if primitive else unit))
+
+
+def rational_powers(reader: Reader, powers: Mapping[Node, RationalFunction]) -> Factored:
+    """Return a product of powers as an element of the field."""
+    frame, result = reader.frame, reader.one
+    strays: dict[Node, dict[Node, Fraction]] = {}
+    for base, exponent in powers.items():
+        if not exponent.den.is_constant() or exponent.variables() & (frame.moving - _plain_variables(reader)):
+            raise NotRationalError(base)
+        for monomial, coefficient in _monomials(reader, base, _without_periods(reader, base, exponent)):
+            varying = bool(monomial.names() & set(frame.variables))
+            if varying and not isinstance(monomial, Symbol):
+                raise NotRationalError(base)
+            if varying and base != frame.base:
+                strays.setdefault(monomial, {})[base] = coefficient
+            else:
+                result *= _power(reader, base, monomial, coefficient)
+    for bases in strays.values():
+        q = multiply(base**e for base, e in bases.items())
+        if is_root_of_unity(reader.rational(q)):
+            raise NotRationalError(next(iter(bases)), f"{q} is a root of unity, and cannot be the base q")
+        if frame.base is not None:
+            raise NotRationalError(next(iter(bases)), f"{q} is no power of the base {frame.base}")
+        adopt_base(reader, q, primitive=True)
+    return result
+
+
+def _plain_variables(reader: Reader) -> set[int]:
+    return {reader.frame.power(Symbol(variable))[0] for variable in reader.frame.variables}
+
+
+def _without_periods(reader: Reader, base: Node, exponent: RationalFunction) -> RationalFunction:
+    """If ``base`` is a root of unity whose power does not change with the variables, put 0 for them."""
+    indices = sorted(exponent.variables() & reader.frame.moving)
+    if not indices or not (base == MINUS_ONE or isinstance(base, Algebraic)):
+        return exponent
+    if not is_root_of_unity(root := reader.rational(base)):
+        return exponent
+    order, values = int(root.sage_number().multiplicative_order()), []
+    for point in itertools.product(*(range(exponent.degree(i) + 1) for i in indices)):
+        values.append(exponent)
+        for index, value in zip(indices, point, strict=True):
+            values[-1] = values[-1].substitute(index, value)
+        if ((values[-1] - values[0]) / order).integer() is None:
+            return exponent
+    return values[0]
+
+
+def _monomials(reader: Reader, base: Node, exponent: RationalFunction) -> Iterator[tuple[Node, Fraction]]:
+    """Split an exponent into rational multiples of monomials that are linearly independent over `QQ`."""
+    ring, den = reader.ring, reader.ring.rational(exponent.den)
+    assert den
+    for exponents, c in exponent.num.terms():
+        monomial = reader.frame.monomial_node(exponents)
+        if ring.number_field is QQ:
+            yield monomial, int(c) / den
+            continue
+        if not c.is_rational() and "pi" in str(monomial).split("*"):
+            raise NotRationalError(base, "write a root of unity as a power of -1")
+        for i, x in enumerate(c.list()):
+            number = Algebraic(ring.algebraic(ring.number_field.gen() ** i)) if i else ONE
+            if x:
+                yield number * monomial, Fraction(int(x.numerator()), int(x.denominator())) / den
+
+
+def _power(reader: Reader, base: Node, monomial: Node, coefficient: Fraction) -> Factored:
+    """Return ``base^(coefficient*monomial)``, which is constant or a power of `q^k` or `q^n`."""
+    limits._check("exponent", coefficient.numerator, base ** (coefficient * monomial))
+    if monomial == ONE:
+        if coefficient.denominator == 1:
+            return reader.factored(base) ** coefficient.numerator
+        if isinstance(base, Number | Algebraic):
+            limits._check("slope", coefficient.denominator, base**coefficient)
+            value = QQ((base.value.numerator, base.value.denominator)) if isinstance(base, Number) else base.value
+            return Factored(reader.frame.number(QQbar(value) ** QQ((coefficient.numerator, coefficient.denominator))))
+        if isinstance(base, Add):
+            raise NotRationalError(base, f"give the root {base ** Fraction(1, coefficient.denominator)} a name")
+        if base == reader.frame.base and reader.frame.index(base) is None:
+            return reader.factored(base**coefficient)
+    return reader.generator(base, monomial, coefficient)

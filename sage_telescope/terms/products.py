@@ -1,0 +1,91 @@
+"""A term as a formal product of a rational function, gamma functions and powers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..difference.automorphism import logarithm
+from .syntax import Node
+
+
+class Gamma(NamedTuple):
+    """
+    The formal function `Gamma(z)`, or `1/(z; base)_oo` if there is a ``base``.
+
+    Either is known only by its functional equation: one step on, it is multiplied by :meth:`factor`.
+    """
+
+    z: RationalFunction
+    base: RationalFunction | None = None
+
+    def step(self, count: int) -> Gamma:
+        return Gamma(self.z + count if self.base is None else self.z * self.base**count, self.base)
+
+    def factor(self) -> RationalFunction:
+        return self.z if self.base is None else 1 - self.z
+
+    def rising(self, count: int) -> Factored:
+        """Return the value ``count`` steps on over the value here: a (`q`-)Pochhammer symbol."""
+        result = Factored.one(self.z.ring)
+        for i in range(min(count, 0), max(count, 0)):
+            result *= self.step(i).factor()
+        return result if count >= 0 else result**-1
+
+    def level(self) -> int | None:
+        """Return `m` if this is `Gamma(m)` or `1/(base^m; base)_oo` for an integer `m`. A pole has `m <= 0`."""
+        return self.z.integer() if self.base is None else logarithm(self.z, self.base)
+
+    def is_pole(self) -> bool:
+        level = self.level()
+        return level is not None and level <= 0
+
+    def distance(self, other: Gamma) -> int | None:
+        """Return the number of steps to ``other``, if their quotient is a nonzero rational function."""
+        if self.base != other.base:
+            return None
+        steps = (other.z - self.z).integer() if self.base is None else logarithm(other.z / self.z, self.base)
+        return None if steps is None or self.is_pole() != other.is_pole() else steps
+
+
+@dataclass(frozen=True)
+class Product:
+    """The term ``rational * prod(gamma^e) * prod(base^exponent)``. A base is free of the variables."""
+
+    rational: Factored
+    gammas: Mapping[Gamma, int] = field(default_factory=dict)
+    powers: Mapping[Node, RationalFunction] = field(default_factory=dict)
+
+    def __mul__(self, other: Product) -> Product:
+        gammas, powers = dict(self.gammas), dict(self.powers)
+        for gamma, e in other.gammas.items():
+            if total := gammas.pop(gamma, 0) + e:
+                gammas[gamma] = total
+        for base, exponent in other.powers.items():
+            if exponent := exponent + powers.pop(base) if base in powers else exponent:
+                powers[base] = exponent
+        return Product(self.rational * other.rational, gammas, powers)
+
+    def __pow__(self, e: int) -> Product:
+        if not e:
+            return Product(self.rational**0)
+        gammas = {gamma: m * e for gamma, m in self.gammas.items()}
+        return Product(self.rational**e, gammas, {base: x * e for base, x in self.powers.items()})
+
+    def __truediv__(self, other: Product) -> Product:
+        return self * other**-1
+
+    def transcendental(self) -> Product:
+        """Return the product without its rational function."""
+        return Product(self.rational**0, self.gammas, self.powers)
+
+    def mapped(self, function: Callable[[RationalFunction], RationalFunction]) -> Product:
+        """Return :meth:`transcendental` with ``function`` applied to every argument and exponent."""
+        one = self.rational**0
+        result = Product(one, {}, {base: y for base, x in self.powers.items() if (y := function(x))})
+        for gamma, e in self.gammas.items():
+            result *= Product(one, {Gamma(function(gamma.z), gamma.base): e})
+        return result

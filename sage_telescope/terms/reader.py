@@ -1,0 +1,230 @@
+"""Read a syntax tree into a formal product, and take its shift quotients."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, product, total
+from ..difference.automorphism import Automorphism, QShift, Shift
+from ..difference.normal_forms import rational_normal_form
+from ..errors import TelescopeError
+from ..size_limits import limits
+from .frames import Frame
+from .gammas import rational_gammas, read_call
+from .powers import NotRationalError, rational_powers, symbolic_power
+from .products import Gamma, Product
+from .syntax import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
+
+_TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
+
+
+class Reader:
+    """
+    Reads trees in one frame. Use it under :meth:`Frame.run`: any method may ask for a larger frame.
+
+    What it computes is formal: true of the quotients of a term, and silent about its zeros and poles.
+    """
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame, self.ring = frame, frame.ring
+        self.one = Factored.one(self.ring)
+        self.origins: dict[Gamma | Node, Node] = {}
+        self._rationals: dict[Node, RationalFunction] = {}
+        self._products: dict[Node, Product] = {}
+        self._shifts: dict[str, list[Automorphism]] = {}
+
+    def generator(self, base: Node, monomial: Node = ONE, coefficient: Fraction = Fraction(1)) -> Factored:
+        """Return ``base^(coefficient*monomial)`` as a power of a generator."""
+        index, exponent = self.frame.power(base, monomial, coefficient)
+        return Factored.power(self.ring.irreducible(self.ring.gens[index]), exponent)
+
+    def rational(self, node: Node) -> RationalFunction:
+        """Return a tree as an element of the field; refuse it if it is none."""
+        if node not in self._rationals:
+            self._rationals[node] = self._rational(node)
+        return self._rationals[node]
+
+    def _rational(self, node: Node) -> RationalFunction:
+        if isinstance(node, Number):
+            return RationalFunction.number(self.ring, node.value)
+        if _is_plain(node):
+            match node:
+                case Add(terms):
+                    return total(self.ring, map(self.rational, terms))
+                case Mul(factors):
+                    return product(self.ring, map(self.rational, factors))
+        return self.factored(node).expand()
+
+    def factored(self, node: Node) -> Factored:
+        """Return a tree as a factored element of the field; refuse it if it is none."""
+        read = self.product(node)
+        try:
+            return self.absorb(read)
+        except NotRationalError as error:
+            raise self._refusal(error, node, "is not a rational function") from None
+
+    def absorb(self, term: Product) -> Factored:
+        """Return a product as an element of the field, or raise ``NotRationalError``."""
+        if not term.rational:
+            return term.rational
+        return term.rational * rational_gammas(self, term.gammas) * rational_powers(self, term.powers)
+
+    def product(self, node: Node) -> Product:
+        """Return a tree as a formal product."""
+        if node not in self._products:
+            try:
+                self._products[node] = self._product(node)
+            except ZeroDivisionError:
+                raise TelescopeError(f"{node} is undefined: it divides by zero") from None
+        return self._products[node]
+
+    def _product(self, node: Node) -> Product:
+        match node:
+            case Number():
+                return Product(Factored(self.rational(node)))
+            case Algebraic(value):
+                return Product(Factored(self.frame.number(value)))
+            case Symbol() | Constant() if node != INFINITY:
+                return Product(self.generator(node))
+            case Mul(factors):
+                return math.prod(map(self.product, factors[1:]), start=self.product(factors[0]))
+            case Add() if _is_plain(node):
+                return Product(Factored.of(self.rational(node)))
+            case Add(terms):
+                return self._sum(terms)
+            case Power():
+                return self._power(node)
+            case Call():
+                return read_call(self, node)
+        raise TelescopeError(f"{node} cannot stand in a term")
+
+    def _power(self, node: Power) -> Product:
+        base, exponent = self.product(node.base), self.rational(node.exponent)
+        if (e := exponent.integer()) is not None:
+            limits._check("exponent", e, node)
+            return base**e
+        if not base.rational:
+            raise TelescopeError(f"{node} is not hypergeometric: its base is zero")
+        try:
+            base = Product(base.rational * rational_gammas(self, base.gammas), {}, base.powers)
+            result = symbolic_power(self, base, exponent)
+        except (NotRationalError, ZeroDivisionError):
+            raise TelescopeError(f"{node} is not hypergeometric in {' and '.join(self.frame.variables)}") from None
+        for key in result.powers:
+            self.origins[key] = node if _weight(node) >= _weight(self.origins.get(key, ONE)) else self.origins[key]
+        return result
+
+    def _sum(self, nodes: Sequence[Node]) -> Product:
+        """Add similar terms."""
+        terms = [(node, term) for node in nodes if (term := self.product(node)).rational]
+        if not terms:
+            return Product(self.one * 0)
+        first, shared = terms[0][0], terms[0][1].transcendental()
+        ratios = []
+        for node, term in terms:
+            try:
+                ratios.append(self.ratio(term, shared))
+            except NotRationalError as error:
+                hint = f" ({error.hint})" if error.hint else ""
+                raise TelescopeError(
+                    f"{Add(tuple(nodes))} is not hypergeometric: {first} and {node} are dissimilar terms{hint}"
+                ) from None
+        least = {p: min(r.factors.get(p, 0) for r in ratios) for ratio in ratios for p in ratio.factors}
+        common = Factored(self.one.unit, least)
+        return shared * Product(common * total(self.ring, ((r / common).expand() for r in ratios)))
+
+    def ratio(self, term: Product, other: Product) -> Factored:
+        """Return the quotient of two similar terms, or raise ``NotRationalError``."""
+        quotient = term / other
+        try:
+            return self.absorb(quotient)
+        except NotRationalError as error:
+            hidden = self._hidden_rational(quotient.transcendental()) if isinstance(error.culprit, Gamma) else None
+            if hidden is None:
+                raise
+            return quotient.rational * hidden
+
+    def _hidden_rational(self, term: Product) -> Factored | None:
+        """Recognise a product that is rational by the multiplication or reflection formula."""
+        result = self.one
+        for variable in self.frame.variables:
+            shell, quotient = self.one, self.shift_quotient(term, variable)
+            for sigma in self.shifts(variable):
+                quotient, part = rational_normal_form(sigma, quotient)
+                shell *= part
+            if quotient != self.one:
+                return None
+            for point in _TRIAL_POINTS:
+                fixed = term.mapped(lambda f: self.at(f, variable, point))  # noqa: B023
+                places = [self.at(RationalFunction(self.ring, p.polynomial), variable, point) for p in shell.factors]
+                new = fixed.gammas.keys() - term.gammas.keys()
+                if all(places) and not any(gamma.is_pole() for gamma in new):
+                    term, result = fixed, result * shell * ~self.at(shell.expand(), variable, point)
+                    break
+            else:
+                return None
+        return result * self.absorb(term)
+
+    def shifts(self, variable: str) -> list[Automorphism]:
+        """Return the automorphisms that together shift a variable: that of `k`, then that of `q^k`."""
+        if variable not in self._shifts:
+            frame = self.frame
+            found: list[Automorphism] = [Shift(self.ring, frame.power(Symbol(variable))[0])]
+            if frame.base is not None and (index := frame.index(frame.base, Symbol(variable))) is not None:
+                found.append(QShift(self.ring, index, self.rational(frame.base ** frame.generators[index].unit)))
+            self._shifts[variable] = found
+        return self._shifts[variable]
+
+    def shift(self, f: RationalFunction, variable: str, steps: int = 1) -> RationalFunction:
+        for sigma in self.shifts(variable):
+            f = sigma(f, steps)
+        return f
+
+    def at(self, f: RationalFunction, variable: str, value: int) -> RationalFunction:
+        """Put an integer for a variable. At a pole this raises ``ZeroDivisionError``."""
+        for sigma in self.shifts(variable):
+            f = f.substitute(sigma.index, sigma.at(value))
+        return f
+
+    def shift_quotient(self, term: Product, variable: str) -> Factored:
+        """Return the value of a nonzero term one step on in ``variable``, over its value."""
+        moved = term.rational
+        for sigma in self.shifts(variable):
+            moved = sigma.factored(moved)
+        rest, indices = Product(moved / term.rational), self.frame.indices_of(variable)
+        for gamma, e in term.gammas.items():
+            if gamma.z.variables() & indices:
+                there = Gamma(self.shift(gamma.z, variable), gamma.base)
+                origin = self.origins.setdefault(there, self.origins.get(gamma, ONE))
+                if (steps := gamma.distance(there)) is None:
+                    rest *= Product(self.one, {gamma: -e, there: e})
+                else:
+                    limits._check("slope", steps, origin)
+                    rest *= Product(gamma.rising(steps) ** e)
+        powers = {base: step for base, x in term.powers.items() if (step := self.shift(x, variable) - x)}
+        try:
+            return self.absorb(rest * Product(self.one, {}, powers))
+        except NotRationalError as error:
+            raise self._refusal(error, ONE, f"is not hypergeometric in {variable}, nor q-hypergeometric") from None
+
+    def _refusal(self, error: NotRationalError, whole: Node, complaint: str) -> TelescopeError:
+        culprit = self.origins.get(error.culprit, whole)
+        hint = f": {error.hint}" if error.hint else ""
+        return TelescopeError(f"{'the term' if culprit == ONE else culprit} {complaint}{hint}")
+
+
+def _weight(node: Node) -> int:
+    return sum(1 for _ in node.walk())
+
+
+def _is_plain(node: Node) -> bool:
+    """Tell whether a tree is visibly a rational function of its symbols."""
+    for part in node.walk():
+        if isinstance(part, Call):
+            return False
+        if isinstance(part, Power) and not (isinstance(part.exponent, Number) and part.exponent.value.denominator == 1):
+            return False
+    return True
