@@ -1,0 +1,1 @@
+"""The module of remainders, annihilators in it, and certificates."""

@@ -1,0 +1,100 @@
+"""The finite-dimensional space that holds the remainders of all shifts of a term, and the action of `S_n` on it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Irreducible
+from ..arithmetic.univariate import digits
+from ..errors import NoTelescoperError
+from ..reduction.decomposition import Decomposition
+from ..reduction.reducer import Remainder
+from ..terms.quotients import Quotients
+
+
+class Basis(NamedTuple):
+    """The basis element `y^degree / pole^order`. Those without a pole span the kernel submodule."""
+
+    degree: int
+    pole: Irreducible | None = None
+    order: int = 0
+
+
+Vector: TypeAlias = dict[Basis, RationalFunction]
+"""The nonzero coordinates of a remainder. They are free of `y`."""
+
+
+class RemainderModule:
+    """
+    The rational multiples of `H` modulo differences, where `T = shell*H`, as a module over the operators in `n`.
+
+    The image of a basis element under `S_n` is reduced once, when it is first needed.
+    """
+
+    def __init__(self, term: Quotients) -> None:
+        self.term, self.ring = term, term.ring
+        self.sigma_k, self.sigma_n = term.sigmas
+        self.decomposition = Decomposition(self.sigma_k, term.quotients[0])
+        self.reducer = self.decomposition.reducer
+        self._images: dict[Basis, tuple[Vector, Remainder]] = {}
+
+    @cached_property
+    def quotient(self) -> Factored:
+        """The quotient `H(n+1)/H`."""
+        shell = self.decomposition.shell
+        return self.term.quotients[1] * shell / self.sigma_n.factored(shell)
+
+    @cached_property
+    def vector(self) -> Vector:
+        """The coordinates of the term."""
+        return self.coordinates(self.decomposition.remainder)
+
+    def obstruction(self) -> Irreducible | None:
+        """Return a pole of the term's remainder that is not integer-linear. There is no telescoper if it has one."""
+        poles = self.decomposition.remainder.poles
+        return next((p for p in poles if self.sigma_k.direction(p, self.sigma_n) is None), None)
+
+    def require_telescoper(self) -> None:
+        if (p := self.obstruction()) is not None:
+            raise NoTelescoperError(
+                f"no telescoper exists: the factor {self.term.frame.polynomial_node(p.polynomial)} of the "
+                "denominator is not integer-linear, and no reduction removes it"
+            )
+
+    def coordinates(self, remainder: Remainder) -> Vector:
+        vector = {Basis(i): c for i, c in enumerate(remainder.polynomial.coefficients()) if c}
+        for p, (a, m) in remainder.poles.items():
+            for j, digit in enumerate(digits(a, p, m)):
+                vector |= {Basis(i, p, m - j): c for i, c in enumerate(digit.coefficients()) if c}
+        return vector
+
+    def function(self, element: Basis) -> Factored:
+        """Return a basis element as a rational function."""
+        monomial = Factored.power(self.ring.irreducible(self.ring.gens[0]), element.degree)
+        return monomial if element.pole is None else monomial / Factored.power(element.pole, element.order)
+
+    def image(self, element: Basis) -> tuple[Vector, Remainder]:
+        """Return the shift in `n` of a basis element: its coordinates, and the reduction that gave them."""
+        if element not in self._images:
+            remainder = self.reducer.reduce(self.sigma_n.factored(self.function(element)) * self.quotient)
+            self._images[element] = self.coordinates(remainder), remainder
+        return self._images[element]
+
+    def shift(self, vector: Vector) -> Vector:
+        """Apply `S_n`: return `A * sigma(vector)`."""
+        summands: dict[Basis, list[RationalFunction]] = {}
+        for element, c in vector.items():
+            shifted = self.sigma_n(c)
+            for target, entry in self.image(element)[0].items():
+                summands.setdefault(target, []).append(entry * shifted)
+        return {target: c for target, terms in summands.items() if (c := total(self.ring, terms))}
+
+    def closure(self, vector: Vector) -> list[Basis]:
+        """Return the basis elements that all shifts of ``vector`` can involve. Its poles must be integer-linear."""
+        basis = list(vector)
+        for element in basis:
+            basis += [target for target in self.image(element)[0] if target not in basis]
+        return basis
