@@ -1,0 +1,117 @@
+"""Terms as users hold them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .arithmetic.conversion import sage_fraction
+from .errors import TelescopeError
+from .terms.expressions import read, variable_name
+from .terms.quotients import Quotients, read_quotients, read_term
+from .terms.syntax import Node, Symbol
+
+
+class HypergeometricTerm:
+    r"""
+    A hypergeometric or `q`-hypergeometric term in ``k``, or in ``k`` and ``n``.
+
+    Every function that takes a term takes one of these too.
+
+    INPUT:
+
+    - ``term`` -- a symbolic expression, an element of a polynomial ring or fraction field, or a string
+    - ``k``, ``n`` -- the variables: symbols, ring generators or strings
+    - ``q`` -- (optional) the base: a symbol, or a number that is no root of unity. A number
+      also takes the place of the symbol ``q`` in the term
+
+    EXAMPLES::
+
+        sage: from sage_telescope import HypergeometricTerm
+        sage: T = HypergeometricTerm('binomial(n,k)', 'k', 'n'); T
+        binomial(n, k)
+        sage: T.quotient('n')
+        (-n - 1)/(k - n - 1)
+    """
+
+    def __init__(self, term: Any, k: Any, n: Any = None, q: Any = None) -> None:
+        self._variables = variable_names(k, n)
+        (node,), self._q = read_with_base([term], self._variables, q)
+        self._node: Node | None = node
+        self._given: tuple[Node, ...] = ()
+        self._quotients = read_term(node, self._variables, self._q)
+
+    @classmethod
+    def from_quotients(
+        cls, k_quotient: Any, k: Any, n_quotient: Any = None, n: Any = None, q: Any = None
+    ) -> HypergeometricTerm:
+        r"""
+        Return the term, known up to a constant factor, with `T(k+1)/T` and `T(n+1)/T` as given.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import HypergeometricTerm, telescoper
+            sage: T = HypergeometricTerm.from_quotients('(n-k)/(k+1)', 'k', '(n+1)/(n+1-k)', 'n')
+            sage: telescoper(T, 'k', 'n')
+            Sn - 2
+        """
+        if (n is None) != (n_quotient is None):
+            raise TelescopeError("give both the second variable and the quotient in it, or neither")
+        term = cls.__new__(cls)
+        term._variables, term._node = variable_names(k, n), None
+        term._given, term._q = read_with_base([k_quotient, n_quotient][: len(term._variables)], term._variables, q)
+        term._quotients = read_quotients(term._given, term._variables, term._q)
+        return term
+
+    def quotient(self, variable: Any) -> Any:
+        r"""
+        Return the term one step on in ``variable`` over the term, as a rational function.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import HypergeometricTerm
+            sage: HypergeometricTerm('qpochhammer(a, q, k)', 'k').quotient('k')
+            -qk*a + 1
+        """
+        term = quotients(self, variable)
+        return sage_fraction(term.quotients[0].expand(), range(len(term.ring.names)))
+
+    def __repr__(self) -> str:
+        if self._node is not None:
+            return str(self._node)
+        pairs = zip(self._given, self._variables, strict=True)
+        return "Term with the quotient " + " and ".join(f"{f} in {variable}" for f, variable in pairs)
+
+
+def variable_names(k: Any, n: Any = None) -> tuple[str, ...]:
+    names = tuple(variable_name(x) for x in ((k,) if n is None else (k, n)))
+    if len(set(names)) < len(names):
+        raise TelescopeError(f"the two variables must differ, but both are {names[0]}")
+    return names
+
+
+def read_with_base(values: list[Any], variables: tuple[str, ...], q: Any) -> tuple[tuple[Node, ...], Node | None]:
+    """Return the trees of ``values`` and of the base. A number for the base takes the place of the symbol `q`."""
+    nodes = tuple(read(value, variables) for value in values)
+    if q is None:
+        return nodes, None
+    base = read(q, variables)
+    if not base.names() and "q" not in variables:
+        nodes = tuple(node.substitute({"q": base}) for node in nodes)
+    return nodes, base
+
+
+def quotients(term: Any, k: Any, n: Any = None, q: Any = None) -> Quotients:
+    """Return the quotients of anything that stands for a term."""
+    if not isinstance(term, HypergeometricTerm):
+        return HypergeometricTerm(term, k, n, q)._quotients
+    variables = variable_names(k, n)
+    if variables == term._variables and q is None:
+        return term._quotients
+    q = term._q if q is None else q
+    if term._node is not None:
+        return quotients(term._node, k, n, q)
+    given = dict(zip(term._variables, term._given, strict=True))
+    if missing := [variable for variable in variables if variable not in given]:
+        raise TelescopeError(f"the term was given without its quotient in {Symbol(missing[0])}")
+    nodes, base = read_with_base([given[variable] for variable in variables], variables, q)
+    return read_quotients(nodes, variables, base)
