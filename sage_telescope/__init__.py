@@ -6,7 +6,9 @@ The names in ``__all__`` are the whole public interface; every module of the pac
 
 from . import _bootstrap  # noqa: F401  (first: it starts Sage)
 from .errors import NoTelescoperError, NotSummableError, TelescopeError, UndefinedSumError
+from .indefinite import additive_decomposition, antidifference, is_summable
 from .size_limits import limits
+from .structure import factored_telescoper, order_bounds, prescoper
 from .telescopers import creative_telescoping, has_telescoper, telescoper
 from .term import HypergeometricTerm
 from .terms.symbolic import pochhammer, qbinomial, qfactorial, qpochhammer
@@ -19,10 +21,16 @@ __all__ = [
     "NotSummableError",
     "TelescopeError",
     "UndefinedSumError",
+    "additive_decomposition",
+    "antidifference",
     "creative_telescoping",
+    "factored_telescoper",
     "has_telescoper",
+    "is_summable",
     "limits",
+    "order_bounds",
     "pochhammer",
+    "prescoper",
     "qbinomial",
     "qfactorial",
     "qpochhammer",

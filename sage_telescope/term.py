@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
+from sage.symbolic.function_factory import function
+
 from .arithmetic.conversion import sage_fraction
+from .arithmetic.factored import Factored
+from .arithmetic.rational import RationalFunction
+from .difference.integer_linear import first_nonlinear
 from .errors import TelescopeError
+from .telescoping.module import RemainderModule
 from .terms.expressions import read, variable_name
+from .terms.multiples import multiple
 from .terms.quotients import Quotients, read_quotients, read_term
-from .terms.syntax import Node, Symbol
+from .terms.symbolic import expression
+from .terms.syntax import ONE, ZERO, Node, Symbol
 
 
 class HypergeometricTerm:
@@ -30,7 +39,7 @@ class HypergeometricTerm:
         sage: T = HypergeometricTerm('binomial(n,k)', 'k', 'n'); T
         binomial(n, k)
         sage: T.quotient('n')
-        (-n - 1)/(k - n - 1)
+        (n + 1)/(n - k + 1)
     """
 
     def __init__(self, term: Any, k: Any, n: Any = None, q: Any = None) -> None:
@@ -75,6 +84,54 @@ class HypergeometricTerm:
         term = quotients(self, variable)
         return sage_fraction(term.quotients[0].expand(), range(len(term.ring.names)))
 
+    def is_proper(self) -> bool:
+        r"""
+        Tell whether a term in two variables is proper, or `q`-proper: its shell has integer-linear poles only.
+
+        A proper term has a telescoper. One that is not may have one too; see :meth:`obstruction`.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import HypergeometricTerm
+            sage: HypergeometricTerm('qbinomial(n, k, q)/(q^n + q^(2*k))', 'k', 'n').is_proper()
+            True
+            sage: HypergeometricTerm('1/(n^2 + (k + 1)^2) - 1/(n^2 + k^2)', 'k', 'n').is_proper()
+            False
+        """
+        module = self._module()
+        return first_nonlinear(module.sigma_k, module.sigma_n, module.decomposition.shell.denominator()) is None
+
+    def obstruction(self) -> Any:
+        r"""
+        Return the witness that a term in two variables has no telescoper, or ``None`` if it has one.
+
+        The witness is an irreducible polynomial that is not integer-linear, and is a pole of the minimal remainder.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import HypergeometricTerm
+            sage: HypergeometricTerm('qpochhammer(q, q, k)/(q^n + q^k + 1)', 'k', 'n').obstruction()
+            qk + qn + 1
+            sage: HypergeometricTerm('1/(n^2 + (k + 1)^2) - 1/(n^2 + k^2)', 'k', 'n').obstruction() is None
+            True
+        """
+        if (p := self._module().obstruction()) is None:
+            return None
+        return sage_fraction(RationalFunction(p.ring, p.polynomial), range(len(p.ring.names))).numerator()
+
+    def _module(self) -> RemainderModule:
+        if len(self._variables) < 2:
+            raise TelescopeError(f"{self} was made as a term in {self._variables[0]} alone; give the second variable")
+        return RemainderModule(self._quotients)
+
+    def _multiple(self, weight: Factored, summands: Sequence[RationalFunction]) -> Any:
+        """Return the term times ``weight*sum(summands)`` as an expression; `T(k)` stands for a term without one."""
+        if not summands:
+            return expression(ZERO)
+        result = expression(multiple(self._node or ONE, self._quotients.frame, weight, summands))
+        formal = function("T")(*(expression(Symbol(x)) for x in self._variables)) if self._node is None else 1
+        return result * formal
+
     def __repr__(self) -> str:
         if self._node is not None:
             return str(self._node)
@@ -100,18 +157,22 @@ def read_with_base(values: list[Any], variables: tuple[str, ...], q: Any) -> tup
     return nodes, base
 
 
-def quotients(term: Any, k: Any, n: Any = None, q: Any = None) -> Quotients:
-    """Return the quotients of anything that stands for a term."""
+def as_term(term: Any, k: Any, n: Any = None, q: Any = None) -> HypergeometricTerm:
+    """Return anything that stands for a term as a term in these variables."""
     if not isinstance(term, HypergeometricTerm):
-        return HypergeometricTerm(term, k, n, q)._quotients
+        return HypergeometricTerm(term, k, n, q)
     variables = variable_names(k, n)
     if variables == term._variables and q is None:
-        return term._quotients
+        return term
     q = term._q if q is None else q
     if term._node is not None:
-        return quotients(term._node, k, n, q)
+        return HypergeometricTerm(term._node, k, n, q)
     given = dict(zip(term._variables, term._given, strict=True))
     if missing := [variable for variable in variables if variable not in given]:
         raise TelescopeError(f"the term was given without its quotient in {Symbol(missing[0])}")
-    nodes, base = read_with_base([given[variable] for variable in variables], variables, q)
-    return read_quotients(nodes, variables, base)
+    return HypergeometricTerm.from_quotients(given[variables[0]], k, None if n is None else given[variables[1]], n, q)
+
+
+def quotients(term: Any, k: Any, n: Any = None, q: Any = None) -> Quotients:
+    """Return the quotients of anything that stands for a term."""
+    return as_term(term, k, n, q)._quotients

@@ -32,8 +32,8 @@ class Automorphism(ABC):
         """Return a function of a normal polynomial that tells the members of an orbit apart."""
 
     @abstractmethod
-    def _steps_between(self, first: RationalFunction, second: RationalFunction, degree: int) -> Fraction | None:
-        """Return the only number of steps that can take one invariant to the other."""
+    def _steps_between(self, a: RationalFunction, b: RationalFunction, degree: int, parts: int) -> Fraction | None:
+        """Return the only number of steps from the invariant ``a`` to ``b``: if ``parts > 1``, any fraction."""
 
     @abstractmethod
     def at(self, position: int) -> RationalFunction:
@@ -109,16 +109,21 @@ class Automorphism(ABC):
 
     def distance(self, first: Irreducible, second: Irreducible) -> int | None:
         """Return the number of steps from one normal polynomial to another, if they share an orbit."""
+        steps = self.fractional_distance(first, second)
+        if steps is None:
+            return None
+        return int(steps) if first.degrees[self.index] == 1 or self.member(first, int(steps)) is second else None
+
+    def fractional_distance(self, first: Irreducible, second: Irreducible, parts: int = 1) -> Fraction | None:
+        """Return the only multiple of ``1/parts`` steps that can take one normal polynomial to another."""
         degree = first.degrees[self.index]
         if degree != second.degrees[self.index]:
             return None
         for p in (first, second):
             if p not in self._invariants:
                 self._invariants[p] = self._invariant(self.ring.coefficients(p.polynomial, self.index))
-        steps = self._steps_between(self._invariants[first], self._invariants[second], degree)
-        if steps is None or steps.denominator != 1:
-            return None
-        return int(steps) if degree == 1 or self.member(first, int(steps)) is second else None
+        steps = self._steps_between(self._invariants[first], self._invariants[second], degree, parts)
+        return steps if steps is not None and parts % steps.denominator == 0 else None
 
     def locate(self, p: Irreducible) -> tuple[Irreducible, int]:
         """Return the origin of the orbit of a normal ``p`` (its first member seen), and the steps from there."""
@@ -158,8 +163,8 @@ class Shift(Automorphism):
     def _invariant(self, coefficients: list[Polynomial]) -> RationalFunction:
         return RationalFunction.quotient(self.ring, coefficients[-2], coefficients[-1])
 
-    def _steps_between(self, first: RationalFunction, second: RationalFunction, degree: int) -> Fraction | None:
-        difference = (second - first).rational()
+    def _steps_between(self, a: RationalFunction, b: RationalFunction, degree: int, parts: int) -> Fraction | None:
+        difference = (b - a).rational()
         return None if difference is None else difference / degree
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
@@ -206,8 +211,8 @@ class QShift(Automorphism):
     def _invariant(self, coefficients: list[Polynomial]) -> RationalFunction:
         return RationalFunction.quotient(self.ring, coefficients[-1], coefficients[0])
 
-    def _steps_between(self, first: RationalFunction, second: RationalFunction, degree: int) -> Fraction | None:
-        exponent = logarithm(second / first, self.q)
+    def _steps_between(self, a: RationalFunction, b: RationalFunction, degree: int, parts: int) -> Fraction | None:
+        exponent = logarithm(b / a, self.q) if parts == 1 else rational_logarithm(b / a, self.q)
         return None if exponent is None else Fraction(exponent, degree)
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:

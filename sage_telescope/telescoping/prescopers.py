@@ -1,0 +1,74 @@
+"""
+Prescopers: the operators that remove the poles of a remainder, and so map a term into the kernel submodule.
+
+After Chen, Kauers, Koutschan, Li, Wang and Wang, *Non-minimality of minimal telescopers explained by residues*.
+"""
+
+from __future__ import annotations
+
+from functools import reduce
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..arithmetic.univariate import remainder, residue
+from ..difference.integer_linear import PoleClass, pole_classes
+from ..errors import TelescopeError
+from ..size_limits import limits
+from .module import RemainderModule, Vector
+from .ore import Operator, minimal_operator, multiply, primitive
+
+
+def classes(module: RemainderModule) -> list[PoleClass]:
+    """Return the classes of the poles of the term's remainder."""
+    module.require_telescoper()
+    found = pole_classes(module.sigma_k, module.sigma_n, module.decomposition.remainder.poles)
+    for pole_class in found:
+        limits._check("dispersion", pole_class.period, f"the slope of the pole {pole_class.origin}")
+    return found
+
+
+def by_reduction(module: RemainderModule, pole_class: PoleClass) -> Operator:
+    """Return the minimal prescoper for the poles in one class, as the first relation among their shifts."""
+
+    def shift(vector: Vector) -> Vector:
+        return {element: c for element, c in module.shift(vector).items() if element.pole is not None}
+
+    part = {element: c for element, c in module.vector.items() if element.pole in pole_class.members}
+    return minimal_operator(module.ring, shift, part)
+
+
+def is_direct(pole_class: PoleClass) -> bool:
+    return len(pole_class.members) == 1 and pole_class.origin.degrees[0] == 1
+
+
+def direct_factors(module: RemainderModule, pole_class: PoleClass) -> list[Operator]:
+    """
+    Return the minimal prescoper for a class with one linear pole, as factors `S^period - r` from left to right.
+
+    The shift by ``period`` in `n`, and back in `k`, fixes the pole. So it multiplies the leading coefficient of
+    the polar part by some `r`, and `S^period - r` lowers the order of the pole. Nothing is reduced or solved.
+    """
+    p, sigma_k, sigma_n, period = pole_class.origin, module.sigma_k, module.sigma_n, pole_class.period
+    if not is_direct(pole_class):
+        raise TelescopeError(
+            "the direct method needs one linear pole in each class, which is not so in the class of "
+            f"{module.term.frame.polynomial_node(p.polynomial)}"
+        )
+    back, (a, order) = -pole_class.direction.numerator, module.decomposition.remainder.poles[p]
+    rest = Factored.power(p, -order) / module.decomposition.shell
+    moved = sigma_k.factored(sigma_n.factored(rest, period) * module.term.shifted(period), back)
+    ratio = residue(moved * module.term.shifted(back, 0) / rest, p, order)
+    pole, modulus, factors = RationalFunction(p.ring, p.polynomial), p.polynomial**order, list[Operator]()
+    while a:
+        image, top = remainder(sigma_k(sigma_n(a, period), back) * ratio, modulus), pole**0
+        while not remainder(a / top, p.polynomial):
+            top *= pole
+        r = remainder(image / top, p.polynomial) / remainder(a / top, p.polynomial)
+        low, high = (RationalFunction(p.ring, c) for c in primitive([-r, r**0]))
+        factors.insert(0, [low, *[r * 0] * (period - 1), high])
+        a = high * image + low * a
+    return factors
+
+
+def product(module: RemainderModule, factors: list[Operator]) -> Operator:
+    return reduce(lambda left, right: multiply(module.sigma_n, left, right), factors)

@@ -1,0 +1,121 @@
+"""Rational multiples of a term, written for reading and for evaluating at integers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..errors import TelescopeError
+from .frames import Frame
+from .reader import Reader
+from .syntax import ZERO, Add, Call, Mul, Node, Number, Power, add, multiply
+
+Powers = list[tuple[Node, int]]
+
+
+def multiple(term: Node, frame: Frame, weight: Factored, summands: Sequence[RationalFunction]) -> Node:
+    """
+    Return ``term * weight * sum(summands)``, where the rational functions are in ``frame``.
+
+    The functions in the term stay as they were written. Its rational factors are cancelled against the others,
+    and a pole that is the next factor of a factorial, a binomial or the like is taken into that function. This
+    leaves no `0/0` where the pole met a zero of the term.
+    """
+
+    def write(larger: Frame) -> Node:
+        writer = _Writer(Reader(larger))
+        rational, powers = writer.split(term)
+        rational *= larger.convert(weight.unit, frame)
+        for p, e in weight.factors.items():
+            rational *= Factored.of(larger.convert(RationalFunction(p.ring, p.polynomial), frame)) ** e
+        return add(writer.absorbed(rational * larger.convert(f, frame), powers) for f in summands)
+
+    known = {(g.base, g.monomial) for g in frame.generators}
+    missing = [g for g in Frame.of(frame.variables, [term]).generators if (g.base, g.monomial) not in known]
+    return replace(frame, generators=(*frame.generators, *missing)).run(write)
+
+
+class _Writer:
+    def __init__(self, reader: Reader) -> None:
+        self.reader, self.k = reader, reader.frame.variables[0]
+        self.indices = reader.frame.indices_of(self.k)
+        self._steps: dict[Node, list[tuple[Node, Factored]]] = {}
+
+    def split(self, term: Node) -> tuple[Factored, Powers]:
+        """Write a term as an element of the field times the powers of what is not."""
+        reader = self.reader
+        if not reader.product(term).rational:
+            return reader.one * 0, []
+        powers = list(self._opaque(term, 1))
+        return reader.ratio(reader.product(term), reader.product(multiply(x**e for x, e in powers))), powers
+
+    def _opaque(self, node: Node, exponent: int) -> Iterator[tuple[Node, int]]:
+        """Yield the factors that are no rational functions; those of a sum are those of its first term."""
+        product = self.reader.product(node)
+        match node:
+            case Mul(factors):
+                for factor in factors:
+                    yield from self._opaque(factor, exponent)
+            case Power(base, Number(value)) if value.denominator == 1:
+                yield from self._opaque(base, exponent * value.numerator) if value else ()
+            case Add(terms) if product.gammas or product.powers:
+                yield from self._opaque(next(x for x in terms if self.reader.product(x).rational), exponent)
+            case Power() | Call() if product.gammas or product.powers and not self._is_q_power(node):
+                yield node, exponent
+
+    def _is_q_power(self, node: Node) -> bool:
+        """Tell whether a tree is a monomial in `q^k` and the like."""
+        frame, product = self.reader.frame, self.reader.product(node)
+        if frame.base is None or set(product.powers) != {frame.base}:
+            return False
+        exponent = product.powers[frame.base]
+        return exponent.den.is_one() and exponent.num.total_degree() <= 1
+
+    def absorbed(self, rational: Factored, powers: Powers) -> Node:
+        """Return the product, with as few poles in the rational function as single steps can leave."""
+        if not rational:
+            return ZERO
+        powers, poles, improved = list(powers), self._poles(rational), True
+        while poles and improved:
+            improved = False
+            for i, (node, e) in enumerate(powers):
+                for neighbour, ratio in self._neighbours(node):
+                    if (fewer := self._poles(rational * ratio**e)) < poles:
+                        rational, poles, powers[i], improved = rational * ratio**e, fewer, (neighbour, e), True
+                        break
+        return multiply([self.reader.frame.node(rational), *(node**e for node, e in powers)])
+
+    def _poles(self, f: Factored) -> int:
+        """Count the poles in `k`. A power of `q^k` is none."""
+        poles = ((p, e) for p, e in f.factors.items() if e < 0 and any(p.degrees[i] for i in self.indices))
+        return -sum(e for p, e in poles if not any(sigma.is_special(p) for sigma in self.reader.shifts(self.k)))
+
+    def _neighbours(self, node: Node) -> list[tuple[Node, Factored]]:
+        """Return the functions one step away from ``node``, each with the quotient of ``node`` by it."""
+        if node not in self._steps:
+            reader, found = self.reader, list[tuple[Node, Factored]]()
+            for neighbour in _steps(node, self.k) if isinstance(node, Call) and self.k in node.names() else ():
+                try:
+                    if reader.product(neighbour).rational:
+                        found.append((neighbour, reader.absorb(reader.product(node) / reader.product(neighbour))))
+                except TelescopeError:
+                    continue
+            self._steps[node] = found
+        return self._steps[node]
+
+
+def _steps(node: Call, k: str) -> Iterator[Call]:
+    for d in (1, -1):
+        match node.function, node.arguments:
+            case (("factorial" | "gamma" | "qfactorial"), (m, *base)):
+                options = [(m + d, *base)]
+            case (("binomial" | "qbinomial"), (u, v, *base)):
+                options = [(u, v + d, *base), (u + d, v, *base), (u + d, v + d, *base)]
+            case (("pochhammer" | "qpochhammer"), (a, *base, m)):
+                start = a * base[0] ** d if base else a + d
+                options = [(a, *base, m + d)] + [(start, *base, m - d), (start, *base, m)] * (k in a.names())
+            case _:
+                options = []
+        yield from (Call(node.function, arguments) for arguments in options)
