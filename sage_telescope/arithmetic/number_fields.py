@@ -193,6 +193,10 @@ class _Polynomial:
     def derivative(self, index: int) -> _Polynomial:
         return _Polynomial(self.value.derivative(self.value.parent().gen(index)))
 
+    def resultant(self, other: _Polynomial, index: int) -> _Polynomial:
+        parent = self.value.parent()
+        return _Polynomial(parent(self.value.resultant(other.value, parent.gen(index))))
+
     def compose(self, *images: _Polynomial) -> _Polynomial:
         return _Polynomial(self.value.parent()(self.value(*map(_plain, images))))
 
