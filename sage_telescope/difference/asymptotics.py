@@ -1,0 +1,175 @@
+"""
+How the solutions of a recurrence behave at the fixed points of the automorphism.
+
+An operator is here a list of polynomials in the variable. Polynomials whose roots describe a behaviour are
+written in that same variable.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..arithmetic.rational import RationalFunction, product, total
+from .automorphism import Automorphism, QShift
+
+Operator = Sequence[RationalFunction]
+Reduce = Callable[[RationalFunction], RationalFunction]
+Exponents = tuple[int, RationalFunction]
+
+
+class Edge(NamedTuple):
+    """A solution may have the quotient `c*x^slope + ...`, where `c` is a root of ``polynomial``."""
+
+    slope: Fraction
+    polynomial: RationalFunction
+
+
+class Asymptotics(ABC):
+    """
+    The local theory of one automorphism.
+
+    An *exponent* is an element of a group in which the integer `i` is ``sigma.at(i)``: the additive group of the
+    constants for the shift, the multiplicative one for the `q`-shift. Fuchs' relation is an equation in it.
+    """
+
+    def __init__(self, sigma: Automorphism) -> None:
+        self.sigma, self.ring, self.index, self.x = sigma, sigma.ring, sigma.index, sigma.variable
+        self.scale = sigma.image().coefficient(1, self.index)
+
+    @staticmethod
+    def of(sigma: Automorphism) -> Asymptotics:
+        return _Multiplicative(sigma) if isinstance(sigma, QShift) else _Additive(sigma)
+
+    @abstractmethod
+    def indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
+        """Return `(d, I)` with `I` nonzero: the operator takes `x^i` to `I(at(i))*x^(i + d)` plus lower terms."""
+
+    @abstractmethod
+    def special_indicial(self, operator: Operator) -> tuple[int, RationalFunction] | None:
+        """Return the same for the lowest terms, if `x` is special."""
+
+    @abstractmethod
+    def combine(self, first: Any, second: Any, times: int = 1) -> Any:
+        """Add a multiple of one exponent to another."""
+
+    @abstractmethod
+    def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
+        """Return a rational exponent modulo the multiples of ``one``."""
+
+    @abstractmethod
+    def weight(self, monic: RationalFunction) -> RationalFunction:
+        """Return the exponent that a normal factor of the quotient of a term adds to Fuchs' relation."""
+
+    @abstractmethod
+    def bases_like(self, base: RationalFunction) -> RationalFunction | None:
+        """Return the base of ``base^n`` times a rational function whose degree has the exponent `x`, if it varies."""
+
+    @abstractmethod
+    def exponents(self, operator: Operator, degree: int, base: RationalFunction, reduce: Reduce) -> list[Exponents]:
+        """
+        Describe the solutions with the quotient `base*x^degree + ...` at infinity by pairs `(w, I)`.
+
+        The quotient of such a solution has the special factor `x^w`, and the weights of its normal factors add
+        up to a root of `I`. ``reduce`` gives the canonical form in the field of ``base``.
+        """
+
+    def valuation(self, f: RationalFunction) -> int:
+        return min(int(m[self.index]) for m in f.num.monoms())
+
+    def edges(self, operator: Operator, sign: int = 1) -> list[Edge]:
+        """Return the Newton polygon at infinity, or with ``sign = -1`` at 0. Only whole slopes get their twist."""
+        sizes = {j: a.degree(self.index) if sign > 0 else self.valuation(a) for j, a in enumerate(operator) if a}
+        edges, first = [], min(sizes)
+        while later := {j: Fraction(sizes[first] - d, j - first) for j, d in sizes.items() if j > first}:
+            slope = sign * min(sign * s for s in later.values())
+            members = [first, *(j for j, s in later.items() if s == slope)]
+            twist = self.scale ** int(slope) if slope.denominator == 1 else self.scale**0
+            terms = (
+                operator[j].coefficient(sizes[j], self.index) * twist ** math.comb(j, 2) * self.x ** (j - first)
+                for j in members
+            )
+            edges.append(Edge(slope, total(self.ring, terms)))
+            first = members[-1]
+        return edges
+
+    def twisted(self, operator: Operator, num: RationalFunction, den: RationalFunction) -> list[RationalFunction]:
+        """Return the operator for `y`, if ``operator`` is for `y` times a term with the quotient ``num/den``."""
+        order = len(operator) - 1
+        above, below = ([self.sigma(f, j) for j in range(order)] for f in (num, den))
+        return [a * product(self.ring, [*above[:j], *below[j:]]) for j, a in enumerate(operator)]
+
+
+class _Additive(Asymptotics):
+    def indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
+        differences = [
+            total(self.ring, (a * math.comb(j, i) for j, a in enumerate(operator) if j >= i))
+            for i in range(len(operator))
+        ]
+        excess = max(b.degree(self.index) - i for i, b in enumerate(differences) if b)
+        terms = (
+            b.coefficient(excess + i, self.index) * product(self.ring, (self.x - t for t in range(i)))
+            for i, b in enumerate(differences)
+            if excess + i >= 0
+        )
+        return excess, total(self.ring, terms)
+
+    def special_indicial(self, operator: Operator) -> None:
+        return None
+
+    def combine(self, first: Any, second: Any, times: int = 1) -> Any:
+        return first + second * times
+
+    def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
+        return exponent % 1
+
+    def weight(self, monic: RationalFunction) -> RationalFunction:
+        return monic.coefficient(monic.degree(self.index) - 1, self.index)
+
+    def bases_like(self, base: RationalFunction) -> None:
+        return None
+
+    def exponents(self, operator: Operator, degree: int, base: RationalFunction, reduce: Reduce) -> list[Exponents]:
+        twisted = self.twisted(operator, base * self.x ** max(degree, 0), self.x ** max(-degree, 0))
+        return [(0, self.indicial([reduce(a) for a in twisted])[1])]
+
+
+class _Multiplicative(Asymptotics):
+    def _layer(self, operator: Operator, power: int) -> tuple[int, RationalFunction]:
+        return power, total(self.ring, (a.coefficient(power, self.index) * self.x**j for j, a in enumerate(operator)))
+
+    def indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
+        return self._layer(operator, max(a.degree(self.index) for a in operator))
+
+    def special_indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
+        return self._layer(operator, min(self.valuation(a) for a in operator if a))
+
+    def combine(self, first: Any, second: Any, times: int = 1) -> Any:
+        return first * second**times
+
+    def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
+        size, step = abs(exponent), max(abs(one), 1 / abs(one))
+        if step == 1:
+            return size
+        logarithms = [math.log(f.numerator) - math.log(f.denominator) for f in (size, step)]
+        size /= step ** (math.floor(logarithms[0] / logarithms[1]) - 1)
+        while size >= step:
+            size /= step
+        return size
+
+    def weight(self, monic: RationalFunction) -> RationalFunction:
+        return ~monic.coefficient(0, self.index)
+
+    def bases_like(self, base: RationalFunction) -> RationalFunction:
+        return base * self.x
+
+    def exponents(self, operator: Operator, degree: int, base: RationalFunction, reduce: Reduce) -> list[Exponents]:
+        found = []
+        for slope, f in self.edges(operator, -1):
+            if slope.denominator == 1:
+                terms = enumerate(reversed(f.coefficients(self.index)))
+                found.append((int(slope), reduce(total(self.ring, (c * (self.x / base) ** j for j, c in terms)))))
+        return found

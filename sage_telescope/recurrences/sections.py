@@ -1,0 +1,94 @@
+"""Recurrences for the terms of a solution in one residue class, and the moduli for which they can matter."""
+
+from __future__ import annotations
+
+from ..arithmetic.extensions import Field
+from ..arithmetic.linear_algebra import kernel
+from ..arithmetic.modular import Point, pivot_columns
+from ..arithmetic.rational import RationalFunction, common_denominator, primitive_part, total
+from ..difference.asymptotics import Asymptotics, Edge, Operator
+from ..difference.automorphism import Automorphism
+from .hypergeometric import ground_field, with_root
+from .polynomial import cleared, integer_roots
+from .singularities import trimmed
+
+
+def section(
+    sigma: Automorphism, operator: Operator, modulus: int
+) -> tuple[list[RationalFunction], list[RationalFunction]]:
+    """
+    Return the least left multiple of an operator that is a polynomial in ``sigma^modulus``, and the cofactor.
+
+    The first list holds the coefficients of `1, sigma^modulus, ...`. The last coefficient of ``operator`` is nonzero.
+    """
+    ring, order, one = sigma.ring, len(operator) - 1, sigma.variable**0
+    if modulus == 1 or not order:
+        return list(operator), [one]
+    companion = [-a / operator[-1] for a in operator[:-1]]
+    vectors, point = [[one * int(i == 0) for i in range(order)]], Point(ring)
+    relations: list[list[RationalFunction]] = []
+    while not relations:
+        vector = vectors[-1]
+        for _ in range(modulus):
+            *moved, top = (sigma(f) for f in vector)
+            vector = [f + top * c for f, c in zip([one * 0, *moved], companion, strict=True)]
+        vectors.append(vector)
+        if len(pivot_columns([[point(f) for f in v] for v in vectors], point.prime)) < len(vectors):
+            columns, dens = zip(*map(common_denominator, vectors), strict=True)
+            for relation in kernel(ring, list(zip(*columns, strict=True)), len(vectors)):
+                relations.append([RationalFunction(ring, c * d) for c, d in zip(relation, dens, strict=True)])
+    multiple = [RationalFunction(ring, p) for p in primitive_part(relations[0])[0]]
+    spread = [f for c in multiple for f in (c, *[one * 0] * (modulus - 1))][: 1 - modulus]
+    return multiple, _right_quotient(sigma, spread, operator)
+
+
+def _right_quotient(sigma: Automorphism, multiple: Operator, operator: Operator) -> list[RationalFunction]:
+    order, quotient = len(operator) - 1, dict[int, RationalFunction]()
+    for i in reversed(range(len(multiple) - order)):
+        known = (c * sigma(operator[i + order - j], j) for j, c in quotient.items() if j <= i + order)
+        quotient[i] = (multiple[i + order] - total(sigma.ring, known)) / sigma(operator[-1], i)
+    return list(quotient.values())[::-1]
+
+
+def interlacing_moduli(sigma: Automorphism, operator: Operator) -> list[int]:
+    """
+    Return moduli above 1 whose least common multiple `M` serves for all solutions by residue class.
+
+    That is: a solution that is a sum of hypergeometric terms in each class of some modulus is so modulo `M`.
+    Its least operator is a common multiple of irreducible ones, and one of order `m` among them is equivalent to a
+    binomial `sigma^m - r` (Hendriks and Singer, "Solving difference equations in finite terms"). So `m` is at most
+    the order; and at each fixed point, `m` behaviours differ only by the `m`-th roots of unity.
+    """
+    sigma, lift = with_root(sigma)
+    operator = cleared(trimmed(sigma, [lift(a) for a in operator])[0])[0]
+    local = Asymptotics.of(sigma)
+    polygons = [local.edges(operator, sign) for sign in ((1, -1) if local.special_indicial(operator) else (1,))]
+    moduli = range(2, len(operator))
+    return [m for m in moduli if all(any(_is_symmetric(local, edge, m) for edge in edges) for edges in polygons)]
+
+
+def _is_symmetric(local: Asymptotics, edge: Edge, modulus: int) -> bool:
+    """Tell whether the roots of an edge may include, up to similarity, all ``modulus``-th roots of one element."""
+    index, x = local.index, local.x
+    if edge.polynomial.degree(index) < modulus or modulus % edge.slope.denominator:
+        return False
+    if edge.slope.denominator > 1:
+        return True
+    ring, ground = local.ring, ground_field(local.sigma)
+    if local.bases_like(x) is None:
+        coefficients = edge.polynomial.coefficients(index)
+        parts = [total(ring, (c * x**j for j, c in enumerate(coefficients[r::modulus]))) for r in range(modulus)]
+        return ring.degree(ring.content([f.num for f in parts]), index) > 0
+    roots = [ground.adjoin(f) for f in ground.factors(edge.polynomial)]
+    return any(_has_all_turns(local, field, root, edge.polynomial, modulus) for field, _, root in roots)
+
+
+def _has_all_turns(local: Asymptotics, field: Field, root: RationalFunction, f: RationalFunction, order: int) -> bool:
+    """Tell whether ``f`` has a root similar to ``root`` times each root of unity whose order divides ``order``."""
+    for cyclotomic in field.factors(local.x**order - 1):
+        larger, embed, turn = field.adjoin(cyclotomic)
+        like = local.bases_like(embed(root) * turn)
+        assert like is not None
+        if not integer_roots(local.sigma, larger.reduce(f.substitute(local.index, like)), larger):
+            return False
+    return True

@@ -1,0 +1,93 @@
+"""The finite singularities of a recurrence, and what they allow of the valuations of its solutions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Irreducible
+from ..arithmetic.univariate import divide, remainder
+from ..difference.asymptotics import Operator
+from ..difference.automorphism import Automorphism
+
+_LONGEST_PASSAGE = 40
+"""Solutions are not followed through an orbit over more steps than this. That only leaves more types to try."""
+
+
+@dataclass
+class Singularity:
+    """
+    An orbit that meets the ``trailing`` or the ``leading`` coefficient; these hold multiplicities by offset.
+
+    The *growth* of a hypergeometric solution is the sum of the exponents of its quotient along the orbit.
+    """
+
+    sigma: Automorphism
+    operator: Operator
+    origin: Irreducible
+    trailing: dict[int, int]
+    leading: dict[int, int]
+
+    @property
+    def degree(self) -> int:
+        return self.origin.degrees[self.sigma.index]
+
+    def least_quotient(self, growth: int) -> dict[int, int]:
+        """Return the exponents, by offset, of the quotient of a term that divides all solutions of this growth."""
+        order = len(self.operator) - 1
+
+        def valuation(offset: int) -> int:
+            from_below = growth - sum(e for i, e in self.trailing.items() if i <= offset)
+            return max(from_below, -sum(e for i, e in self.leading.items() if i >= offset + order))
+
+        offsets = sorted({*self.trailing, *(i - order + 1 for i in self.leading)})
+        return {i: e for i in offsets if (e := valuation(i - 1) - valuation(i))}
+
+    @property
+    def conceivable_growths(self) -> range:
+        """The growths that the two coefficients allow."""
+        return range(-sum(self.leading.values()), sum(self.trailing.values()) + 1)
+
+    @cached_property
+    def growths(self) -> range:
+        """The growths that are left when all solutions are followed through the orbit, in both directions."""
+        offsets = range(min([*self.trailing, *self.leading]), max([*self.trailing, *self.leading]) + 1)
+        if len(offsets) > _LONGEST_PASSAGE:
+            return self.conceivable_growths
+        above, below, order = sum(self.trailing.values()), sum(self.leading.values()), len(self.operator) - 1
+        least = self._passage(self.operator, offsets[::-1], below - (below - above) // order) - below
+        most = above - self._passage(self.operator[::-1], offsets, above - (above - below) // order)
+        return range(least, most + 1)
+
+    def _passage(self, operator: Operator, offsets: range, precision: int) -> int:
+        """Return the valuation of a product of companion matrices without denominators, or else ``precision``."""
+        ring, index, order = self.sigma.ring, self.sigma.index, len(operator) - 1
+        swap = {i: i for i in range(len(ring.gens))} | {0: index, index: 0}
+        prime = RationalFunction(ring, self.origin.polynomial).project(ring, swap)
+        modulus = prime.num**precision
+        rows = [[prime**0 * int(i == j) for j in range(order)] for i in range(order)]
+        for offset in offsets:
+            *lower, top = (remainder(self.sigma(a, -offset).project(ring, swap), modulus) for a in operator)
+            last = [-total(ring, (a * row[j] for a, row in zip(lower, rows, strict=True))) for j in range(order)]
+            rows = [[remainder(f, modulus) for f in row] for row in (*([f * top for f in r] for r in rows[1:]), last)]
+        entries = [f for row in rows for f in row]
+        for valuation in range(precision):
+            divisions = [divide(f, prime.num) for f in entries]
+            if any(rest for _, rest in divisions):
+                return valuation
+            entries = [quotient for quotient, _ in divisions]
+        return precision
+
+
+def singularities(sigma: Automorphism, operator: Operator) -> list[Singularity]:
+    """Return the singular orbits of an operator in polynomials whose first and last coefficients are nonzero."""
+    trailing, leading = (sigma.orbits(Factored.of(a)) for a in (operator[0], operator[-1]))
+    return [Singularity(sigma, operator, p, trailing.get(p, {}), leading.get(p, {})) for p in {**trailing, **leading}]
+
+
+def trimmed(sigma: Automorphism, operator: Operator) -> tuple[list[RationalFunction], int]:
+    """Drop the zeros at both ends. Return the operator, and the power of ``sigma`` that was applied on the left."""
+    places = [j for j, a in enumerate(operator) if a]
+    return [sigma(a, -places[0]) for a in operator[places[0] : places[-1] + 1]], -places[0]
