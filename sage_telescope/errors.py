@@ -55,3 +55,11 @@ class UndefinedSumError(TelescopeError):
 
 class InternalError(RuntimeError):
     """A result failed one of the package's own checks and is withheld. This is a bug."""
+
+
+def shortened(part: object, width: int = 120) -> str:
+    """Return a part of the input for a message: printable, and with its middle left out if it is long."""
+    text = str(part)
+    if len(text) > width:
+        text = f"{text[: width // 2]} ... {text[-width // 4 :]}"
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

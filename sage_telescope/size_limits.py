@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .errors import TelescopeError
+from .errors import TelescopeError, shortened
 
 
 @dataclass(slots=True)
@@ -15,6 +15,7 @@ class Limits:
     - ``exponent`` -- an integer exponent, or the length of a product that is multiplied out
     - ``slope`` -- the coefficient of a variable in the argument of a function
     - ``dispersion`` -- the distance between two poles, where every step between them has to be taken
+    - ``algebraic_degree`` -- the degree of the number field that the constants generate
 
     EXAMPLES::
 
@@ -28,6 +29,7 @@ class Limits:
     exponent: int = 10_000
     slope: int = 1000
     dispersion: int = 10_000
+    algebraic_degree: int = 64
 
     def _check(self, name: str, size: int, what: object) -> None:
         """Refuse ``what`` if ``size`` is past the limit called ``name``."""
@@ -35,7 +37,7 @@ class Limits:
         if abs(size) > limit:
             shown = abs(size) if abs(size) < 10**30 else "over 10^30"
             raise TelescopeError(
-                f"{what} is too large: its {name} is {shown}, and the limit is {limit} "
+                f"{shortened(what)} is too large: its {name} is {shown}, and the limit is {limit} "
                 f"(set sage_telescope.limits.{name} to raise it)"
             )
 

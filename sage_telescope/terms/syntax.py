@@ -209,6 +209,23 @@ def multiply(factors: Iterable[Operand]) -> Node:
     return rest[0] if len(rest) == 1 else Mul(tuple(rest))
 
 
+def linear_form(node: Node) -> dict[Node, Fraction]:
+    """Write a tree as a rational combination of ``ONE`` and of subtrees that are no sums or multiples."""
+    form: dict[Node, Fraction] = {}
+    stack = [(node, Fraction(1))]
+    while stack:
+        match stack.pop():
+            case Number(value), scale:
+                form[ONE] = form.get(ONE, 0) + scale * value
+            case Add(terms), scale:
+                stack += [(term, scale) for term in reversed(terms)]
+            case Mul((Number(value), *rest)), scale:
+                stack.append((multiply(rest), scale * value))
+            case other, scale:
+                form[other] = form.get(other, 0) + scale
+    return {x: c for x, c in form.items() if c}
+
+
 ZERO, ONE, MINUS_ONE = as_node(0), as_node(1), as_node(-1)
 INFINITY = Constant("oo")
 """May stand as a bound of a sum, and as the length of a `q`-Pochhammer symbol."""
