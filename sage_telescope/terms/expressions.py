@@ -97,9 +97,7 @@ class _Walker:
         if isinstance(value, Element):
             return self._element(value, depth)
         if isinstance(value, Factorization):
-            return multiply(
-                [self.read(value.unit(), depth + 1), *(self.read(p, depth + 1) ** int(e) for p, e in value)]
-            )
+            return multiply(self.read(p, depth + 1) ** int(e) for p, e in [(value.unit(), 1), *value])
         if isinstance(value, numbers.Rational) and not isinstance(value, bool):
             return as_node(Fraction(int(value.numerator), int(value.denominator)))
         if isinstance(value, float | complex):
@@ -181,8 +179,8 @@ class _Walker:
         symbols = [_symbol(name) for name in value.parent().variable_names()]
         terms = []
         for key, c in value.monomial_coefficients().items():
-            exponents = [key] if isinstance(key, numbers.Integral) else key
-            powers = [x ** int(e) for x, e in zip(symbols, exponents, strict=True) if e]
+            exponents = [int(key)] if isinstance(key, numbers.Integral) else list(map(int, key))
+            powers = [x**e for x, e in zip(symbols, exponents, strict=True) if e]
             terms.append((sum(exponents), multiply([self.read(c, depth + 1), *powers])))
         return add(term for _, term in sorted(terms, key=lambda pair: -pair[0]))
 

@@ -20,8 +20,8 @@ def pair_gammas(product: Node, variables: Sequence[str]) -> Node:
         match factor:
             case Call("gamma", (z,)):
                 exponents[z] = exponents.get(z, 0) + 1
-            case Power(Call("gamma", (z,)), Number(e)) if e.denominator == 1:
-                exponents[z] = exponents.get(z, 0) + int(e)
+            case Power(Call("gamma", (z,)), Number(power)) if power.denominator == 1:
+                exponents[z] = exponents.get(z, 0) + int(power)
             case _:
                 rest.append(factor)
     pairs = [
@@ -31,7 +31,7 @@ def pair_gammas(product: Node, variables: Sequence[str]) -> Node:
     ]
     if not pairs:
         return product
-    for start, end, length in sorted(pairs, key=lambda pair: _rank(*pair, variables[0])):
+    for start, end, length in sorted(pairs, key=lambda pair: _rank(variables[0], *pair)):
         if count := min(abs(exponents[start]), abs(exponents[end])):
             e = count if exponents[end] > 0 else -count
             rest.append(call("pochhammer", start, length) ** e)
@@ -49,6 +49,6 @@ def _length(start: Node, end: Node, variables: Sequence[str]) -> Node | None:
     return length if all(c.denominator == 1 for c in form.values()) and start.names() - length.names() else None
 
 
-def _rank(start: Node, end: Node, length: Node, k: str) -> tuple[bool, bool, bool, int]:
+def _rank(k: str, start: Node, end: Node, length: Node) -> tuple[bool, bool, bool, int]:
     """Put first the pairs that are most like `(a)_k`."""
     return length.names() != {k}, k in start.names() & end.names(), ONE in linear_form(length), len(str(length))

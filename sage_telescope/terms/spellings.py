@@ -128,7 +128,7 @@ _REFUSALS = {
     "sum add": "give the summand alone, and the range apart from it",
     "hypergeometric hypergeom hyper hypergeometricpfq hypergeometric2f1": "hypergeometric_summand gives its summand",
     "qhypergeometricpfq qphihyperterm": "q_hypergeometric_summand gives its summand",
-    "h harmonic harmonic_number harmonicnumber psi digamma polygamma": "harmonic numbers are not hypergeometric",
+    "h harmonic harmonic_number harmonicnumber psi digamma polygamma": "no quotient of harmonic numbers is rational",
     "sin cos tan sinh cosh tanh": "write cos(pi*k) as (-1)^k, and a constant as a parameter",
     "log ln abs max min mod sign sgn zeta fibonacci lucas bernoulli": "if it is constant, write it as a parameter",
 }
@@ -143,7 +143,7 @@ def apply(name: str, arguments: Sequence[Node], variables: Sequence[str] = ()) -
     if len(arguments) not in function.arities:
         raise TelescopeError(f"{_shown(name, arguments)} has the wrong number of arguments: write {_usage(name)}")
     node = function.build(*arguments)
-    if isinstance(node, Call) and node.function == "qpochhammer" and _is_swapped(*node.arguments, set(variables)):
+    if isinstance(node, Call) and node.function == "qpochhammer" and _is_swapped(node, set(variables)):
         raise TelescopeError(
             f"the arguments of {_shown(name, arguments)} seem to be swapped: "
             f"write {_usage('qpochhammer')}, or in Sage's order {_usage('q_pochhammer')}"
@@ -154,7 +154,7 @@ def apply(name: str, arguments: Sequence[Node], variables: Sequence[str] = ()) -
 def unknown_function(name: str, shown: str, variables: Sequence[str]) -> TelescopeError:
     """Return the refusal of the call ``shown`` of a function that is not in ``FUNCTIONS``."""
     if name not in variables and (advice := _ADVICE.get(name.lower())):
-        return TelescopeError(f"{shown} is not hypergeometric, or cannot be read as such: {advice}")
+        return TelescopeError(f"{shown} is not hypergeometric as it stands: {advice}")
     close = difflib.get_close_matches(name[:30], FUNCTIONS, n=1, cutoff=0.75) if len(name) > 2 else []
     advice = f"did you mean {_usage(close[0])}?" if close else f"for a product, write {shortened(name)}*(...)"
     return TelescopeError(f"unknown function {shortened(name)} in {shown}: {advice}")
@@ -168,8 +168,9 @@ def _shown(name: str, arguments: Sequence[Node]) -> str:
     return shortened(f"{name}({', '.join(map(str, arguments))})")
 
 
-def _is_swapped(a: Node, base: Node, length: Node, variables: set[str]) -> bool:
+def _is_swapped(symbol: Call, variables: set[str]) -> bool:
     """Tell whether a variable or the base stands in the wrong place of a `q`-Pochhammer symbol."""
+    a, base, length = symbol.arguments
     if length.names() & variables:
         return False
     if "q" in length.names() - base.names() - variables:

@@ -15,7 +15,14 @@ from ..size_limits import limits
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ"
-_LOOKALIKES = {"-": "−–‐‑‒﹣－", "*": "·⋅∙•×∗⨯\u2062", "/": "∕⁄÷", "^": "ˆ", "": "\u00ad\u200b\u2060\u2061\ufeff"}
+_LOOKALIKES = {
+    "-": "−–‐‑‒﹣－",
+    "*": "·⋅∙•×∗⨯\u2062",
+    "/": "∕⁄÷",
+    "^": "ˆ",
+    " oo ": "∞",
+    "": "\u00ad\u200b\u2060\u2061\ufeff",
+}
 _PLAIN = {character: plain for plain, characters in _LOOKALIKES.items() for character in characters}
 _PIECE = re.compile(f"([{_SUPERSCRIPTS}]+)|((?<=\\))[{_SUBSCRIPTS}]+)|([{_SUBSCRIPTS}]+)|([^\\x00-\\x7f])")
 _NAME = r"[^\W\d_]\w*"
@@ -63,9 +70,7 @@ def normal_name(text: str) -> str | None:
 
 def float_refusal(floats: Mapping[str, Fraction | None]) -> TelescopeError:
     """Return the refusal of some floats, given with the fractions that they seem to stand for."""
-    cures = [
-        f"{'an exact number' if x is None else shortened(x)} for {shortened(shown)}" for shown, x in floats.items()
-    ]
+    cures = [shortened(f"{'an exact number' if x is None else x} for {shown}") for shown, x in floats.items()]
     return TelescopeError(f"floats are inexact and cannot stand in a term: write {' and '.join(cures[:5])}")
 
 
@@ -79,14 +84,14 @@ def _normalized(text: str) -> str:
 
 
 def _plain(match: re.Match[str]) -> str:
-    above, length, _, character = match.groups()
+    superscript, length, subscript, character = match.groups()
     plain = "".join(_PLAIN.get(c, c) for c in unicodedata.normalize("NFKC", match[0]))
-    if character:
-        if unicodedata.category(character) == "No":
-            return (
-                f"({plain})"
-                if "/" in plain and not match.string[match.start() - 1 : match.start()].isdigit()
-                else "\ufffd"
-            )
-        return " oo " if character == "∞" else _PLAIN.get(character, plain)
-    return f"^{{{plain}}}" if above else f"_{{{plain}}}" if length else f"_{plain}" if plain.isalnum() else "\ufffd"
+    if superscript or length:
+        return f"{'^' if superscript else '_'}{{{plain}}}"
+    if subscript and plain.isalnum():
+        return f"_{plain}"
+    if subscript or unicodedata.category(character) == "No":
+        if "/" not in plain or match.string[match.start() - 1 : match.start()].isdigit():
+            raise TelescopeError(f"{shortened(match[0])} cannot be read where it stands: write it in plain characters")
+        return f"({plain})"
+    return _PLAIN.get(character, plain)
