@@ -5,10 +5,12 @@ The names in ``__all__`` are the whole public interface; every module of the pac
 """
 
 from . import _bootstrap  # noqa: F401  (first: it starts Sage)
+from .definite_sums import DefiniteSum
 from .errors import NoTelescoperError, NotSummableError, TelescopeError, UndefinedSumError
 from .indefinite import additive_decomposition, antidifference, is_summable
 from .size_limits import limits
 from .structure import factored_telescoper, order_bounds, prescoper
+from .symbolic_sums import summation
 from .telescopers import creative_telescoping, has_telescoper, telescoper
 from .term import HypergeometricTerm
 from .terms.symbolic import pochhammer, qbinomial, qfactorial, qpochhammer
@@ -16,6 +18,7 @@ from .terms.symbolic import pochhammer, qbinomial, qfactorial, qpochhammer
 __version__ = "0.1.0"
 
 __all__ = [
+    "DefiniteSum",
     "HypergeometricTerm",
     "NoTelescoperError",
     "NotSummableError",
@@ -34,5 +37,6 @@ __all__ = [
     "qbinomial",
     "qfactorial",
     "qpochhammer",
+    "summation",
     "telescoper",
 ]

@@ -6,11 +6,18 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+from sage.categories.number_fields import NumberFields
+from sage.misc.latex import latex
+from sage.rings.fraction_field_element import FractionFieldElement
+from sage.rings.integer_ring import ZZ
+
 from .arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
 from .arithmetic.rings import Polynomial, Ring
 from .difference.automorphism import Automorphism, QShift
 from .errors import TelescopeError
 from .ore_ring import RecurrenceRing, recurrence_ring
+
+_MOST_TERMS_SHOWN = 200
 
 
 @cache
@@ -50,6 +57,34 @@ def operator(
     if isinstance(algebra, RecurrenceRing):
         converted = [coprime_fraction(algebra.base_ring(), c, polynomials.one()) for c in converted]
     return algebra(converted)
+
+
+def summary(operator: Any) -> str:
+    """Return the operator as text, or its size if it is too long to read."""
+    coefficients = [c.numerator() if c.parent().is_field() else c for c in operator.list()]
+    size = sum(_size(c) for c in coefficients)
+    if size <= _MOST_TERMS_SHOWN and len(text := str(operator)) <= 20 * _MOST_TERMS_SHOWN:
+        return text
+    degree = max(c.degree() for c in coefficients)
+    return f"<operator of order {operator.order()} and degree {degree}, with {size} terms>"
+
+
+def latex_summary(operator: Any) -> str:
+    text = summary(operator)
+    return rf"\langle\text{{{text[1:-1]}}}\rangle" if text.startswith("<") else str(latex(operator))
+
+
+def _size(x: Any) -> int:
+    """Count the terms of a polynomial whose coefficients may be polynomials or fractions of them."""
+    if isinstance(x, FractionFieldElement):
+        return _size(x.numerator())
+    if not hasattr(x, "coefficients") or not x:
+        return int(bool(x))
+    return sum(map(_size, x.coefficients())) if _is_nested(x) else int(x.number_of_terms())
+
+
+def _is_nested(p: Any) -> bool:
+    return p.base_ring() not in NumberFields() and p.base_ring() is not ZZ
 
 
 def _generator_name(variable: str, ring: Ring) -> str:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from .rational import Operand, RationalFunction
 from .rings import Irreducible, Polynomial, Ring
+
+_MOST_TERMS_REMEMBERED = 8
 
 
 class Factored:
@@ -54,6 +56,9 @@ class Factored:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Factored) and self.unit == other.unit and self.factors == other.factors
 
+    def __hash__(self) -> int:
+        return hash(frozenset(self.factors.items()))
+
     def __bool__(self) -> bool:
         return bool(self.unit)
 
@@ -98,6 +103,30 @@ class Factored:
 
 
 def _factor(ring: Ring, p: Polynomial) -> Factored:
+    key = str(p) if len(p) <= _MOST_TERMS_REMEMBERED else ""
+    if key in ring.factorizations:
+        return ring.factorizations[key]
     unit, factors = p.factor()
     number = RationalFunction(ring, ring.context.constant(unit))
-    return Factored(number, {ring.irreducible(f): int(e) for f, e in factors})
+    result = Factored(number, {ring.irreducible(f): int(e) for f, e in factors})
+    if key:
+        ring.factorizations[key] = result
+    return result
+
+
+def combination(ring: Ring, pairs: Sequence[tuple[Factored, RationalFunction]]) -> tuple[Factored, RationalFunction]:
+    """Add the products of some pairs by binary splitting. Common factors stay apart, and are never expanded."""
+    if len(pairs) <= 1:
+        return pairs[0] if pairs else (Factored.one(ring), RationalFunction(ring, ring.zero))
+    halves = combination(ring, pairs[: len(pairs) // 2]), combination(ring, pairs[len(pairs) // 2 :])
+    (f, a), (g, b) = halves
+    if not (a and f and b and g):
+        return halves[1] if b and g else halves[0]
+    least = {p: min(f.factors.get(p, 0), g.factors.get(p, 0)) for p in f.factors | g.factors}
+    common = Factored(RationalFunction(ring, ring.one), least)
+    return common, (f / common).expand() * a + (g / common).expand() * b
+
+
+def expanded_combination(ring: Ring, pairs: Sequence[tuple[Factored, RationalFunction]]) -> RationalFunction:
+    common, rest = combination(ring, pairs)
+    return rest and common.expand() * rest

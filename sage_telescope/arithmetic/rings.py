@@ -43,6 +43,7 @@ class Ring:
         self.gens: tuple[Polynomial, ...] = tuple(self.context.gens())
         self.zero: Polynomial = self.context.constant(0)
         self.one: Polynomial = self.context.constant(1)
+        self.factorizations: dict[str, Any] = {}
         self._irreducibles: dict[str, Irreducible] = {}
 
     def _context(self) -> Any:

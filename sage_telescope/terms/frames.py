@@ -128,7 +128,8 @@ class Frame:
     def with_base(self, base: Node, unit: Fraction = Fraction(1)) -> Frame:
         """Return the frame that also has `q^k` and `q^n`, for `q` = ``base^unit``."""
         powers = (Generator(base, Symbol(variable), unit) for variable in self.variables)
-        return replace(self, generators=(*self.generators, *powers), base=base, base_unit=unit)
+        plain, others = self.generators[: len(self.variables)], self.generators[len(self.variables) :]
+        return replace(self, generators=(*plain, *powers, *others), base=base, base_unit=unit)
 
     def restricted(self, indices: Sequence[int]) -> Frame:
         """Return the frame of some generators, in the given order, with the same constants and names."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from flint import fmpz
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
@@ -30,7 +33,12 @@ class Gamma(NamedTuple):
 
     def rising(self, count: int) -> Factored:
         """Return the value ``count`` steps on over the value here: a (`q`-)Pochhammer symbol."""
-        result = Factored.one(self.z.ring)
+        ring = self.z.ring
+        if self.base is None and count > 0 and (z := self.z.rational()) is not None:
+            a, b = z.numerator, z.denominator
+            value = fmpz(a).rising(count) if b == 1 else math.prod(range(a, a + count * b, b))
+            return Factored(RationalFunction.number(ring, int(value)) / b**count)
+        result = Factored.one(ring)
         for i in range(min(count, 0), max(count, 0)):
             result *= self.step(i).factor()
         return result if count >= 0 else result**-1

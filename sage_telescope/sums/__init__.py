@@ -1,0 +1,1 @@
+"""Definite sums: ranges and boundary terms, recurrences, closed forms, proofs."""

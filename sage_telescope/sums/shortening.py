@@ -1,0 +1,151 @@
+"""
+A shorter recurrence for a sum whose telescoper overshoots: guessed, and returned only once proved.
+
+The guess is made modulo a prime, which fixes its order and its monomials, and is then solved exactly. For the
+proof, the guess applied to the sum is annihilated by a known operator, so finitely many values decide it.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from flint import fmpz_mat, nmod_mat
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.linear_algebra import kernel
+from ..arithmetic.modular import Point, pivot_columns
+from ..arithmetic.rational import RationalFunction, primitive_part, total
+from .relations import Relation, cofactor, common_multiple
+from .sequences import Lift, Sequence
+
+_MOST_UNKNOWNS = 1200
+_MOST_UNKNOWNS_WITH_PARAMETERS = 80
+_SPARE_DEGREES = 4
+_SPARE_ROWS = 8
+
+
+class _Unknown(NamedTuple):
+    """The coefficient of `x^degree` times a stream: the sum at `n + which`, or for ``which < 0`` a known term."""
+
+    degree: int
+    which: int
+
+
+def shortened(relation: Relation, initial: Callable[[Lift], list[Any]], point: Point) -> Relation | None:
+    """
+    Return a proved relation of lower order for the same sequence, if one is found.
+
+    Its degree is sought up to a little above that of ``relation``, and its right-hand side among the terms
+    similar to those there. ``initial`` gives the lifted initial values.
+    """
+    guesser = _Guesser(relation, initial, point)
+    if not relation.order or not guesser.may_exist():
+        return None
+    for order in range(relation.order):
+        if (unknowns := guesser.support(order)) and (guess := guesser.solve(unknowns)):
+            return _proved(relation, guess, guesser.exact)
+    return None
+
+
+class _Table:
+    """The values of the sum and of the known terms in one field, computed as far as they are asked for."""
+
+    def __init__(self, relation: Relation, known: list[Sequence], initial: list[Any], lift: Lift) -> None:
+        self.start = relation.start
+        self.x = relation.space.function(relation.space.sigma.variable, lift)
+        self._sources: list[Iterator[Any]] = [relation.values(initial, lift)]
+        self._sources += [sequence.values(self.start, lift) for sequence in known]
+        self._values: list[list[Any]] = [[] for _ in self._sources]
+
+    def value(self, n: int, which: int = 0) -> Any:
+        stream, index = max(-which, 0), n - self.start + max(which, 0)
+        values = self._values[stream]
+        values += itertools.islice(self._sources[stream], max(0, index + 1 - len(values)))
+        return values[index]
+
+    def row(self, n: int, unknowns: list[_Unknown]) -> list[Any]:
+        x, values = self.x(n), {which: self.value(n, which) for which in {u.which for u in unknowns}}
+        powers = [x**degree for degree in range(unknowns[-1].degree + 1)]
+        return [powers[degree] * values[which] for degree, which in unknowns]
+
+
+class _Guesser:
+    def __init__(self, relation: Relation, initial: Callable[[Lift], list[Any]], point: Point) -> None:
+        space, rhs = relation.space, relation.rhs
+        self.relation, self.space, self.prime = relation, space, point.prime
+        kernels = rhs.classes[0] if rhs.modulus == 1 else {}
+        self.known = [Sequence(space, ({k: space.reader.one.unit},)) for k in kernels]
+        self.modular = _Table(relation, self.known, initial(point), point)
+        self._initial = initial
+        self._exact: _Table | None = None
+        self.first = relation.determined_after()
+        degrees = [f.degree(space.sigma.index) for f in (*relation.operator, *(kernels.values() if kernels else ()))]
+        self.degree = max(degrees) + _SPARE_DEGREES
+
+    @property
+    def exact(self) -> _Table:
+        if self._exact is None:
+            self._exact = _Table(self.relation, self.known, self._initial(lambda f: f), lambda f: f)
+        return self._exact
+
+    def _unknowns(self, order: int) -> list[_Unknown]:
+        streams = range(-len(self.known), order + 1)
+        return [_Unknown(degree, which) for degree in range(self.degree + 1) for which in streams]
+
+    def may_exist(self) -> bool:
+        """Rule out all lower orders at once, if the highest of them can be tried in full."""
+        order = self.relation.order - 1
+        return len(self._unknowns(order)) > _MOST_UNKNOWNS or bool(self.support(order))
+
+    def support(self, order: int) -> list[_Unknown]:
+        """Return the unknowns that occur in the relation of least degree modulo the prime, if there is one."""
+        unknowns = self._unknowns(order)[:_MOST_UNKNOWNS]
+        rows = [self.modular.row(self.first + i, unknowns) for i in range(len(unknowns) + _SPARE_ROWS)]
+        echelon, rank = nmod_mat(rows, self.prime).rref()
+        if rank == len(unknowns):
+            return []
+        free = next(j for j in range(rank + 1) if echelon[j, j] == 0)
+        return [unknowns[j] for j in range(free) if echelon[j, free] != 0] + [unknowns[free]]
+
+    def solve(self, unknowns: list[_Unknown]) -> Relation | None:
+        """Return the exact relation in these unknowns, as yet unproved."""
+        space, ring = self.space, self.space.ring
+        indices = range(self.first, self.first + 4 * len(unknowns) + _SPARE_ROWS)
+        images = [self.modular.row(n, unknowns) for n in indices]
+        chosen = [indices[i] for i in pivot_columns(list(zip(*images, strict=True)), self.prime)]
+        numeric = ring.number_field is QQ and all(x.is_number() for x in self.exact.row(self.first, unknowns))
+        if not numeric and len(unknowns) > _MOST_UNKNOWNS_WITH_PARAMETERS:
+            return None
+        rows = [primitive_part(self.exact.row(n, unknowns))[0] for n in chosen]
+        if rows and numeric and all(p.is_constant() for row in rows for p in row):
+            basis, _ = fmpz_mat([[p.leading_coefficient() if p else 0 for p in row] for row in rows]).nullspace()
+            solution = [ring.one * basis[i, 0] for i in range(len(unknowns))]
+        else:
+            solution = next(iter(kernel(ring, rows, len(unknowns))), [ring.zero] * len(unknowns))
+
+        def polynomial(which: int) -> RationalFunction:
+            pairs = zip(solution, unknowns, strict=True)
+            x = space.sigma.variable
+            return total(ring, (RationalFunction(ring, c) * x**u.degree for c, u in pairs if u.which == which))
+
+        operator = [polynomial(which) for which in range(max(u.which for u in unknowns) + 1)]
+        if not operator or not operator[-1]:
+            return None
+        return Relation.of(operator, -space.total(h.scaled(polynomial(-1 - i)) for i, h in enumerate(self.known)))
+
+
+def _proved(relation: Relation, guess: Relation, table: _Table) -> Relation | None:
+    """With `A*L = B*M`, the defect `M(S) - rhs` of the guess `M` is annihilated by `B`, if the guess is true."""
+    space = relation.space
+    multiple = common_multiple(space.sigma, [relation.operator, guess.operator])
+    left, right = (cofactor(space.sigma, multiple, x.operator) for x in (relation, guess))
+    defect = Relation.of(right, relation.rhs.applied(left) - guess.rhs.applied(right), max(relation.start, guess.start))
+    if defect.rhs:
+        return None
+    indices = range(defect.start, defect.determined_after())
+    for n, expected in zip(indices, guess.rhs.values(defect.start, lambda f: f), strict=False):
+        if total(space.ring, (space.at(c, n) * table.value(n + i) for i, c in enumerate(guess.operator))) != expected:
+            return None
+    return Relation(guess.operator, guess.rhs, defect.start)

@@ -1,0 +1,67 @@
+"""Work on sums in a frame that grows as the work needs it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from ..terms.frames import Frame, Generator
+from ..terms.parts import parts
+from ..terms.quotients import reading
+from ..terms.reader import Reader
+from ..terms.syntax import BASE_POSITIONS, Call, Node, Symbol
+from .sequences import SequenceSpace
+from .sum import Statement, Sum
+from .zero_test import ZeroTest
+
+T = TypeVar("T")
+
+
+class Workspace:
+    """One sum, or two that are compared, in the variables `k` and `n`. The sums of the last frame are kept."""
+
+    def __init__(self, statements: Sequence[Statement], variables: Sequence[str], q: Node | None = None) -> None:
+        self.statements = statements
+        nodes = [node for x in statements for node in (x.term, x.lo, x.hi)]
+        frame = reading(variables, nodes, None, self._classify)
+        self.q_case = frame.base is not None
+        self.frame = reading(variables, nodes, q, self._classify) if self.q_case and q is not None else frame
+        self._sums: list[Sum] = []
+
+    def _classify(self, reader: Reader) -> Frame:
+        """Check that all parts are (`q`-)hypergeometric. The frame gets a base only if one of them needs it."""
+        for statement in self.statements:
+            for node in statement.term.walk():
+                if isinstance(node, Call) and node.function in BASE_POSITIONS:
+                    reader.product(node)
+            for part in parts(reader, statement.term, reader.frame.base is not None):
+                if (term := reader.product(part.node)).rational:
+                    for variable in reader.frame.variables:
+                        reader.shift_quotient(term, variable)
+        return reader.frame
+
+    def _in(self, frame: Frame) -> list[Sum]:
+        if self._sums and self._sums[0].reader.frame is frame:
+            return self._sums
+        space, is_zero = SequenceSpace(Reader(frame), self.q_case), ZeroTest(frame.ring)
+        return [Sum(statement, space, is_zero) for statement in self.statements]
+
+    def run(self, function: Callable[..., T]) -> T:
+        """Call ``function`` on the sums, and keep the frame that it needs."""
+
+        def attempt(frame: Frame) -> T:
+            self._sums, self.frame = self._in(frame), frame
+            return function(*self._sums)
+
+        return self.frame.run(attempt)
+
+    def branch(self, *nodes: Node) -> Workspace:
+        """Return a copy that also knows the symbols of ``nodes``, and whose growth leaves this one as it is."""
+        self.run(lambda *sums: None)
+        branch = object.__new__(Workspace)
+        branch.__dict__.update(self.__dict__)
+        names = sorted({name for node in nodes for name in node.names()})
+        if new := [Generator(Symbol(name)) for name in names if self.frame.index(Symbol(name)) is None]:
+            branch.frame = replace(self.frame, generators=(*self.frame.generators, *new))
+        return branch

@@ -1,0 +1,68 @@
+"""Decide whether a sum of factored values vanishes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from ..arithmetic.factored import Factored, combination
+from ..arithmetic.modular import Point
+from ..arithmetic.rational import RationalFunction
+from ..arithmetic.rings import Irreducible, Ring
+
+Pairs: TypeAlias = Sequence[tuple[Factored, RationalFunction]]
+"""A sum of products, each of a factored and an expanded part."""
+
+_MOST_TERMS_EXPANDED = 2_000_000
+_POINTS = 3
+
+
+class ZeroTest:
+    """
+    Tests at a random point modulo a 62-bit prime, which proves a sum nonzero, and then exactly.
+
+    Where the expansion could have more than two million terms, three random points take its place and
+    ``exact`` turns false. A nonzero sum of degree `d` passes them with a probability of about `(d/2^61)^3`.
+    """
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring, self.exact = ring, True
+        self._points: dict[int, tuple[Point, dict[Irreducible, Any]]] = {}
+
+    def point(self, which: int = 0) -> Point:
+        if which not in self._points:
+            self._points[which] = Point(self.ring), {}
+        return self._points[which][0]
+
+    def image(self, pairs: Pairs, which: int = 0) -> Any:
+        """Return the sum modulo the prime of one of the points."""
+        point, known = self.point(which), self._points[which][1]
+        result = point.polynomial(self.ring.zero)
+        for f, cofactor in pairs:
+            term = point(f.unit) * point(cofactor)
+            for p, e in f.factors.items():
+                if p not in known:
+                    known[p] = point.polynomial(p.polynomial)
+                term *= known[p] ** e
+            result += term
+        return result
+
+    def __call__(self, pairs: Pairs) -> bool:
+        if self.image(pairs) != 0:
+            return False
+        if _size(pairs) <= _MOST_TERMS_EXPANDED:
+            common, rest = combination(self.ring, pairs)
+            return not (common and rest)
+        self.exact = False
+        return all(self.image(pairs, which) == 0 for which in range(1, _POINTS))
+
+
+def _size(pairs: Pairs) -> int:
+    """Estimate the number of terms of the numerator of a sum: the box that its degrees span."""
+    least = {p: min(f.factors.get(p, 0) for f, _ in pairs) for p in {p for f, _ in pairs for p in f.factors}}
+    if not least:
+        return 1
+    common = Factored(pairs[0][0].unit ** 0, least)
+    quotients = [f / common for f, _ in pairs]
+    return math.prod(max(f.degree(i) for f in quotients) + 1 for i in range(len(common.ring.gens)))
