@@ -118,7 +118,9 @@ class AdditiveDecomposition(SageObject):
     @cached_property
     def _parts(self) -> Decomposition:
         quotients = self._term._quotients
-        return Decomposition(quotients.sigmas[0], quotients.quotients[0])
+        parts = Decomposition(quotients.sigmas[0], quotients.quotients[0])
+        parts.reducer.keep_poles(parts.shell)
+        return parts
 
     @cached_property
     def summable(self) -> Any:
@@ -172,7 +174,7 @@ class AdditiveDecomposition(SageObject):
 
             sage: from sage_telescope import additive_decomposition
             sage: additive_decomposition('2^k/((2*k + 1)*(2*k + 5))', 'k').significant_denominator
-            2*k + 1
+            2*k + 5
         """
         b = self._parts.remainder.denominator().expand()
         return _univariate(b.ring, b.num)

@@ -133,6 +133,16 @@ class Reducer:
                     polynomials += self._move(poles, self.sigma.member(origin, start), stop - start, preimage)
         return poles, total(self.ring, polynomials)
 
+    def keep_poles(self, f: Factored) -> None:
+        """
+        Represent each orbit by the last pole of ``f`` of highest order, or as near to it as the kernel allows.
+
+        This may be the outermost factor of `u` or `v`. The remainders are still unique, but not the papers'.
+        """
+        for origin, offsets in self.sigma.orbits(f.denominator()).items():
+            offset = max([max(offsets, key=lambda i: (offsets[i], i)), *self._u_orbits.get(origin, ())])
+            self._representatives.setdefault(origin, min([offset, *self._v_orbits.get(origin, ())]))
+
     def _representative(self, origin: Irreducible, offsets: list[int]) -> int:
         """Choose the member of an orbit that is strongly coprime with the kernel and nearest to the poles."""
         if origin not in self._representatives:

@@ -77,14 +77,18 @@ class _Writer:
         """Return the product, with as few poles in the rational function as single steps can leave."""
         if not rational:
             return ZERO
-        powers, poles, improved = list(powers), self._poles(rational), True
-        while poles and improved:
-            improved = False
-            for i, (node, e) in enumerate(powers):
-                for neighbour, ratio in self._neighbours(node):
-                    if (fewer := self._poles(rational * ratio**e)) < poles:
-                        rational, poles, powers[i], improved = rational * ratio**e, fewer, (neighbour, e), True
-                        break
+        powers = list(powers)
+        while poles := self._poles(rational):
+            steps = [
+                (rational * ratio**e, i, neighbour)
+                for i, (node, e) in enumerate(powers)
+                for neighbour, ratio in self._neighbours(node)
+            ]
+            best = min(steps, key=lambda step: (self._poles(step[0]), len(step[0].factors)), default=None)
+            if best is None or self._poles(best[0]) >= poles:
+                break
+            rational, i, neighbour = best
+            powers[i] = neighbour, powers[i][1]
         return multiply([self.reader.frame.node(rational), *(node**e for node, e in powers)])
 
     def _poles(self, f: Factored) -> int:
