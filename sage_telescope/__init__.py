@@ -8,6 +8,7 @@ from . import _bootstrap  # noqa: F401  (first: it starts Sage)
 from .definite_sums import DefiniteSum
 from .errors import NoTelescoperError, NotSummableError, TelescopeError, UndefinedSumError
 from .indefinite import additive_decomposition, antidifference, is_summable
+from .ring_level.field import DifferenceField
 from .size_limits import limits
 from .structure import factored_telescoper, order_bounds, prescoper
 from .symbolic_sums import summation
@@ -19,6 +20,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "DefiniteSum",
+    "DifferenceField",
     "HypergeometricTerm",
     "NoTelescoperError",
     "NotSummableError",

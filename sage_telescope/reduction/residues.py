@@ -1,0 +1,47 @@
+"""Residues of a rational function, at all the roots of an irreducible polynomial at once."""
+
+from __future__ import annotations
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Irreducible
+from ..arithmetic.univariate import inverse_modulo, remainder
+from ..difference.automorphism import Automorphism
+from .reducer import Reducer
+
+
+def derivative(f: RationalFunction, index: int = 0) -> RationalFunction:
+    return RationalFunction.quotient(
+        f.ring, f.num.derivative(index) * f.den - f.num * f.den.derivative(index), f.den**2
+    )
+
+
+def laurent_coefficients(a: RationalFunction, p: Irreducible, m: int) -> dict[int, RationalFunction]:
+    """Return the nonzero coefficients of `(y - root)^-j` in `a/p^m`, by `j`, as polynomials in a root of ``p``."""
+    above, below = _taylor(a, p, m), _taylor(RationalFunction(p.ring, p.polynomial**m), p, 2 * m)[m:]
+    inverse, series = inverse_modulo(below[0], p, 1), list[RationalFunction]()
+    for i in range(m):
+        known = total(p.ring, (series[j] * below[i - j] for j in range(i)))
+        series.append(remainder((above[i] - known) * inverse, p.polynomial))
+    return {m - i: c for i, c in enumerate(series) if c}
+
+
+def _taylor(f: RationalFunction, p: Irreducible, count: int) -> list[RationalFunction]:
+    coefficients = []
+    for i in range(count):
+        coefficients.append(remainder(f, p.polynomial))
+        f = derivative(f) / (i + 1)
+    return coefficients
+
+
+def discrete_residues(sigma: Automorphism, f: Factored) -> dict[tuple[Irreducible, int], RationalFunction]:
+    """
+    Return the nonzero discrete residues, by the representative of the orbit and the multiplicity.
+
+    They are the Laurent coefficients of the remainder for the kernel 1. In the `q`-case its constant term is one
+    more obstruction, listed at `y` with multiplicity 0.
+    """
+    one = Factored.one(f.ring)
+    reduced = Reducer(sigma, one, one).reduce(f)
+    found = {(p, j): c for p, (a, m) in reduced.poles.items() for j, c in laurent_coefficients(a, p, m).items()}
+    return found | ({(f.ring.irreducible(sigma.variable.num), 0): reduced.polynomial} if reduced.polynomial else {})

@@ -1,0 +1,1 @@
+"""``DifferenceField``: the steps of the algorithms, on the user's own rings."""

@@ -1,0 +1,149 @@
+"""Move elements between a tower of Sage's polynomial rings and fraction fields and the rings of the package."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from sage.rings.fraction_field import FractionField_generic
+from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
+from sage.rings.polynomial.polynomial_ring import PolynomialRing_generic
+from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+from sage.rings.qqbar import QQbar
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.number_fields import NumberFieldRing, ring_containing
+from ..arithmetic.rational import RationalFunction, product, total
+from ..arithmetic.rings import Ring
+from ..errors import TelescopeError
+
+
+def _is_polynomial_ring(parent: Any) -> bool:
+    return isinstance(parent, PolynomialRing_generic | MPolynomialRing_base)
+
+
+def tower(parent: Any) -> tuple[list[str], Any]:
+    """Return the names of the variables in a tower, and its constants."""
+    if isinstance(parent, FractionField_generic):
+        return tower(parent.ring())
+    if _is_polynomial_ring(parent):
+        names, constants = tower(parent.base_ring())
+        return [*parent.variable_names(), *names], constants
+    return [], parent
+
+
+def fraction_field(ring: Any) -> Any:
+    """Return the fraction field of a user's ring, if the package can compute in it."""
+    try:
+        field = ring.fraction_field()
+    except (AttributeError, TypeError, NotImplementedError):
+        field = None
+    names, constants = tower(field)
+    if not names:
+        raise TelescopeError(f"{ring} is not a polynomial ring over a field, nor the fraction field of one")
+    if not (isinstance(constants, NumberField) or QQbar.has_coerce_map_from(constants)):
+        raise TelescopeError(f"the constants must be rational or algebraic numbers, not {constants}")
+    if len(set(names)) < len(names):
+        raise TelescopeError(f"two variables of {ring} have the same name")
+    return field
+
+
+def with_constants(parent: Any, constants: Any) -> Any:
+    """Return the same tower over other constants."""
+    if isinstance(parent, FractionField_generic):
+        return with_constants(parent.ring(), constants).fraction_field()
+    if _is_polynomial_ring(parent):
+        return parent.change_ring(with_constants(parent.base_ring(), constants))
+    return constants
+
+
+def with_square_root(constants: Any, square: Any, taken: Sequence[str]) -> tuple[Any, Any]:
+    """Return constants that have a square root of a number that lacks one, and that root."""
+    if constants is not ZZ and not isinstance(constants, NumberField):
+        return QQbar, QQbar(square).sqrt()
+    field, scale, name = constants.fraction_field(), 1, "alpha"
+    if square in QQ:
+        core = ZZ(QQ(square).numerator() * QQ(square).denominator()).squarefree_part()
+        square, scale, name = core, (QQ(square) / core).sqrt(), "I" if core == -1 else f"sqrt{core}".replace("-", "m")
+    while name in (*taken, *field.variable_names()):
+        name += "_"
+    larger = field.extension(PolynomialRing(field, "x")([-square, 0, 1]), name)
+    return larger, scale * larger.gen()
+
+
+@cache
+def _absolute(field: Any) -> tuple[Any, Any, Any]:
+    """Return an embedding of a number field's absolute form, the map from that form, and the map to it."""
+    absolute = field if field.is_absolute() else field.absolute_field("alpha")
+    return absolute.embeddings(QQbar)[0], *((field, field) if absolute is field else absolute.structure())
+
+
+def _numbers(x: Any) -> Iterator[Any]:
+    if isinstance(x.parent(), FractionField_generic):
+        yield from (c for part in (x.numerator(), x.denominator()) for c in _numbers(part))
+    elif _is_polynomial_ring(x.parent()):
+        yield from (c for part in x.coefficients() for c in _numbers(part))
+    else:
+        yield x
+
+
+class Bridge:
+    """
+    A ring of the package for the ``field``, with ``main`` as its main variable.
+
+    Over the algebraic numbers its constants are the number field that the given ``elements`` generate.
+    """
+
+    def __init__(self, field: Any, main: str, elements: Sequence[Any]) -> None:
+        names, constants = tower(field)
+        self.field, names = field, [main, *(name for name in names if name != main)]
+        self._to_ring, self._to_sage = QQ, constants
+        if constants.fraction_field() is QQ or (
+            isinstance(constants, NumberField) and constants.absolute_degree() == 1
+        ):
+            self.ring = Ring(names)
+        elif isinstance(constants, NumberField):
+            embedding, self._to_sage, self._to_ring = _absolute(constants)
+            self.ring = NumberFieldRing(names, embedding)
+        else:
+            self.ring = ring_containing(names, [c for x in elements for c in _numbers(x) if c not in QQ])
+            self._to_ring, self._to_sage = QQbar, lambda c: constants(self.ring.algebraic(c))
+
+    def inward(self, x: Any) -> RationalFunction:
+        ring, parent = self.ring, x.parent()
+        if isinstance(parent, FractionField_generic):
+            return self.inward(x.numerator()) / self.inward(x.denominator())
+        if not _is_polynomial_ring(parent):
+            return RationalFunction.number(ring, self._to_ring(x))
+        variables = [RationalFunction.variable(ring, ring.names.index(name)) for name in parent.variable_names()]
+        terms = []
+        for exponents, c in x.monomial_coefficients().items():
+            exponents = [exponents] if isinstance(parent, PolynomialRing_generic) else exponents
+            terms.append(
+                self.inward(c) * product(ring, (v ** int(e) for v, e in zip(variables, exponents, strict=True)))
+            )
+        return total(ring, terms)
+
+    def outward(self, f: RationalFunction, field: Any = None) -> Any:
+        """Return an element of the field, or of another tower with the same variables and constants."""
+        num, den = (self._build(self.field if field is None else field, list(p.terms())) for p in (f.num, f.den))
+        return num / den
+
+    def constant(self, f: RationalFunction) -> Any:
+        """Return a nonzero number as one of the user's constants, or a fraction of them."""
+        num, den = (self._to_sage(self.ring.sage_number(p.leading_coefficient())) for p in (f.num, f.den))
+        return num / den
+
+    def _build(self, parent: Any, terms: list[tuple[Any, Any]]) -> Any:
+        if isinstance(parent, FractionField_generic):
+            return parent(self._build(parent.ring(), terms))
+        if not _is_polynomial_ring(parent):
+            return self._to_sage(self.ring.sage_number(terms[0][1]))
+        indices, groups = [self.ring.names.index(name) for name in parent.variable_names()], dict[Any, list]()
+        for term in terms:
+            key = tuple(int(term[0][i]) for i in indices)
+            groups.setdefault(key[0] if isinstance(parent, PolynomialRing_generic) else key, []).append(term)
+        return parent({key: self._build(parent.base_ring(), group) for key, group in groups.items()})
