@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 from sage.misc.latex import latex
-from sage.structure.sage_object import SageObject
 
 from .arithmetic.conversion import tower_polynomial
 from .arithmetic.factored import Factored
@@ -15,6 +14,7 @@ from .arithmetic.rings import Polynomial, Ring
 from .errors import NotSummableError
 from .reduction.decomposition import Decomposition
 from .reduction.reducer import fraction
+from .storage import Stored
 from .term import HypergeometricTerm, as_term
 
 _MOST_POLES_IN_ONE_FRACTION = 6
@@ -98,7 +98,7 @@ def additive_decomposition(term: Any, k: Any, *, q: Any = None) -> AdditiveDecom
     return AdditiveDecomposition(as_term(term, k, None, q))
 
 
-class AdditiveDecomposition(SageObject):
+class AdditiveDecomposition(Stored, kind="additive decomposition"):
     r"""
     The result of :func:`additive_decomposition`. Each part is computed on first use.
 
@@ -114,6 +114,9 @@ class AdditiveDecomposition(SageObject):
 
     def __init__(self, term: HypergeometricTerm) -> None:
         self._term = term
+
+    def _state(self) -> dict[str, Any]:
+        return {"term": self._term}
 
     @cached_property
     def _parts(self) -> Decomposition:

@@ -11,11 +11,12 @@ from sage.misc.latex import latex
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer_ring import ZZ
 
-from .arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
+from .arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial
 from .arithmetic.rings import Polynomial, Ring
 from .difference.automorphism import Automorphism, QShift
 from .errors import TelescopeError
 from .ore_ring import RecurrenceRing, recurrence_ring
+from .storage import Stored
 
 _MOST_TERMS_SHOWN = 200
 
@@ -48,15 +49,42 @@ def operator(
     """
     ring, main = sigma.ring, sigma.index
     parameters = [i for i in range(first, len(ring.names)) if i != main]
-    polynomials = tower_ring(ring, main, parameters)
     q = sage_fraction(sigma.q, parameters) if isinstance(sigma, QShift) else None
     converted = [tower_polynomial(ring, c, main, parameters) for c in coefficients]
     if algebra is not None:
         return _in_algebra(algebra, ring, converted, q)
-    algebra = default_algebra(polynomials, q, _generator_name(variable, ring))
+    return _default_operator(converted, q, _generator_name(variable, ring))
+
+
+def _default_operator(coefficients: Sequence[Any], q: Any, name: str) -> Any:
+    polynomials = coefficients[0].parent()
+    algebra = default_algebra(polynomials, q, name)
     if isinstance(algebra, RecurrenceRing):
-        converted = [coprime_fraction(algebra.base_ring(), c, polynomials.one()) for c in converted]
-    return algebra(converted)
+        coefficients = [coprime_fraction(algebra.base_ring(), c, polynomials.one()) for c in coefficients]
+    return algebra(coefficients)
+
+
+class _Portable(Stored, kind="operator"):
+    """Wraps an operator of :func:`default_algebra`, so that it is restored with or without ``ore_algebra``."""
+
+    def __init__(self, operator: Any) -> None:
+        self.operator = operator
+
+    def _state(self) -> dict[str, Any]:
+        algebra, coefficients = self.operator.parent(), list(self.operator)
+        if isinstance(algebra, RecurrenceRing):
+            q, coefficients = algebra._q, [algebra.base_ring().ring()(c) for c in coefficients]
+        else:
+            image = algebra.sigma()(algebra.base_ring().gen())
+            q = None if image[0] else image[1]
+        return {"coefficients": coefficients, "q": q, "name": str(algebra.gen())}
+
+    _from_state = staticmethod(_default_operator)
+
+
+def portable(operator: Any, algebra: Any = None) -> Any:
+    """Return the field that stores an operator which was made for ``algebra``."""
+    return _Portable(operator) if algebra is None else operator
 
 
 def summary(operator: Any) -> str:

@@ -11,6 +11,7 @@ from sage.rings.polynomial.skew_polynomial_element import SkewPolynomial_generic
 from sage.rings.polynomial.skew_polynomial_ring import SkewPolynomialRing
 
 from .errors import TelescopeError
+from .storage import reduced, register
 
 
 class RecurrenceOperator(SkewPolynomial_generic_dense):
@@ -90,6 +91,9 @@ class RecurrenceOperator(SkewPolynomial_generic_dense):
         """Let ``ore_algebra`` convert the operator."""
         return ring(self.list())
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self)
+
 
 class RecurrenceRing(SkewPolynomialRing):
     """The ring of :class:`RecurrenceOperator`. Make it by :func:`recurrence_ring`."""
@@ -97,7 +101,10 @@ class RecurrenceRing(SkewPolynomialRing):
     Element = RecurrenceOperator
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return recurrence_ring, (self.base_ring().ring(), self._q, self.variable_name())
+        return reduced(self)
+
+    def _state(self) -> dict[str, Any]:
+        return {"polynomials": self.base_ring().ring(), "q": self._q, "name": self.variable_name()}
 
 
 @cache
@@ -108,3 +115,17 @@ def recurrence_ring(polynomials: Any, q: Any, name: str) -> RecurrenceRing:
     ring = RecurrenceRing(field, field.hom([x + 1 if q is None else q * x], field, check=False), None, name, False)
     ring._q = q
     return ring
+
+
+register(
+    "ore ring",
+    lambda x: isinstance(x, RecurrenceRing),
+    RecurrenceRing._state,
+    lambda polynomials, q, name: recurrence_ring(polynomials, q, name),
+)
+register(
+    "ore polynomial",
+    lambda x: isinstance(x, RecurrenceOperator),
+    lambda x: {"ring": x.parent(), "coefficients": x.list()},
+    lambda ring, coefficients: ring(coefficients),
+)

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from sage.misc.latex import latex
-from sage.structure.sage_object import SageObject
 
 from .errors import TelescopeError
-from .operators import operator
+from .operators import operator, portable
+from .storage import Stored
 from .telescoping import bounds, ore, prescopers
 from .telescoping.module import RemainderModule
 from .telescoping.splitting import commuting, components
@@ -97,7 +97,7 @@ def factored_telescoper(term: Any, k: Any, n: Any, *, q: Any = None, algebra: An
     return FactoredTelescoper(as_term(term, k, n, q), algebra)
 
 
-class FactoredTelescoper(SageObject):
+class FactoredTelescoper(Stored, kind="factored telescoper"):
     r"""
     The result of :func:`factored_telescoper`: the telescoper is `AB`, up to a rational function on the left.
 
@@ -124,8 +124,20 @@ class FactoredTelescoper(SageObject):
         self.left = [sage_operator(module, x, algebra) for x in self._left]
         self.right = [[sage_operator(module, x, algebra) for x in product] for product in factors]
 
+    def _state(self) -> dict[str, Any]:
+        left, *right = ([portable(x, self._algebra) for x in factors] for factors in (self.left, *self.right))
+        return {"term": self._term, "algebra": self._algebra, "left": left, "right": right}
+
+    @classmethod
+    def _from_state(cls, term: HypergeometricTerm, algebra: Any, left: Any, right: Any) -> FactoredTelescoper:
+        result = cls.__new__(cls)
+        result._term, result._algebra, result.left, result.right = term, algebra, left, right
+        return result
+
     @cached_property
     def _expanded(self) -> Any:
+        if not hasattr(self, "_module"):  # it was stored, with its factors alone
+            return FactoredTelescoper(self._term, self._algebra).expand()
         sigma = self._module.sigma_n
         return sage_operator(self._module, ore.multiply(sigma, ore.lclm(sigma, self._left), self._right), self._algebra)
 

@@ -6,14 +6,15 @@ from functools import cached_property
 from typing import Any
 
 from sage.structure.factorization import Factorization
-from sage.structure.sage_object import SageObject
 
 from .arithmetic.conversion import sage_fraction
 from .arithmetic.rational import RationalFunction
-from .operators import operator
+from .errors import TelescopeError
+from .operators import operator, portable
+from .storage import Stored
 from .telescoping.certificate import Telescoping
 from .telescoping.module import RemainderModule
-from .term import quotients
+from .term import HypergeometricTerm, as_term, quotients
 
 
 def telescoper(term: Any, k: Any, n: Any, *, q: Any = None, algebra: Any = None) -> Any:
@@ -58,7 +59,8 @@ def creative_telescoping(term: Any, k: Any, n: Any, *, q: Any = None, algebra: A
         sage: pair.telescoper, pair.certificate, pair.verify()
         (Sn - 2, k/(k - n - 1), True)
     """
-    return TelescopingPair(Telescoping(quotients(term, k, n, q)), algebra)
+    term = as_term(term, k, n, q)
+    return TelescopingPair(term, Telescoping(term._quotients), algebra)
 
 
 def has_telescoper(term: Any, k: Any, n: Any, *, q: Any = None) -> bool:
@@ -76,7 +78,7 @@ def has_telescoper(term: Any, k: Any, n: Any, *, q: Any = None) -> bool:
     return RemainderModule(quotients(term, k, n, q)).obstruction() is None
 
 
-class TelescopingPair(SageObject):
+class TelescopingPair(Stored, kind="telescoping pair"):
     r"""
     The result of :func:`creative_telescoping`: ``telescoper`` is `L`, and `L(F) = G(k+1) - G(k)` for `G = RF`.
 
@@ -87,10 +89,29 @@ class TelescopingPair(SageObject):
         Telescoper Sn - 2, with its certificate
     """
 
-    def __init__(self, relation: Telescoping, algebra: Any) -> None:
-        self._relation = relation
-        term = relation.term
-        self.telescoper = operator(term.sigmas[1], term.frame.variables[1], relation.coefficients, algebra)
+    def __init__(self, term: HypergeometricTerm, relation: Telescoping, algebra: Any) -> None:
+        self._term, self._relation, self._algebra = term, relation, algebra
+        self.telescoper = operator(relation.term.sigmas[1], term._variables[1], relation.coefficients, algebra)
+
+    def _state(self) -> dict[str, Any]:
+        stored = {"telescoper": portable(self.telescoper, self._algebra), "certificate": vars(self).get("certificate")}
+        return {"term": self._term, "algebra": self._algebra, **stored}
+
+    @classmethod
+    def _from_state(cls, term: HypergeometricTerm, algebra: Any, telescoper: Any, certificate: Any) -> TelescopingPair:
+        pair = cls.__new__(cls)
+        pair._term, pair._algebra, pair.telescoper = term, algebra, telescoper
+        if certificate is not None:
+            pair.certificate = certificate
+        return pair
+
+    @cached_property
+    def _relation(self) -> Telescoping:
+        """Redo the work behind a pair that was stored, which must give the same pair."""
+        fresh = TelescopingPair(self._term, Telescoping(self._term._quotients), self._algebra)
+        if any(getattr(fresh, name) != vars(self)[name] for name in {"telescoper", "certificate"} & set(vars(self))):
+            raise TelescopeError(f"the stored pair is not the one that is computed for {self._term}")
+        return fresh._relation
 
     def _sage(self, f: RationalFunction) -> Any:
         return sage_fraction(f, range(len(f.ring.names)))

@@ -12,15 +12,17 @@ from .arithmetic.factored import Factored
 from .arithmetic.rational import RationalFunction
 from .difference.integer_linear import first_nonlinear
 from .errors import TelescopeError
+from .storage import Stored
 from .telescoping.module import RemainderModule
 from .terms.expressions import read, variable_name
 from .terms.multiples import multiple
+from .terms.printing import latex
 from .terms.quotients import Quotients, read_quotients, read_term
 from .terms.symbolic import expression
 from .terms.syntax import ONE, ZERO, Node, Symbol
 
 
-class HypergeometricTerm:
+class HypergeometricTerm(Stored, kind="term"):
     r"""
     A hypergeometric or `q`-hypergeometric term in ``k``, or in ``k`` and ``n``.
 
@@ -132,7 +134,23 @@ class HypergeometricTerm:
         formal = function("T")(*(expression(Symbol(x)) for x in self._variables)) if self._node is None else 1
         return result * formal
 
-    def __repr__(self) -> str:
+    def _state(self) -> dict[str, Any]:
+        return {"term": self._node, "quotients": self._given, "variables": self._variables, "q": self._q}
+
+    @classmethod
+    def _from_state(cls, term: Any, quotients: Any, variables: Any, q: Any) -> HypergeometricTerm:
+        k, n = [*variables, None][:2]
+        if term is not None:
+            return cls(term, k, n, q=q)
+        return cls.from_quotients(quotients[0], k, n and quotients[1], n, q=q)
+
+    def _latex_(self) -> str:
+        if self._node is not None:
+            return latex(self._node)
+        pairs = zip(self._given, self._variables, strict=True)
+        return r",\quad ".join(rf"\frac{{S_{{{latex(Symbol(x))}}} T}}{{T}} = {latex(f)}" for f, x in pairs)
+
+    def _repr_(self) -> str:
         if self._node is not None:
             return str(self._node)
         pairs = zip(self._given, self._variables, strict=True)

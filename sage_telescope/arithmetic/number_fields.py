@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
@@ -84,8 +85,25 @@ def ring_containing(names: Sequence[str], numbers: Sequence[Any]) -> Ring:
     name = name.replace("-", "m")
     while name in names:
         name += "_"
-    field = NumberField(generator.minpoly(), name, embedding=AA(generator) if generator in AA else generator)
-    return NumberFieldRing(names, field.hom([generator], QQbar, check=False))
+    return NumberFieldRing(names, embedded_field(generator, name).hom([generator], QQbar, check=False))
+
+
+def embedded_field(generator: Any, name: str) -> Any:
+    """Return the number field of an element of ``QQbar``; the same object for equal arguments."""
+    polynomial = generator.minpoly()
+    return _embedded_field(polynomial, conjugates(polynomial).index(generator), name)
+
+
+@cache
+def _embedded_field(polynomial: Any, index: int, name: str) -> Any:
+    generator = conjugates(polynomial)[index]
+    return NumberField(polynomial, name, embedding=AA(generator) if generator in AA else generator)
+
+
+@cache
+def conjugates(polynomial: Any) -> list[Any]:
+    """Return the roots of a rational polynomial by real part, then by imaginary part."""
+    return sorted(polynomial.roots(QQbar, multiplicities=False))
 
 
 class _Context:

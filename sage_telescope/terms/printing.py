@@ -10,7 +10,8 @@ from fractions import Fraction
 from flint import fmpz
 from sage.misc.latex import common_varnames
 
-from .radicals import IMAGINARY_UNIT, conjugates, radical_form
+from ..arithmetic.number_fields import conjugates
+from .radicals import IMAGINARY_UNIT, radical_form
 from .syntax import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)

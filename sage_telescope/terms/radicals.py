@@ -20,11 +20,6 @@ def fraction(x: Any) -> Fraction:
     return Fraction(int(x.numerator()), int(x.denominator()))
 
 
-def conjugates(polynomial: Any) -> list[Any]:
-    """Return the roots of a polynomial by real part, then by imaginary part."""
-    return sorted(polynomial.roots(QQbar, multiplicities=False), key=lambda x: (x.real(), x.imag()))
-
-
 def radical_form(value: Any) -> Node | None:
     """Write an element of ``QQbar`` as a rational number plus one radical, or as `a + bI` with two such."""
     if (node := _one_radical(value)) is not None or not value.imag() or not value.real():

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
 
+from ..arithmetic.number_fields import conjugates
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
-from .radicals import conjugates, fraction
+from .radicals import fraction
 from .syntax import (
     INFINITY,
     ONE,

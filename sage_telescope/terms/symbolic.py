@@ -19,6 +19,7 @@ from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError
+from ..storage import reduced, register
 from .radicals import radical_form
 from .syntax import INFINITY, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
@@ -76,7 +77,7 @@ class _Function(BuiltinFunction):
         return self._exact(*arguments)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return symbolic_function, (self.name(),)
+        return reduced(self)
 
 
 class Pochhammer(_Function):
@@ -228,10 +229,7 @@ def _factorial(m: Any) -> Any:
 
 _FUNCTIONS = {f.name(): f for f in (floor, pochhammer, qpochhammer, qbinomial, qfactorial)}
 _FUNCTIONS |= {"gamma": gamma, "binomial": _binomial, "factorial": _factorial}
-
-
-def symbolic_function(name: str) -> Any:
-    return _FUNCTIONS[name]
+register("function", lambda x: isinstance(x, _Function), lambda f: {"name": f.name()}, lambda name: _FUNCTIONS[name])
 
 
 def expression(node: Node) -> Any:

@@ -1,0 +1,109 @@
+"""Terms, operators and results survive pickling, and what was stored once opens for ever."""
+
+import copy
+import json
+import pickle
+import pickletools
+
+import pytest
+
+import sage_telescope as st
+from sage_telescope import storage
+from sage_telescope._bootstrap import QQ, SR, OrePolynomialRing, binomial, load, save
+
+TERMS = [
+    "binomial(n,k)^2",
+    "binomial(n,k)*binomial(a,k)*x^k",
+    "qbinomial(n,k,q)*q^(k^2)*qpochhammer(a,q,k)/qpochhammer(a,q,k+1)^0",
+    "qbinomial(n,k,q)*q^(k^2/2)",
+    "binomial(n,k)*sqrt(2)^k*a^k",
+    "binomial(n,k)*(1+I)^k*pi^k",
+    "binomial(n,k)*root_of(x^3-x-1,1)^k",
+    "binomial(n,k)*lambda^k*Sn^k",
+]
+
+
+def reopened(x):
+    """The object after a round trip, whose pickle names nothing but the entry point and holds plain data."""
+    data = pickle.dumps(x)
+    assert [op.name for op, _, _ in pickletools.genops(data)].count("STACK_GLOBAL") == 1
+    entry, (version, plain) = x.__reduce__()
+    assert (entry.__module__, entry.__name__) == ("sage_telescope.storage", "restore")
+    assert json.loads(json.dumps(plain)) == plain
+    return pickle.loads(data)
+
+
+@pytest.mark.parametrize("text", TERMS)
+def test_terms_and_pairs(text):
+    term = st.HypergeometricTerm(text, "k", "n")
+    assert (str(reopened(term)), reopened(term).quotient("n")) == (str(term), term.quotient("n"))
+    pair = st.creative_telescoping(term, "k", "n")
+    before = reopened(pair)
+    assert before.telescoper == pair.telescoper and before.telescoper.parent() is pair.telescoper.parent()
+    assert before.certificate == pair.certificate
+    after = reopened(pair)
+    assert vars(after)["certificate"] == pair.certificate and after.verify()
+
+
+@pytest.mark.parametrize("text", TERMS)
+def test_operators(text):
+    operator = st.telescoper(text, "k", "n")
+    for x in operator, operator * operator - 1:
+        assert pickle.loads(pickle.dumps(x)) == x
+        if type(x).__module__.startswith("sage_telescope"):
+            assert reopened(x) == x and reopened(x.parent()) is x.parent() and reopened(x).order() == x.order()
+
+
+def test_loading_does_not_solve_again(monkeypatch):
+    pair = st.creative_telescoping("binomial(n,k)^3", "k", "n")
+    certificate = pair.certificate
+    monkeypatch.setattr("sage_telescope.telescopers.Telescoping", None)
+    assert (reopened(pair).telescoper, reopened(pair).certificate) == (pair.telescoper, certificate)
+
+
+def test_a_pair_that_was_altered_is_not_verified():
+    pair = st.creative_telescoping("binomial(n,k)", "k", "n")
+    pair.certificate += 1
+    with pytest.raises(st.TelescopeError, match="stored pair"):
+        reopened(pair).verify()
+
+
+def test_terms_keep_their_base_their_quotients_and_held_binomials():
+    k = SR.var("k")
+    assert str(reopened(st.HypergeometricTerm(binomial(k - 1, k, hold=True), k))) == "binomial(k - 1, k)"
+    assert str(reopened(st.HypergeometricTerm("qpochhammer(a,q,k)", "k", q=2)).quotient("k")) == "-qk*a + 1"
+    term = st.HypergeometricTerm.from_quotients("(n-k)/(k+1)", "k", "(n+1)/(n+1-k)", "n")
+    assert list(st.telescoper(reopened(term), "k", "n")) == [-2, 1]
+
+
+def test_the_users_algebra_is_kept():
+    field = QQ["n"].fraction_field()
+    algebra = OrePolynomialRing(field, field.hom([field.gen() + 1]), "N")
+    pair = pickle.loads(pickle.dumps(st.creative_telescoping("binomial(n,k)", "k", "n", algebra=algebra)))
+    assert str(pair.telescoper) == "N - 2" and pair.verify()
+
+
+def test_decompositions_and_factored_telescopers():
+    parts = reopened(st.additive_decomposition("k^2*factorial(k)", "k"))
+    assert (str(parts.summable), str(parts.remainder)) == ("(k - 1)*factorial(k)", "-factorial(k)")
+    factored = st.factored_telescoper("binomial(n,k)/(n+k)", "k", "n")
+    assert (reopened(factored).left, reopened(factored).right) == (factored.left, factored.right)
+    assert reopened(factored).expand() == st.telescoper("binomial(n,k)/(n+k)", "k", "n")
+
+
+def test_symbolic_functions():
+    a, q, k = SR.var("a q k")
+    assert reopened(st.qpochhammer) is st.qpochhammer
+    assert pickle.loads(pickle.dumps(st.pochhammer(a, k) * st.qfactorial(k, q))).subs(a=3, q=2, k=2) == 36
+
+
+def test_save_load_and_copy(tmp_path):
+    pair = st.creative_telescoping("binomial(n,k)^3", "k", "n")
+    save(pair, str(tmp_path / "pair"))
+    assert load(str(tmp_path / "pair.sobj")).telescoper == copy.deepcopy(pair).telescoper == pair.telescoper
+
+
+@pytest.mark.parametrize("version, data", [(storage.VERSION + 1, 0), (storage.VERSION, ["novelty", {}])])
+def test_data_of_a_later_release_is_refused(version, data):
+    with pytest.raises(st.TelescopeError, match="upgrade"):
+        storage.restore(version, data)
