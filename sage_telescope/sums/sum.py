@@ -307,11 +307,15 @@ class Sum:
         start = self.least_index(relation.start, lambda n: self._defect(relation, n))
         return Relation(relation.operator, replace(relation.rhs, start=start), start)
 
+    def guard(self, n: int, difference: Callable[[int], Pairs | None]) -> None:
+        """Check that a ``difference`` vanishes at an index at which it is proved to."""
+        if (pairs := difference(n)) is None or self.is_zero.image(pairs) != 0:
+            raise InternalError(f"a result for the sum of {self.statement.term} fails at {self.n} = {n}")
+
     def least_index(self, proved: int, difference: Callable[[int], Pairs | None]) -> int:
         """Return the least index from which a ``difference`` vanishes that is proved to vanish from ``proved`` on."""
         for n in range(proved, proved + _GUARD_POINTS):
-            if (pairs := difference(n)) is None or self.is_zero.image(pairs) != 0:
-                raise InternalError(f"a result for the sum of {self.statement.term} fails at {self.n} = {n}")
+            self.guard(n, difference)
         while proved > 0 and (pairs := difference(proved - 1)) is not None and self.is_zero(pairs):
             proved -= 1
         return proved
