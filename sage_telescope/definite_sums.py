@@ -122,7 +122,7 @@ class DefiniteSum(SageObject):
             sage: DefiniteSum('binomial(n, k)', 'k', 0, 'n', 'n').closed_form()
             2^n for n >= 0
         """
-        self._workspace.run(lambda total: total.relation)
+        self._workspace.run(lambda total: total.telescoped)
         solution = self._workspace.branch().run(closed_form)
         return None if solution is None else ClosedForm(solution, Symbol(self._variables[1]))
 

@@ -1,58 +1,201 @@
-"""Write sequences as syntax trees."""
+"""Write sequences as a book would: few symbols, short rational factors, and no pole that can be avoided."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..difference.automorphism import QShift
-from ..errors import TelescopeError
-from ..terms.syntax import Node, Symbol, add, call, multiply
+from ..difference.automorphism import QShift, logarithm
+from ..terms.syntax import ONE, Node, Symbol, add, call, multiply
+from .coarsening import coarse_parts
+from .grouping import symbols_for
+from .radicals import roots, square_root
 from .sequences import Sequence, SequenceSpace
+from .symbols import absorbing, length, quotient
+
+
+@dataclass(frozen=True)
+class Term:
+    """
+    The term `rational(m) * kernel(0) * ... * kernel(m-1)` at `n = modulus*m + residue`, and 0 at other `n`.
+
+    With a ``field``, the summation variable stands for its root, and the sum over all roots is meant.
+    """
+
+    kernel: Factored
+    rational: RationalFunction
+    modulus: int = 1
+    residue: int = 0
+    field: Field | None = None
+
+
+@dataclass(frozen=True)
+class Written:
+    """
+    A term as a tree in `n`, with the radicals kept apart, so that it can be evaluated exactly.
+
+    It is ``node`` times the product of ``rest`` below ``index``, whose factors have irrational roots.
+    """
+
+    node: Node
+    rest: Factored
+    index: Node
+    indicator: Node
+    field: Field | None
+
+    def in_full(self, space: SequenceSpace) -> Node:
+        """Return the tree with its radicals, but without the indicator of the residue class."""
+        frame, factors = space.reader.frame, [self.node]
+        for sigma in space.reader.shifts(space.variable):
+            for p, e in self.rest.part(lambda p, _: p.degrees[sigma.index]).factors.items():  # noqa: B023
+                f = RationalFunction(space.ring, p.polynomial)
+                if isinstance(sigma, QShift):
+                    starts = roots(
+                        frame, RationalFunction(f.ring, f.substitute(sigma.index, ~sigma.variable).num), sigma.index
+                    )
+                    factors += [call("qpochhammer", z, frame.node(sigma.q), self.index) ** e for z in starts]
+                else:
+                    starts = roots(frame, f.substitute(sigma.index, -sigma.variable), sigma.index)
+                    factors += [call("pochhammer", z, self.index) ** e for z in starts]
+        if self.field is None:
+            return multiply(factors)
+        conjugates = roots(frame, RationalFunction(space.ring, self.field.modulus.polynomial), 0)
+        return add(multiply(factors).substitute({frame.variables[0]: root}) for root in conjugates)
 
 
 def sequence_node(sequence: Sequence) -> Node:
-    """Return a tree whose values are those of the sequence for all large `n`."""
-    space, modulus = sequence.space, sequence.modulus
-    n, summands = Symbol(space.variable), []
-    for residue, terms in enumerate(sequence.classes):
-        node = add(space.reader.frame.node(Factored.of(f)) * _product(space, kernel) for kernel, f in terms.items())
-        if modulus > 1 and terms:
-            indicator = call("floor", (n - residue) / modulus) - call("floor", (n - residue - 1) / modulus)
-            node = indicator * node.substitute({n.name: call("floor", n / modulus)})
-        summands.append(node)
-    return add(summands)
+    """Return a tree whose values are those of the sequence from its start on."""
+    space = sequence.space
+    return assembled(space, [written(space, term, sequence.start) for term in terms_of(sequence)])
 
 
-def _product(space: SequenceSpace, kernel: Factored) -> Node:
-    """Return `K(0) * ... * K(m-1)`."""
-    frame, m, factors = space.reader.frame, Symbol(space.variable), []
+def terms_of(sequence: Sequence) -> Iterator[Term]:
+    for part in coarse_parts(sequence):
+        for residue, terms in enumerate(part.classes):
+            yield from (Term(kernel, rational, part.modulus, residue) for kernel, rational in terms.items())
+
+
+def assembled(space: SequenceSpace, terms: Iterable[Written]) -> Node:
+    classes: dict[Node, list[Node]] = {}
+    for term in terms:
+        classes.setdefault(term.indicator, []).append(term.in_full(space))
+    return add(indicator * add(nodes) for indicator, nodes in classes.items())
+
+
+def written(space: SequenceSpace, term: Term, start: int) -> Written:
+    """Write a term that has no pole from `n` = ``start`` on, so that the tree has none there either."""
+    n, modulus, residue = Symbol(space.variable), term.modulus, term.residue
+    first = -((residue - start) // modulus)
+    if term.field is not None and term.field.degree == 2:
+        term = _by_square_root(term, term.field)
+    if term.field is None:
+        node, rest = _product(space, term.kernel, Factored.of(term.rational), first)
+    else:
+        node, rest = _algebraic_product(space, term, term.field, first)
+    if modulus == 1:
+        return Written(node, rest, n, ONE, term.field)
+    index = call("floor", (n if first == start // modulus else n + modulus - 1 - residue) / modulus)
+    indicator = call("floor", (n - residue) / modulus) - call("floor", (n - residue - 1) / modulus)
+    if modulus == 2:
+        indicator = (1 + (-1) ** residue * (-ONE) ** n) / 2
+    return Written(node.substitute({n.name: index}), rest, index, indicator, term.field)
+
+
+def _product(space: SequenceSpace, kernel: Factored, rational: Factored, first: int) -> tuple[Node, Factored]:
+    """Return a tree for a term but for the factors of its kernel that need radicals, and those factors."""
+    symbols = symbols_for(space, kernel)
+    for symbol in symbols:
+        kernel /= quotient(space, symbol) ** symbol.exponent
+    kernel, shell = space.canonical(kernel)
+    rational *= shell / Factored.of(space.at(shell.expand(), 0))
+    symbols, rational = absorbing(space, symbols, rational, first)
+    rest = _normal_part(space, kernel)
+    powers, rational = _powers(space, kernel / rest, rational)
+    factors = [space.reader.frame.node(rational), *powers, *(x.node(space) ** x.exponent for x in symbols)]
+    return multiply(factors), rest
+
+
+def _normal_part(space: SequenceSpace, kernel: Factored) -> Factored:
+    """Return the normal factors of a kernel, each scaled as in the quotient of a Pochhammer symbol."""
+    result = space.reader.one
     for sigma in space.reader.shifts(space.variable):
-        while moving := [p for p in kernel.factors if p.degrees[sigma.index]]:
-            if not isinstance(sigma, QShift):
-                p, e = moving[0], kernel.factors[moving[0]]
-                constant, leading = (
-                    RationalFunction(space.ring, c) for c in space.ring.coefficients(p.polynomial, sigma.index)
+        for p, e in kernel.factors.items():
+            if sigma.is_normal(p):
+                f, power = (
+                    RationalFunction(p.ring, p.polynomial),
+                    0 if isinstance(sigma, QShift) else p.degrees[sigma.index],
                 )
-                factors.append(call("pochhammer", frame.node(constant / leading), m) ** e)
-                kernel /= Factored.of(sigma.variable + constant / leading) ** e
-            elif sigma.is_special(p := moving[0]):
-                factors.append(frame.node(sigma.q) ** (m * (m - 1) / 2 * kernel.factors[p]))
-                kernel /= Factored.power(p, kernel.factors[p])
-            else:
-                d, c, p = max(
-                    ((*_binomial(sigma, p), p) for p in moving if not sigma.is_special(p)), key=lambda x: x[0]
-                )
-                factors.append(call("qpochhammer", frame.node(c), frame.node(sigma.q**d), m) ** kernel.factors[p])
-                kernel /= Factored.of(1 - c * sigma.variable**d) ** kernel.factors[p]
-    return multiply([*factors, *([] if kernel.expand() == 1 else [frame.node(kernel) ** m])])
+                result *= (Factored.power(p) / Factored.of(f.coefficient(power, sigma.index))) ** e
+    return result
 
 
-def _binomial(sigma, p):  # type: ignore[no-untyped-def]
-    """Return the least `d`, and `c`, such that ``p`` divides `1 - c*x^d`."""
-    *lower, leading = RationalFunction(p.ring, p.polynomial).coefficients(sigma.index)
-    rest = [leading**0] + [leading * 0] * (len(lower) - 1)
-    for d in range(1, 1000):
-        rest = [b - rest[-1] * a / leading for a, b in zip(lower, [leading * 0, *rest[:-1]], strict=True)]
-        if not any(rest[1:]):
-            return d, ~rest[0]
-    raise TelescopeError(f"a product over {p} cannot be written with q-Pochhammer symbols")
+def _powers(space: SequenceSpace, kernel: Factored, rational: Factored) -> tuple[list[Node], Factored]:
+    """Return the product of a kernel without normal factors as powers, and what of ``rational`` does not join them."""
+    reader, frame, sigmas = space.reader, space.reader.frame, space.reader.shifts(space.variable)
+    n, unit, exponents = sigmas[0].variable, kernel.unit, dict[Node, RationalFunction]()
+    for p in {**kernel.factors, **rational.factors}:
+        each, once = kernel.factors.get(p, 0), rational.factors.get(p, 0)
+        generator = frame.generators[p.degrees.index(1)] if len(p.polynomial) == 1 else None
+        if not each and (generator is None or generator.base != frame.base):
+            continue
+        rational, exponent = rational / Factored.power(p, once), n * each + once
+        if generator is not None:
+            base, scale = generator.base, reader.rational(generator.monomial) * generator.unit
+            exponent = (
+                n * each * scale if scale.variables() != n.variables() else (n - 1) * each * scale / 2
+            ) + once * scale
+        elif each % 2 and (unit.rational() or 0) < 0:
+            base, unit, rational = frame.polynomial_node(-p.polynomial), -unit, rational * (-1) ** (once % 2)
+        else:
+            base = frame.polynomial_node(p.polynomial)
+        exponents[base] = exponent + exponents.get(base, 0)
+    if unit != 1:
+        base, exponent, rational = _number_power(space, unit, rational)
+        exponents[base] = exponent + exponents.get(base, 0)
+    return [base ** frame.node(exponent) for base, exponent in exponents.items() if exponent], rational
+
+
+def _number_power(
+    space: SequenceSpace, number: RationalFunction, rational: Factored
+) -> tuple[Node, RationalFunction, Factored]:
+    """Return a base and an exponent for ``number^n``. They take the unit of ``rational`` if that is a power too."""
+    frame, n = space.reader.frame, space.reader.shifts(space.variable)[0].variable
+    value, sign = number.rational(), 1
+    if value is not None and abs(value) < 1 and abs(value.numerator) == 1:
+        number, sign = ~number, -1
+    if value is not None and abs(value) != 1:
+        for unit in (rational.unit, -rational.unit):
+            if (offset := logarithm(unit, number)) is not None:
+                return frame.node(number), n * sign + offset, rational / Factored(unit)
+    return frame.node(number), n * sign, rational
+
+
+def _by_square_root(term: Term, field: Field) -> Term:
+    """Let the root of a quadratic field be a square root."""
+    constant, linear, leading = RationalFunction(field.ring, field.modulus.polynomial).coefficients()
+    scale, radicand = square_root((linear**2 - constant * leading * 4) / (leading**2 * 4))
+    root = field.root * scale.expand() - linear / leading / 2
+    (modulus,) = Factored.of(field.root**2 - radicand.expand()).factors
+    moved = (Factored.of(Factored.power(p).expand().substitute(0, root)) ** e for p, e in term.kernel.factors.items())
+    kernel = math.prod(moved, start=Factored(term.kernel.unit))
+    return replace(term, kernel=kernel, rational=term.rational.substitute(0, root), field=Field(modulus, field.index))
+
+
+def _algebraic_product(space: SequenceSpace, term: Term, field: Field, first: int) -> tuple[Node, Factored]:
+    """Write the base as one power, with the exponent that leaves the simplest coefficient beside it."""
+    moving = term.kernel.part(lambda p, _: p.degrees[field.index] and not space.sigma.is_normal(p))
+    moving *= _normal_part(space, term.kernel)
+    base = field.reduce((term.kernel / moving).expand())
+    if not base.degree():
+        return _product(space, moving * base, Factored.of(field.reduce(term.rational)), first)
+    coefficients = {t: Factored.of(field.reduce(term.rational / base**t)) for t in (0, 1, 2, -1, -2) if t + first >= 0}
+    offset = min(coefficients, key=lambda t: length(space, coefficients[t]))
+    coefficient = coefficients[offset]
+    if field.degree == 2 and (square := field.reduce(field.root**2)).variables():
+        coefficient = min(coefficient, coefficient * (square / field.root**2), key=lambda f: length(space, f))
+    node, rest = _product(space, moving, coefficient, first)
+    return node * space.reader.frame.node(base) ** (Symbol(space.variable) + offset), rest
