@@ -8,9 +8,11 @@ from . import _bootstrap  # noqa: F401  (first: it starts Sage)
 from .definite_sums import DefiniteSum
 from .errors import NoTelescoperError, NotSummableError, TelescopeError, UndefinedSumError
 from .indefinite import additive_decomposition, antidifference, is_summable
+from .integrands import RationalIntegrand
 from .ring_level.field import DifferenceField
 from .size_limits import limits
 from .structure import factored_telescoper, order_bounds, prescoper
+from .submodules import KernelSubmodule
 from .symbolic_sums import summation
 from .telescopers import creative_telescoping, has_telescoper, telescoper
 from .term import HypergeometricTerm
@@ -22,8 +24,10 @@ __all__ = [
     "DefiniteSum",
     "DifferenceField",
     "HypergeometricTerm",
+    "KernelSubmodule",
     "NoTelescoperError",
     "NotSummableError",
+    "RationalIntegrand",
     "TelescopeError",
     "UndefinedSumError",
     "additive_decomposition",

@@ -10,6 +10,7 @@ from sage.categories.number_fields import NumberFields
 from sage.misc.latex import latex
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
 from .arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial
 from .arithmetic.rings import Polynomial, Ring
@@ -85,6 +86,20 @@ class _Portable(Stored, kind="operator"):
 def portable(operator: Any, algebra: Any = None) -> Any:
     """Return the field that stores an operator which was made for ``algebra``."""
     return _Portable(operator) if algebra is None else operator
+
+
+def differential_operator(ring: Ring, coefficients: Sequence[Polynomial]) -> Any:
+    """Return the operator in the derivative by variable 1 of ``ring``; the later variables are parameters."""
+    parameters, name = range(2, len(ring.names)), "D" + ring.names[1]
+    polynomials = tower_ring(ring, 1, parameters)
+    while name in ring.names:
+        name += "_"
+    if (constructor := _ore_algebra()) is None:
+        field = polynomials.fraction_field()
+        algebra = OrePolynomialRing(field, field.derivation(field.gen()), name)
+    else:
+        algebra = constructor(polynomials, (name, {}, {polynomials.gen(): polynomials.one()}))
+    return algebra([tower_polynomial(ring, c, 1, parameters) for c in coefficients])
 
 
 def summary(operator: Any) -> str:

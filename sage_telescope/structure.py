@@ -5,10 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-from sage.misc.latex import latex
-
 from .errors import TelescopeError
-from .operators import operator, portable
+from .operators import latex_summary, operator, portable, summary
 from .storage import Stored
 from .telescoping import bounds, ore, prescopers
 from .telescoping.module import RemainderModule
@@ -37,7 +35,7 @@ def order_bounds(term: Any, k: Any, n: Any, *, q: Any = None, algorithm: str = "
         sage: order_bounds(T, 'k', 'n'), order_bounds(T, 'k', 'n', algorithm='classical')
         ((5, 10), (2, 10))
     """
-    _check_algorithm(algorithm, "reduction", "classical")
+    check_algorithm(algorithm, "reduction", "classical")
     module = RemainderModule(quotients(term, k, n, q))
     module.require_telescoper()
     if algorithm == "classical":
@@ -70,7 +68,7 @@ def prescoper(term: Any, k: Any, n: Any, *, q: Any = None, algebra: Any = None, 
     ALGORITHM: Chen, Kauers, Koutschan, Li, Wang and Wang, *Non-minimality of minimal telescopers explained by
     residues*.
     """
-    _check_algorithm(algorithm, None, "reduction", "direct")
+    check_algorithm(algorithm, None, "reduction", "direct")
     module = RemainderModule(quotients(term, k, n, q))
     return sage_operator(module, _prescoper(module, _class_factors(module, algorithm)), algebra)
 
@@ -168,17 +166,17 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
         return times.join(pieces(products[: len(self.left)]) + pieces(self.right))
 
     def _repr_(self) -> str:
-        return self._text(str, "lclm", "(%s)", " * ")
+        return self._text(summary, "lclm", "(%s)", " * ")
 
     def _latex_(self) -> str:
-        return self._text(lambda x: str(latex(x)), r"\operatorname{lclm}", r"\left(%s\right)", r" \cdot ")
+        return self._text(latex_summary, r"\operatorname{lclm}", r"\left(%s\right)", r" \cdot ")
 
 
 def sage_operator(module: RemainderModule, coefficients: ore.Operator, algebra: Any = None) -> Any:
     return operator(module.sigma_n, module.term.frame.variables[1], ore.primitive(coefficients), algebra)
 
 
-def _check_algorithm(algorithm: str | None, *known: str | None) -> None:
+def check_algorithm(algorithm: str | None, *known: str | None) -> None:
     if algorithm not in known:
         raise TelescopeError(f"unknown algorithm {algorithm!r}: use {' or '.join(repr(x) for x in known if x)}")
 

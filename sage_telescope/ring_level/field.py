@@ -20,6 +20,7 @@ from ..difference.representations import Representation
 from ..errors import TelescopeError
 from ..operators import default_algebra
 from ..size_limits import limits
+from ..storage import reduced, register
 from .bridge import fraction_field, tower
 from .conjugation import Chart, conjugation, element
 from .factorizations import Factorizations
@@ -79,10 +80,14 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         return UniqueRepresentation.__classcall__(cls, field, name, sigma=image)
 
     def __init__(self, field: Any, name: str, *, sigma: Any) -> None:
+        self._state = {"ring": field, "y": name, "sigma": sigma}
         self._conjugation = conjugation(field, name, sigma)
         field = self._conjugation.field
         self._variable, self._image = _variable(field, name), field(sigma)
         Parent.__init__(self, facade=field, category=CommutativeRings())  # the tests of Fields() fail for any facade
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self)
 
     def _repr_(self) -> str:
         return f"Difference field in {self._variable} with {self._variable} |--> {self._image}"
@@ -234,6 +239,9 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         chart, given = self._representations(first, second)
         kernel, shell, start = representations.add(chart.sigma, *given)
         return chart.function(kernel), chart.function(shell), ZZ(start)
+
+
+register("difference field", lambda x: isinstance(x, DifferenceField), lambda x: x._state, DifferenceField)
 
 
 def _variable(field: Any, name: str) -> Any:

@@ -60,3 +60,18 @@ def lclm(sigma: Automorphism, operators: Sequence[Operator]) -> Operator:
         return combination((sigma(c), image(*label)) for label, c in vector.items())
 
     return minimal_operator(sigma.ring, shift, {(j, 0): one for j, x in enumerate(operators) if len(x) > 1})
+
+
+def echelon(vectors: Iterable[Coordinates]) -> list[Coordinates]:
+    """Return the reduced echelon basis of the span of some vectors, whose labels can be sorted."""
+    rows: dict[Any, Coordinates] = {}
+    for vector in vectors:
+        if not vector:
+            continue
+        one = next(iter(vector.values())) ** 0
+        if vector := combination([(one, vector), *((-vector[i], row) for i, row in rows.items() if i in vector)]):
+            pivot = min(vector)
+            vector = combination([(~vector[pivot], vector)])
+            rows = {i: combination([(one, row), (-row.get(pivot, one * 0), vector)]) for i, row in rows.items()}
+            rows[pivot] = vector
+    return [rows[i] for i in sorted(rows)]

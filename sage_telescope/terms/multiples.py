@@ -9,6 +9,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
 from .frames import Frame
+from .powers import NotRationalError
 from .reader import Reader
 from .syntax import ZERO, Add, Call, Mul, Node, Number, Power, add, multiply
 
@@ -32,9 +33,38 @@ def multiple(term: Node, frame: Frame, weight: Factored, summands: Sequence[Rati
             rational *= Factored.of(larger.convert(RationalFunction(p.ring, p.polynomial), frame)) ** e
         return add(writer.absorbed(rational * larger.convert(f, frame), powers) for f in summands)
 
+    return _with_symbols(frame, term).run(write)
+
+
+def ratio(term: Node, other: Node, frame: Frame) -> Factored:
+    """Return the quotient of two similar terms, which must lie in ``frame``."""
+
+    def read(larger: Frame) -> Factored:
+        reader = Reader(larger)
+        try:
+            quotient = reader.ratio(reader.product(term), reader.product(other))
+        except (NotRationalError, ZeroDivisionError):
+            raise TelescopeError(f"{term} is not a rational multiple of {other}") from None
+        return Factored.of(restricted(quotient.expand(), larger, frame))
+
+    return _with_symbols(frame, term, other).run(read)
+
+
+def restricted(f: RationalFunction, source: Frame, target: Frame) -> RationalFunction:
+    """Return an element of one frame in another, which must not grow."""
+
+    def convert(frame: Frame) -> RationalFunction:
+        if frame is not target:
+            raise TelescopeError(f"{source.node(f)} is not a rational function of {', '.join(target.ring.names)}")
+        return frame.convert(f, source)
+
+    return target.run(convert)
+
+
+def _with_symbols(frame: Frame, *terms: Node) -> Frame:
     known = {(g.base, g.monomial) for g in frame.generators}
-    missing = [g for g in Frame.of(frame.variables, [term]).generators if (g.base, g.monomial) not in known]
-    return replace(frame, generators=(*frame.generators, *missing)).run(write)
+    missing = [g for g in Frame.of(frame.variables, terms).generators if (g.base, g.monomial) not in known]
+    return replace(frame, generators=(*frame.generators, *missing))
 
 
 class _Writer:
@@ -80,11 +110,11 @@ class _Writer:
         powers = list(powers)
         while poles := self._poles(rational):
             steps = [
-                (rational * ratio**e, i, neighbour)
+                (rational * step**e, i, neighbour)
                 for i, (node, e) in enumerate(powers)
-                for neighbour, ratio in self._neighbours(node)
+                for neighbour, step in self._neighbours(node)
             ]
-            best = min(steps, key=lambda step: (self._poles(step[0]), len(step[0].factors)), default=None)
+            best = min(steps, key=lambda x: (self._poles(x[0]), len(x[0].factors)), default=None)
             if best is None or self._poles(best[0]) >= poles:
                 break
             rational, i, neighbour = best

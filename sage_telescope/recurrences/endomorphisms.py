@@ -1,0 +1,62 @@
+"""The endomorphisms of a module over the recurrence operators, as rational solutions of a coupled system."""
+
+from __future__ import annotations
+
+import itertools
+import random
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.linear_algebra import null_vector
+from ..arithmetic.rational import RationalFunction, primitive_part, total
+from ..difference.automorphism import Automorphism
+from ..telescoping.ore import Coordinates, Map, combination, echelon, minimal_operator
+from ..telescoping.splitting import Matrix
+from .rational import rational_solutions
+
+
+def traceless_endomorphisms(sigma: Automorphism, shift: Matrix) -> list[Matrix]:
+    """
+    Return a basis of the matrices of trace 0 with `A*X = sigma(X)*A`, where `A` is the matrix ``shift``.
+
+    A linear form in the entries of `X` whose shifts span all such forms turns the system into one scalar
+    recurrence. Each of its rational solutions gives the values of these forms, and so one matrix.
+    """
+    labels, ring = list(shift), sigma.ring
+    if len(labels) < 2:
+        return []
+    entries, step = list(itertools.product(labels, repeat=2))[1:], _form_shift(sigma, shift)
+    choices = random.Random(0)
+    for degree in itertools.count():
+        powers = [sigma.variable**i for i in range(degree + 1)]
+        form = {entry: total(ring, (x * choices.randint(1, 9) for x in powers)) for entry in entries}
+        if len(operator := minimal_operator(ring, step, form)) > len(entries):
+            break
+    solutions, forms = rational_solutions(sigma, operator), [form]
+    while solutions and len(forms) < len(entries):
+        forms.append(step(forms[-1]))
+    return [_matrix(sigma, labels, forms, solution.function) for solution in solutions]
+
+
+def _form_shift(sigma: Automorphism, shift: Matrix) -> Map:
+    """Return the shift on linear forms. The first diagonal entry is eliminated, since the trace is 0."""
+    labels, one = list(shift), sigma.variable**0
+    joined = echelon({(0, j): c for j, c in shift[i].items()} | {(1, i): one} for i in labels)
+    inverse = {i: {j: c for (side, j), c in row.items() if side} for i, row in zip(sorted(labels), joined, strict=True)}
+    images: Matrix = {}
+    for i, j in itertools.product(labels, repeat=2):
+        image = {(a, b): c * inverse[b][j] for a, c in shift[i].items() for b in labels if j in inverse[b]}
+        trace = (-image.get((labels[0], labels[0]), one * 0), {(a, a): one for a in labels})
+        images[i, j] = combination([(one, image), trace])
+    return lambda form: combination((sigma(c), images[entry]) for entry, c in form.items())
+
+
+def _matrix(sigma: Automorphism, labels: list, forms: list[Coordinates], y: RationalFunction) -> Matrix:
+    """Return a constant multiple of the matrix on which the forms take the values of ``y`` and its shifts."""
+    ring, entries = sigma.ring, list(itertools.product(labels, repeat=2))[1:]
+    rows = [[form.get(entry, y * 0) for entry in entries] + [-sigma(y, i)] for i, form in enumerate(forms)]
+    *numerators, denominator = null_vector(ring, [primitive_part(row)[0] for row in rows])
+    values = {x: RationalFunction.quotient(ring, p, denominator) for x, p in zip(entries, numerators, strict=True)}
+    values[labels[0], labels[0]] = -total(ring, (values[i, i] for i in labels[1:]))
+    first = Factored.of(next(c for c in values.values() if c))
+    scale = (first.part(lambda p, e: p.degrees[sigma.index]) / first).expand()
+    return {i: {j: values[i, j] * scale for j in labels if values[i, j]} for i in labels}

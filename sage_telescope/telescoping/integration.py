@@ -1,0 +1,87 @@
+"""
+Telescopers of a rational integrand, from its residues.
+
+Modulo derivatives in `y`, a rational function is its residues: for each irreducible denominator `p`, an element
+of the field `F[y]/(p)`. The derivative in `x` acts on that as on an algebraic function.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Irreducible
+from ..arithmetic.univariate import inverse_modulo, remainder, residue
+from ..reduction.residues import derivative, laurent_coefficients
+from .ore import Coordinates, Operator, minimal_operator
+from .splitting import Matrix, commuting, components
+
+Residues = dict[Irreducible, RationalFunction]
+"""The nonzero residue at the roots of each polynomial, as a polynomial in the root."""
+
+
+def residues(f: Factored) -> Residues:
+    poles = f.denominator().factors.items()
+    polar = {p: laurent_coefficients(residue(f * Factored.power(p, m), p, m), p, m) for p, m in poles}
+    return {p: series[1] for p, series in polar.items() if 1 in series}
+
+
+def integrand(p: Irreducible, value: RationalFunction) -> RationalFunction:
+    """Return the proper fraction with simple poles at ``p`` that has the given residue."""
+    denominator = RationalFunction(p.ring, p.polynomial)
+    return remainder(value * derivative(denominator), p.polynomial) / denominator
+
+
+def _coordinates(values: Residues) -> Coordinates:
+    return {(p, i): c for p, value in values.items() for i, c in enumerate(value.coefficients()) if c}
+
+
+def _value(p: Irreducible, vector: Coordinates) -> RationalFunction:
+    y = RationalFunction.variable(p.ring)
+    return total(p.ring, (c * y**i for (pole, i), c in vector.items() if pole is p))
+
+
+def telescoper(f: Factored, values: Residues) -> Operator:
+    """Return the minimal annihilator of some residues of ``f``."""
+    speeds = {}
+    for p in values:
+        polynomial = RationalFunction(p.ring, p.polynomial)
+        speeds[p] = remainder(-derivative(polynomial, 1) * inverse_modulo(derivative(polynomial), p, 1), p.polynomial)
+
+    def differentiate(vector: Coordinates) -> Coordinates:
+        parts = {p: _value(p, vector) for p in values}
+        return _coordinates(
+            {p: remainder(derivative(r, 1) + derivative(r) * speeds[p], p.polynomial) for p, r in parts.items()}
+        )
+
+    return minimal_operator(f.ring, differentiate, _coordinates(values))
+
+
+def split(p: Irreducible, value: RationalFunction) -> list[RationalFunction]:
+    """Write a residue as a sum of elements of independent submodules, by the automorphisms of its field."""
+    matrices: list[Matrix] = [
+        {(p, i): _coordinates({p: remainder(root**i, p.polynomial)}) for i in range(p.degrees[0])} for root in _roots(p)
+    ]
+    return [_value(p, part) for part in components(p.ring, commuting(matrices), _coordinates({p: value})).values()]
+
+
+def _roots(p: Irreducible) -> Iterator[RationalFunction]:
+    """
+    Yield the roots of ``p`` that are polynomials in one of them.
+
+    The resultant below is the product of all `y - b - c*a` for roots `a` and `b`. A factor of the degree of ``p``
+    pairs each `b` with one `a`, which is the quotient of two of its derivatives at `c = 0`.
+    """
+    ring, size = p.ring, len(p.ring.names)
+    large, same = ring.with_names([*ring.names, "a", "c"]), {i: i for i in range(size)}
+    y, a, c = (RationalFunction.variable(large, i) for i in (0, size, size + 1))
+    f = RationalFunction(ring, p.polynomial).project(large, same)
+    pairs = f.substitute(0, a).num.resultant(f.substitute(0, y - c * a).num, size)
+    factors = [
+        factor for factor in Factored.of(RationalFunction(large, pairs)).factors if factor.degrees[0] == p.degrees[0]
+    ]
+    for factor in sorted(factors, key=lambda factor: large.sort_key(factor.polynomial)):
+        g = RationalFunction(large, factor.polynomial)
+        along, across = (derivative(g, i).substitute(size + 1, 0).project(ring, same) for i in (0, size + 1))
+        yield remainder(-across * inverse_modulo(along, p, 1), p.polynomial)
