@@ -12,7 +12,7 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
-from .arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial
+from .arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
 from .arithmetic.rings import Polynomial, Ring
 from .difference.automorphism import Automorphism, QShift
 from .errors import TelescopeError
