@@ -2,22 +2,35 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
 
-from sage.structure.factorization import Factorization
+from sage.structure.sage_object import SageObject
 
 from .arithmetic.conversion import sage_fraction
 from .arithmetic.rational import RationalFunction
 from .errors import TelescopeError
-from .operators import operator, portable
+from .operators import latex_summary, operator, portable, summary
+from .progress import shown
 from .storage import Stored
+from .telescoping.annihilator import Route
 from .telescoping.certificate import Telescoping
 from .telescoping.module import RemainderModule
 from .term import HypergeometricTerm, as_term, quotients
 
 
-def telescoper(term: Any, k: Any, n: Any, *, q: Any = None, algebra: Any = None) -> Any:
+def telescoper(
+    term: Any,
+    k: Any,
+    n: Any,
+    *,
+    q: Any = None,
+    algebra: Any = None,
+    algorithm: str | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Any:
     r"""
     Return the operator `L` in ``n`` of least order such that `L(F) = G(k+1) - G(k)` for some similar term `G`.
 
@@ -27,6 +40,9 @@ def telescoper(term: Any, k: Any, n: Any, *, q: Any = None, algebra: Any = None)
     - ``k``, ``n`` -- the summation variable and the recurrence variable
     - ``q`` -- (optional) the base, if it cannot be read off the term
     - ``algebra`` -- (optional) the ``OreAlgebra`` or ``OrePolynomialRing`` of the result
+    - ``algorithm`` -- (optional) ``'exact'`` or ``'modular'``; by default the one that promises to be faster
+    - ``executor`` -- (optional) a ``concurrent.futures.Executor`` that computes the modular images
+    - ``progress`` -- (optional) whether long work shows a progress bar; by default in a terminal or a notebook
 
     OUTPUT: a primitive operator, with coefficients that are polynomials in ``n`` or in ``qn``, which is `q^n`.
     No certificate is computed. If there is no telescoper, :class:`NoTelescoperError` names the cause.
@@ -40,13 +56,31 @@ def telescoper(term: Any, k: Any, n: Any, *, q: Any = None, algebra: Any = None)
         sage: telescoper('qbinomial(n, k, q)', k, n)
         Sn^2 - 2*Sn - q*qn + 1
 
+    Both algorithms give the same operator::
+
+        sage: F = binomial(n, k)^3/(2*n + 3*k)
+        sage: telescoper(F, k, n, algorithm='modular') == telescoper(F, k, n, algorithm='exact')
+        True
+
     ALGORITHM: Chen, Du, Gao, Huang and Li, *A unified reduction for hypergeometric and q-hypergeometric
-    creative telescoping*.
+    creative telescoping*. The modular algorithm interpolates the relation among the remainders, and confirms
+    it at two random points modulo primes of 62 bits. ``creative_telescoping(F, k, n).verify()`` is exact.
     """
-    return creative_telescoping(term, k, n, q=q, algebra=algebra).telescoper
+    options = {"q": q, "algebra": algebra, "algorithm": algorithm, "executor": executor, "progress": progress}
+    return creative_telescoping(term, k, n, **options).telescoper
 
 
-def creative_telescoping(term: Any, k: Any, n: Any, *, q: Any = None, algebra: Any = None) -> TelescopingPair:
+def creative_telescoping(
+    term: Any,
+    k: Any,
+    n: Any,
+    *,
+    q: Any = None,
+    algebra: Any = None,
+    algorithm: str | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> TelescopingPair:
     r"""
     Return the minimal telescoper together with its certificate, which is computed on first use.
 
@@ -59,8 +93,9 @@ def creative_telescoping(term: Any, k: Any, n: Any, *, q: Any = None, algebra: A
         sage: pair.telescoper, pair.certificate, pair.verify()
         (Sn - 2, k/(k - n - 1), True)
     """
-    term = as_term(term, k, n, q)
-    return TelescopingPair(term, Telescoping(term._quotients), algebra)
+    term, route = as_term(term, k, n, q), Route(algorithm, executor)
+    with shown(progress):
+        return TelescopingPair(term, Telescoping(term._quotients, route), algebra, progress)
 
 
 def has_telescoper(term: Any, k: Any, n: Any, *, q: Any = None) -> bool:
@@ -89,9 +124,13 @@ class TelescopingPair(Stored, kind="telescoping pair"):
         Telescoper Sn - 2, with its certificate
     """
 
-    def __init__(self, term: HypergeometricTerm, relation: Telescoping, algebra: Any) -> None:
-        self._term, self._relation, self._algebra = term, relation, algebra
-        self.telescoper = operator(relation.term.sigmas[1], term._variables[1], relation.coefficients, algebra)
+    _progress: bool | None = None
+
+    def __init__(
+        self, term: HypergeometricTerm, relation: Telescoping, algebra: Any, progress: bool | None = None
+    ) -> None:
+        self._term, self._relation, self._algebra, self._progress = term, relation, algebra, progress
+        self.telescoper = operator(relation.term.sigmas[1], term._variables[1], relation.tables, algebra)
 
     def _state(self) -> dict[str, Any]:
         stored = {"telescoper": portable(self.telescoper, self._algebra), "certificate": vars(self).get("certificate")}
@@ -113,9 +152,6 @@ class TelescopingPair(Stored, kind="telescoping pair"):
             raise TelescopeError(f"the stored pair is not the one that is computed for {self._term}")
         return fresh._relation
 
-    def _sage(self, f: RationalFunction) -> Any:
-        return sage_fraction(f, range(len(f.ring.names)))
-
     @cached_property
     def certificate(self) -> Any:
         r"""
@@ -127,24 +163,28 @@ class TelescopingPair(Stored, kind="telescoping pair"):
             sage: creative_telescoping('k*factorial(k)', 'k', 'n').certificate
             1/k
         """
-        return self._sage(self._relation.certificate)
+        with shown(self._progress):
+            return _sage(self._relation.certificate)
 
     @cached_property
-    def certificate_parts(self) -> list[Any]:
+    def certificate_parts(self) -> list[CertificatePart]:
         r"""
         The certificate as a list of products that are not multiplied out; their sum is `R`.
+
+        There is one :class:`CertificatePart` for each power of the shift in the telescoper.
 
         EXAMPLES::
 
             sage: from sage_telescope import creative_telescoping
             sage: pair = creative_telescoping('binomial(n, k)^3', 'k', 'n')
-            sage: sum(part.value() for part in pair.certificate_parts) == pair.certificate
+            sage: pair.certificate_parts
+            [Certificate part of Sn^0, Certificate part of Sn^1, Certificate part of Sn^2]
+            sage: sum(pair.certificate_parts) == pair.certificate
             True
         """
-        relation = self._relation
-        pairs = zip(relation.coefficients, relation.certificate_parts, strict=True)
-        factors = ((RationalFunction(relation.ring, c), part) for c, part in pairs if c and part)
-        return [Factorization([(self._sage(f), 1) for f in pair], sort=False, simplify=False) for pair in factors]
+        with shown(self._progress):
+            self._relation.preimages  # noqa: B018  (completes the data of all parts)
+        return [CertificatePart(self._relation, i, c) for i, c in enumerate(self.telescoper.list())]
 
     def verify(self) -> bool:
         r"""
@@ -156,7 +196,71 @@ class TelescopingPair(Stored, kind="telescoping pair"):
             sage: creative_telescoping('qbinomial(n, k, q)', 'k', 'n').verify()
             True
         """
-        return self._relation.verify()
+        with shown(self._progress):
+            return self._relation.verify()
 
     def _repr_(self) -> str:
-        return f"Telescoper {self.telescoper}, with its certificate"
+        return f"Telescoper {summary(self.telescoper)}, with its certificate"
+
+    def _latex_(self) -> str:
+        return rf"\text{{Telescoper }} {latex_summary(self.telescoper)}\text{{, with its certificate}}"
+
+
+class CertificatePart(SageObject):
+    r"""
+    One summand `c_i R_i` of a certificate, held as the small pieces that the reductions left behind.
+
+    Here `c_i` is the ``coefficient`` of `S_n^i` in the telescoper, and `F(n + i)` is the difference of `R_i F`,
+    plus a remainder. Adding parts multiplies them out.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import creative_telescoping
+        sage: first, second = creative_telescoping('binomial(n, k)', 'k', 'n').certificate_parts
+        sage: second.coefficient, first + second
+        (1, k/(k - n - 1))
+    """
+
+    def __init__(self, relation: Telescoping, power: int, coefficient: Any) -> None:
+        self._relation, self._power, self.coefficient = relation, power, coefficient
+
+    def function(self) -> Any:
+        r"""
+        Return the rational function `R_i`, which is far smaller than its product with the coefficient.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import creative_telescoping
+            sage: creative_telescoping('binomial(n, k)', 'k', 'n').certificate_parts[1].function()
+            k/(k - n - 1)
+        """
+        return _sage(self._relation.part(self._power).cancelled().expand())
+
+    def value(self) -> Any:
+        r"""
+        Return the product `c_i R_i`.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import creative_telescoping
+            sage: pair = creative_telescoping('binomial(n, k)^2', 'k', 'n')
+            sage: sum(part.value() for part in pair.certificate_parts) == pair.certificate
+            True
+        """
+        relation = self._relation
+        return _sage(relation.part(self._power).multiply(relation.coefficients[self._power]).cancelled().expand())
+
+    def __add__(self, other: Any) -> Any:
+        return self.value() + (other.value() if isinstance(other, CertificatePart) else other)
+
+    __radd__ = __add__
+
+    def _repr_(self) -> str:
+        return f"Certificate part of S{self._relation.term.frame.variables[1]}^{self._power}"
+
+    def _latex_(self) -> str:
+        return f"c_{{{self._power}}} R_{{{self._power}}}"
+
+
+def _sage(f: RationalFunction) -> Any:
+    return sage_fraction(f, range(len(f.ring.names)))

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
+from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from .arrays import Dense, Sparse, as_polynomial
+from .prime_fields import Array
 from .rational import RationalFunction
 from .rings import Polynomial, Ring
 
@@ -17,17 +21,29 @@ def sage_ring(ring: Ring, indices: Sequence[int]) -> Any:
     return PolynomialRing(ring.number_field, [ring.names[i] for i in indices]) if indices else ring.number_field
 
 
-def sage_polynomial(ring: Ring, p: Polynomial, parent: Any, indices: Sequence[int]) -> Any:
+def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: Any, indices: Sequence[int]) -> Any:
     """Return ``p`` in the ``parent`` that :func:`sage_ring` gives for ``indices``. No other variable may occur."""
-    coefficients = list(map(int, p.coeffs())) if ring.number_field is QQ else p.coeffs()
-    if not indices:
-        return parent(sum(coefficients))
+    if ring.number_field is not QQ or not indices:
+        terms = as_polynomial(ring, p)
+        coefficients = [ring.sage_number(c) for c in terms.coeffs()]
+        if not indices:
+            return parent(sum(coefficients))
+        keys = (tuple(int(m[i]) for i in indices) if len(indices) > 1 else int(m[indices[0]]) for m in terms.monoms())
+        return parent(dict(zip(keys, coefficients, strict=True)))
     if len(indices) > 1:
-        return parent(dict(zip((tuple([int(m[i]) for i in indices]) for m in p.monoms()), coefficients, strict=True)))
-    dense = [0] * (ring.degree(p, indices[0]) + 1)
-    for monomial, c in zip(p.monoms(), coefficients, strict=True):
-        dense[int(monomial[indices[0]])] = c
-    return parent(dense)
+        return parent((p if isinstance(p, Dense) else Sparse.of(p)).terms(indices))
+    box = p if isinstance(p, Dense) else Sparse.of(p).dense(indices)
+    return _univariate(parent, box.coefficients, box.offsets[0])
+
+
+def _univariate(parent: Any, coefficients: Array, offset: int) -> Any:
+    """Go by way of the integers, where Sage makes no fraction of each coefficient."""
+    return parent(_over_integers(parent)(coefficients.tolist()).shift(offset))
+
+
+@cache
+def _over_integers(parent: Any) -> Any:
+    return parent.change_ring(ZZ)
 
 
 def sage_fraction(f: RationalFunction, indices: Sequence[int]) -> Any:
@@ -47,12 +63,19 @@ def tower_ring(ring: Ring, main: int, parameters: Sequence[int]) -> Any:
     return PolynomialRing(sage_ring(ring, parameters).fraction_field(), ring.names[main])
 
 
-def tower_polynomial(ring: Ring, p: Polynomial, main: int, parameters: Sequence[int]) -> Any:
+def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: Sequence[int]) -> Any:
     """Return ``p`` in the ring that :func:`tower_ring` gives."""
     parent = tower_ring(ring, main, parameters)
+    if isinstance(p, Dense) and (len(parameters) > 1 or p.variables != (main, *parameters)):
+        p = as_polynomial(ring, p)
     if not parameters:
         return sage_polynomial(ring, p, parent, [main])
     field = parent.base_ring()
     inner, one = field.ring(), field.ring().one()
-    coefficients = (sage_polynomial(ring, c, inner, parameters) for c in ring.coefficients(p, main))
+    if len(parameters) == 1 and ring.number_field is QQ:
+        box = p if isinstance(p, Dense) else Sparse.of(p).dense([main, *parameters])
+        rows = (_univariate(inner, row, box.offsets[1]) for row in box.coefficients)
+        coefficients = [inner.zero()] * box.offsets[0] + list(rows)
+    else:
+        coefficients = [sage_polynomial(ring, c, inner, parameters) for c in ring.coefficients(p, main)]
     return parent([coprime_fraction(field, c, one) for c in coefficients])

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from flint import fmpz_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
@@ -116,6 +117,16 @@ class Ring:
             return homogeneous(low, m - 1) * b ** (d - m + 1) + homogeneous(high, d - m) * a**m
 
         return homogeneous(p, degree), b**degree
+
+    def exact_quotient(self, p: Polynomial, divisor: Polynomial) -> Polynomial | None:
+        """Return ``p/divisor`` if that is a polynomial."""
+        if self.number_field is not QQ:
+            quotient, rest = divmod(p, divisor)
+            return None if rest else quotient
+        try:
+            return p / divisor
+        except DomainError:
+            return None
 
     def content(self, polynomials: Sequence[Polynomial]) -> Polynomial:
         """Return the greatest common divisor of some polynomials."""

@@ -2,55 +2,116 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass
 
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.arrays import Dense, as_polynomial
 from ..arithmetic.linear_algebra import dot, null_vector
-from ..arithmetic.modular import Point, pivot_columns
-from ..arithmetic.rational import RationalFunction, primitive_part
 from ..arithmetic.rings import Polynomial, Ring
-from .module import Vector
+from ..arithmetic.scaled import ScaledVector, primitive_products
+from ..errors import InternalError, TelescopeError
+from .modular_route import modular_relation
+from .module import RemainderModule, Vector
+from .orbit_route import ShiftMatrix, orbit_relation
+from .plan import Plan, UnluckyError
+from .shifts import Shifts
+
+_ATTEMPTS = 8
+_LEAST_DIMENSION_FOR_ORBITS = 6
 
 
-def annihilator(ring: Ring, shift: Callable[[Vector], Vector], vector: Vector) -> list[Polynomial]:
+@dataclass(frozen=True)
+class Route:
+    """How to solve for a relation: by which ``algorithm``, if it is not left open, and on which ``executor``."""
+
+    algorithm: str | None = None
+    executor: Executor | None = None
+
+    def __post_init__(self) -> None:
+        if self.algorithm not in (None, "exact", "modular"):
+            raise TelescopeError(f"algorithm= must be 'exact', 'modular' or None, not {self.algorithm!r}")
+        if self.executor is not None and not isinstance(self.executor, Executor):
+            raise TelescopeError(
+                f"executor= must be a concurrent.futures.Executor, such as client.get_executor(), not {self.executor!r}"
+            )
+
+
+AUTOMATIC = Route()
+
+
+def annihilator(
+    ring: Ring, shift: Callable[[Vector], Vector], vector: Vector, route: Route = AUTOMATIC
+) -> list[Polynomial]:
+    """Return the primitive coefficients of the first linear relation among the shifts of ``vector``."""
+    vectors = [vector]
+
+    def scaled_shift(_: ScaledVector) -> ScaledVector:
+        vectors.append(shift(vectors[-1]))
+        return ScaledVector.of(ring, vectors[-1])
+
+    shifts = Shifts(ring, scaled_shift, ScaledVector.of(ring, vector))
+    return [as_polynomial(ring, c) for c in first_relation(shifts, route)]
+
+
+def term_annihilator(module: RemainderModule, shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]:
+    """Return the annihilator of the term of ``module``. Its exact ``shifts`` are computed only if they are needed."""
+    if _takes_orbit_route(module, route):
+        matrix = ShiftMatrix(module)
+        for _ in range(_ATTEMPTS // 2):
+            with suppress(UnluckyError):
+                return orbit_relation(matrix, route.executor)
+    return first_relation(shifts, route)
+
+
+def _takes_orbit_route(module: RemainderModule, route: Route) -> bool:
+    if route.algorithm == "exact" or module.ring.number_field is not QQ or len(module.ring.gens) > 2:
+        return False
+    dimension = len(module.closure(module.vector))
+    return dimension >= (1 if route.algorithm else _LEAST_DIMENSION_FOR_ORBITS)
+
+
+def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]:
     """
-    Return the primitive coefficients of the first linear relation among the shifts of ``vector``.
+    Return the primitive coefficients of the first linear relation among ``shifts``.
 
-    The order is found modulo a prime, where a rank can only drop, so it is a lower bound. The relation is
-    solved from independent rows and checked on the others; if that fails, the point was unlucky.
+    It is solved from the independent rows and checked on all; if that fails, a random choice was unlucky.
     """
-    if not vector:
-        return [ring.one]
-    shifts = [vector]
-    while True:
+    ring = shifts.ring
+    if route.algorithm == "modular" and ring.number_field is not QQ:
+        raise TelescopeError(
+            f"algorithm='modular' needs rational constants, but the term lives over {ring.number_field}"
+        )
+    for attempt in range(_ATTEMPTS):
+        shifts.find_order()
         try:
-            order, rows = _first_dependence(Point(ring), shift, shifts)
-        except ZeroDivisionError:
+            if _is_modular(shifts, route) and (route.algorithm or attempt < _ATTEMPTS // 2):
+                return modular_relation(shifts, Plan(shifts), route.executor)
+            return _exact_relation(shifts)
+        except UnluckyError:
             continue
-        relation = _relation(ring, shifts[: order + 1], rows)
-        if relation is not None:
-            return relation
+    raise InternalError("no relation among the shifts of the term passed its check")
 
 
-def _first_dependence(point: Point, shift: Callable[[Vector], Vector], shifts: list[Vector]) -> tuple[int, list]:
-    """Extend ``shifts`` until they are dependent at ``point``. Return the order, and that many independent rows."""
-    images: list[dict] = []
-    while True:
-        if len(images) == len(shifts):
-            shifts.append(shift(shifts[-1]))
-        images.append({element: point(c) for element, c in shifts[len(images)].items()})
-        last = shifts[len(images) - 1]
-        basis = list({element: None for image in images for element in image})
-        basis.sort(key=lambda element: len(last[element].num) if element in last else 0)
-        pivots = pivot_columns([[image.get(element, 0) for element in basis] for image in images], point.prime)
-        if len(pivots) < len(images):
-            return len(pivots), [basis[j] for j in pivots]
+def _is_modular(shifts: Shifts, route: Route) -> bool:
+    """Choose the route. The crossovers are measured; see the page on performance."""
+    order = len(shifts.rows)
+    if route.algorithm == "exact" or shifts.ring.number_field is not QQ or not order:
+        return False
+    if not shifts.columns[-1].entries or not (variables := shifts.variables()):
+        return False
+    if route.algorithm == "modular":
+        return True
+    terms = sum(len(shifts.entry(j, row)) for j in range(order + 1) for row in shifts.rows)
+    return len(variables) <= 2 and order >= 2 and terms * 2**order > 20000
 
 
-def _relation(ring: Ring, shifts: list[Vector], independent: list) -> list[Polynomial] | None:
-    basis, zero = list({element: None for v in shifts for element in v}), RationalFunction(ring, ring.zero)
-    columns, scales = zip(*(primitive_part([v.get(element, zero) for element in basis]) for v in shifts), strict=True)
-    rows = dict(zip(basis, zip(*columns, strict=True), strict=True))
-    solution = null_vector(ring, [rows.pop(element) for element in independent])
-    if any(dot(ring, row, solution) for row in rows.values()):
-        return None
-    return primitive_part([RationalFunction(ring, c) / scale for c, scale in zip(solution, scales, strict=True)])[0]
+def _exact_relation(shifts: Shifts) -> list[Polynomial]:
+    ring, columns = shifts.ring, range(len(shifts.columns))
+    solution = null_vector(ring, [[shifts.entry(j, row) for j in columns] for row in shifts.rows])
+    if any(dot(ring, [shifts.entry(j, row) for j in columns], solution) for row in shifts.other_rows()):
+        raise UnluckyError
+    return primitive_products(solution, [column.scale**-1 for column in shifts.columns])

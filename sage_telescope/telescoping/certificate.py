@@ -4,46 +4,90 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.arrays import as_polynomial
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial
+from ..arithmetic.scaled import Scaled, ScaledVector, scaled_sum
+from ..difference.automorphism import Automorphism
+from ..progress import report
+from ..reduction.reducer import Remainder
 from ..terms.quotients import Quotients
-from .annihilator import annihilator
-from .module import RemainderModule
+from .annihilator import AUTOMATIC, Route, term_annihilator
+from .module import Basis, RemainderModule, shift_polynomials
+from .shifts import Shifts
 
 
 class Telescoping:
-    """The relation `sum(c_i * T(n+i)) = G(k+1) - G(k)` of least order, with `G = certificate * T`."""
+    """
+    The relation `sum(c_i * T(n+i)) = G(k+1) - G(k)` of least order, with `G = certificate * T`.
 
-    def __init__(self, term: Quotients) -> None:
+    ``tables`` holds the `c_i` in the form in which they were found, which is the quickest to hand to Sage.
+    """
+
+    def __init__(self, term: Quotients, route: Route = AUTOMATIC) -> None:
         self.term, self.ring = term, term.ring
         self.module = RemainderModule(term)
         self.module.require_telescoper()
-        self.coefficients: list[Polynomial] = annihilator(self.ring, self.module.shift, self.module.vector)
+        self._shifts = Shifts(self.ring, self.module.scaled_shift, ScaledVector.of(self.ring, self.module.vector))
+        self.tables = term_annihilator(self.module, self._shifts, route)
+        self._parts: list[Scaled] = []
 
     @cached_property
-    def certificate_parts(self) -> list[RationalFunction]:
-        """
-        The functions `R_i` such that the certificate is `sum(c_i * R_i)`.
+    def coefficients(self) -> list[Polynomial]:
+        return [as_polynomial(self.ring, c) for c in self.tables]
 
-        `T(n+i)` is the difference of `R_i * T`, plus its remainder. The next is got by shifting that identity
-        and reducing the shifted remainder, which the module has done for each basis element.
+    @cached_property
+    def preimages(self) -> dict[Basis | None, list[RationalFunction]]:
+        """The summands of `g` in the reduction of the term (at ``None``) and of each shifted basis element."""
+        reductions: dict[Basis | None, Remainder] = {None: self.module.decomposition.remainder}
+        reductions.update(self.module.reductions().items())
+        return {key: remainder.preimage.summands() for key, remainder in reductions.items()}
+
+    @cached_property
+    def _preimage_sums(self) -> dict[Basis | None, Scaled]:
+        ring = self.ring
+        return {key: scaled_sum(ring, Scaled.all_of(summands)) for key, summands in self.preimages.items()}
+
+    def part(self, i: int) -> Scaled:
         """
-        module, sigma = self.module, self.module.sigma_n
-        weight, quotient = module.decomposition.weight.expand(), self.term.quotients[1].expand()
-        vector, parts = module.vector, [module.decomposition.remainder.g * weight]
-        for i in range(1, len(self.coefficients)):
-            g = total(self.ring, (sigma(c) * module.image(element)[1].g for element, c in vector.items()))
-            parts.append(sigma(parts[-1]) * quotient + g * weight)
-            vector = module.shift(vector) if i + 1 < len(self.coefficients) else {}
-        return parts
+        Return the function `R_i` such that `T(n+i)` is the difference of `R_i * T`, plus its remainder.
+
+        The next is got by shifting that identity and reducing the shifted remainder, which the module has done
+        for each basis element. The certificate is `sum(c_i * R_i)`.
+        """
+        sigma, weight, sums = self.module.sigma_n, self.module.decomposition.weight, self._preimage_sums
+        self._parts = self._parts or [sums[None].multiply(scale=weight)]
+        while len(self._parts) <= i:
+            report("certificate", len(self._parts), len(self.tables))
+            vector = self._shifts.column(len(self._parts) - 1)
+            entries, below = shift_polynomials(sigma, list(vector.entries.values()))
+            g = scaled_sum(self.ring, (sums[b].multiply(c) for b, c in zip(vector.entries, entries, strict=True)))
+            g = g.multiply(scale=sigma.factored(vector.scale) / below * weight)
+            earlier = _shifted(sigma, self._parts[-1]).multiply(scale=self.term.quotients[1])
+            self._parts.append(scaled_sum(self.ring, [earlier, g]))
+        return self._parts[i]
+
+    @cached_property
+    def scaled_certificate(self) -> Scaled:
+        """The certificate in lowest terms, its denominator factored."""
+        result = Scaled(self.ring.zero, Factored.one(self.ring))
+        for i, c in enumerate(self.coefficients):
+            result = scaled_sum(self.ring, [result, self.part(i).multiply(c)])
+        return result.cancelled()
 
     @cached_property
     def certificate(self) -> RationalFunction:
-        pairs = zip(self.coefficients, self.certificate_parts, strict=True)
-        return total(self.ring, (RationalFunction(self.ring, c) * part for c, part in pairs))
+        return self.scaled_certificate.expand()
 
     def verify(self) -> bool:
         """Check the relation exactly, from the quotients of the term alone."""
-        ring, term, certificate = self.ring, self.term, self.certificate
-        left = (RationalFunction(ring, c) * term.shifted(i).expand() for i, c in enumerate(self.coefficients))
-        return total(ring, left) + certificate == term.sigmas[0](certificate) * term.quotients[0].expand()
+        ring, term, certificate = self.ring, self.term, self.scaled_certificate
+        left = scaled_sum(ring, (Scaled(c, term.shifted(i)) for i, c in enumerate(self.coefficients)))
+        right = _shifted(term.sigmas[0], certificate).multiply(-ring.one, term.quotients[0])
+        return not scaled_sum(ring, [certificate, right, left]).polynomial
+
+
+def _shifted(sigma: Automorphism, f: Scaled) -> Scaled:
+    (polynomial,), below = shift_polynomials(sigma, [f.polynomial])
+    return Scaled(polynomial, sigma.factored(f.scale) / below)

@@ -7,8 +7,10 @@ from typing import NamedTuple, TypeAlias
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
-from ..arithmetic.rings import Irreducible
+from ..arithmetic.rings import Irreducible, Polynomial
+from ..arithmetic.scaled import ScaledVector, common_scale, times
 from ..arithmetic.univariate import digits
+from ..difference.automorphism import Automorphism
 from ..errors import NoTelescoperError
 from ..reduction.decomposition import Decomposition
 from ..reduction.reducer import Remainder
@@ -40,6 +42,7 @@ class RemainderModule:
         self.decomposition = Decomposition(self.sigma_k, term.quotients[0])
         self.reducer = self.decomposition.reducer
         self._images: dict[Basis, tuple[Vector, Remainder]] = {}
+        self._columns: dict[Basis, ScaledVector] = {}
 
     @cached_property
     def quotient(self) -> Factored:
@@ -83,6 +86,10 @@ class RemainderModule:
             self._images[element] = self.coordinates(remainder), remainder
         return self._images[element]
 
+    def reductions(self) -> dict[Basis, Remainder]:
+        """Return the reductions of the shifted basis elements that have been needed so far."""
+        return {element: remainder for element, (_, remainder) in self._images.items()}
+
     def shift(self, vector: Vector) -> Vector:
         """Apply `S_n`: return `A * sigma(vector)`."""
         summands: dict[Basis, list[RationalFunction]] = {}
@@ -92,9 +99,38 @@ class RemainderModule:
                 summands.setdefault(target, []).append(entry * shifted)
         return {target: c for target, terms in summands.items() if (c := total(self.ring, terms))}
 
+    def scaled_shift(self, vector: ScaledVector) -> ScaledVector:
+        """Apply `S_n` to a vector whose denominator is kept apart, factored."""
+        columns = {element: self._column(element) for element in vector.entries}
+        cofactors, scale = common_scale([column.scale for column in columns.values()])
+        shifted, below = shift_polynomials(self.sigma_n, list(vector.entries.values()))
+        sums: dict[Basis, Polynomial] = {}
+        for column, cofactor, c in zip(columns.values(), cofactors, shifted, strict=True):
+            c = times(c, cofactor)
+            for target, entry in column.entries.items():
+                sums[target] = sums[target] + entry * c if target in sums else entry * c
+        scale *= self.sigma_n.factored(vector.scale) / below
+        return ScaledVector({target: c for target, c in sums.items() if c}, scale).primitive()
+
+    def _column(self, element: Basis) -> ScaledVector:
+        if element not in self._columns:
+            self._columns[element] = ScaledVector.of(self.ring, self.image(element)[0])
+        return self._columns[element]
+
     def closure(self, vector: Vector) -> list[Basis]:
         """Return the basis elements that all shifts of ``vector`` can involve. Its poles must be integer-linear."""
         basis = list(vector)
         for element in basis:
             basis += [target for target in self.image(element)[0] if target not in basis]
         return basis
+
+
+def shift_polynomials(sigma: Automorphism, polynomials: list[Polynomial]) -> tuple[list[Polynomial], Factored]:
+    """Apply ``sigma`` to some polynomials. Return the numerators, and their common denominator."""
+    ring, image = sigma.ring, sigma.image()
+    moved = [ring.substitute(p, sigma.index, image.num, image.den) for p in polynomials]
+    if image.den.is_one():
+        return [p for p, _ in moved], Factored.one(ring)
+    degree = max(0, *(ring.degree(p, sigma.index) for p in polynomials))
+    below = image.den**degree
+    return [p * (below / den) for p, den in moved], Factored.of(RationalFunction(ring, image.den)) ** degree

@@ -1,0 +1,122 @@
+"""Integer polynomials as NumPy arrays: plain data that is quick to evaluate, to send away and to hand to Sage."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .prime_fields import Array, PrimeField
+from .rings import Polynomial, Ring
+
+
+def _powers(value: int, start: int, count: int, modulus: int) -> Array:
+    first = pow(value, start, modulus)
+    return np.array(
+        list(itertools.accumulate(range(count - 1), lambda x, _: x * value % modulus, initial=first)), object
+    )
+
+
+class Sparse(NamedTuple):
+    """The terms of a polynomial: a row of ``exponents`` for each variable, and ``coefficients`` as Python integers."""
+
+    exponents: Array
+    coefficients: list[int]
+
+    @staticmethod
+    def of(p: Polynomial) -> Sparse:
+        degrees, count = p.degrees(), len(p)
+        moving = [i for i, d in enumerate(degrees) if d > 0]
+        if len(moving) == 1 and count == degrees[moving[0]] + 1:
+            exponents = np.zeros((len(degrees), count), np.int32)
+            exponents[moving[0]] = np.arange(count - 1, -1, -1)
+        else:
+            flat = map(int, itertools.chain.from_iterable(p.monoms()))
+            exponents = np.fromiter(flat, np.int32, count * len(degrees)).reshape(count, len(degrees)).T
+        return Sparse(exponents, list(map(int, p.coeffs())))
+
+    def value(self, values: Sequence[int], modulus: int) -> int:
+        terms, exponents = np.array(self.coefficients, object), self.exponents
+        for i in reversed(range(len(values))):
+            if top := int(exponents[i].max(initial=0)):
+                terms *= _powers(values[i], 0, top + 1, modulus)[exponents[i]]
+                starts = np.flatnonzero(np.diff(exponents[:i], prepend=-1).any(axis=0)) if i else [0]
+                terms, exponents = np.add.reduceat(terms, starts) % modulus, exponents[:, starts]
+        return int(terms.sum()) % modulus
+
+    def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:
+        """Return the coefficients by their exponents in the variables ``indices``. No other may occur."""
+        return dict(zip(zip(*self.exponents[list(indices)].tolist(), strict=True), self.coefficients, strict=True))
+
+    def dense(self, indices: Sequence[int]) -> Dense:
+        """Return the polynomial as a box in the variables ``indices``. No other may occur."""
+        exponents = self.exponents[list(indices)]
+        box = np.zeros(exponents.max(axis=1, initial=0) + 1, object)
+        box[tuple(exponents)] = np.array(self.coefficients, object)
+        return Dense(tuple(indices), (0,) * len(indices), box)
+
+
+class Dense(NamedTuple):
+    """
+    A polynomial as a box of Python integers.
+
+    Axis `j` of ``coefficients`` runs through the powers of the variable ``variables[j]``, from ``offsets[j]`` up.
+    """
+
+    variables: tuple[int, ...]
+    offsets: tuple[int, ...]
+    coefficients: Array
+
+    def value(self, values: Sequence[int], modulus: int) -> int:
+        result = self.coefficients
+        for i, offset in zip(reversed(self.variables), reversed(self.offsets), strict=True):
+            result = result.dot(_powers(values[i], offset, result.shape[-1], modulus)) % modulus
+        return int(result)
+
+    def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:
+        """Return the nonzero coefficients by their exponents in the variables ``indices``, which must cover it."""
+        places = np.nonzero(self.coefficients)
+        exponents = {
+            i: (e + offset).tolist() for i, offset, e in zip(self.variables, self.offsets, places, strict=True)
+        }
+        keys = zip(*(exponents.get(i, [0] * len(places[0])) for i in indices), strict=True)
+        return dict(zip(keys, self.coefficients[places].tolist(), strict=True))
+
+
+def as_polynomial(ring: Ring, p: Polynomial | Dense) -> Polynomial:
+    return ring.context.from_dict(p.terms(range(len(ring.gens)))) if isinstance(p, Dense) else p
+
+
+class Batch(NamedTuple):
+    """
+    The terms of ``size`` polynomials together, ready to be reduced modulo many primes.
+
+    A term has an entry in ``owners``, a column of ``exponents`` and a row of ``limbs``: its coefficient in base
+    `2^16`, in two's complement.
+    """
+
+    size: int
+    owners: Array
+    exponents: Array
+    limbs: Array
+
+    @staticmethod
+    def of(polynomials: Sequence[Sparse], variables: Sequence[int]) -> Batch:
+        coefficients = [c for p in polynomials for c in p.coefficients]
+        width = max(map(int.bit_length, coefficients), default=0) // 16 + 1
+        data = b"".join([c.to_bytes(2 * width, "little", signed=True) for c in coefficients])
+        return Batch(
+            len(polynomials),
+            np.repeat(np.arange(len(polynomials), dtype=np.int32), [len(p.coefficients) for p in polynomials]),
+            np.concatenate([p.exponents[list(variables)] for p in polynomials], axis=1),
+            np.frombuffer(data, "<u2").reshape(-1, width),
+        )
+
+    def residues(self, field: PrimeField) -> Array:
+        """Return the coefficients of all terms in a prime field."""
+        width = self.limbs.shape[1]
+        weights = field.powers(1 << 16, width + 1)
+        unsigned = field.matmul(self.limbs.astype(float), weights[:width])
+        return field.reduce(unsigned - (self.limbs[:, -1] >> 15) * weights[width])

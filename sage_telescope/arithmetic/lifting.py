@@ -1,0 +1,124 @@
+"""Chinese remaindering of a long vector of integers that is known up to a rational factor."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .prime_fields import Array, PrimeField
+
+_MARGIN_BITS = 16
+
+
+class Lifter:
+    """
+    Finds the primitive integer vector from images of one of its multiples, and stops as soon as they suffice.
+
+    The images are scaled to make the last nonzero entry 1. A few watched entries give the common denominator, by
+    rational reconstruction, and tell when it is worth lifting them all. An entry that then fails is watched too.
+    """
+
+    def __init__(self) -> None:
+        self.modulus = 1
+        self._images: list[tuple[PrimeField, Array]] = []
+        self._watched: dict[int, int] = {}
+        self._pivot, self._next_attempt = -1, 1
+
+    def __len__(self) -> int:
+        return len(self._images)
+
+    def add(self, prime: int, residues: Array) -> None:
+        """Take in an image, unless its prime divides the entry that sets the scale."""
+        if not self._images and (support := np.flatnonzero(residues)).size:
+            self._pivot = int(support[-1])
+            distances = {int(len(support) ** (i / 24)) for i in range(25)} | set(range(1, min(len(support), 8)))
+            self._watched = {int(support[-d]): 0 for d in sorted(distances)}
+        if not residues[self._pivot]:
+            return
+        scale, inverse = pow(int(residues[self._pivot]), -1, prime), pow(self.modulus, -1, prime)
+        for i, value in self._watched.items():
+            self._watched[i] += (int(residues[i]) * scale - value) * inverse % prime * self.modulus
+        self._images.append((PrimeField(prime), residues))
+        self.modulus *= prime
+
+    def candidate(self) -> Array | None:
+        """Return the vector, its last nonzero entry positive, if the images seem to determine it."""
+        if len(self) < self._next_attempt:
+            return None
+        self._next_attempt = len(self) + 1 + len(self) // 32
+        while (denominator := self._denominator()) is not None:
+            digits = self._digits(denominator)
+            large = np.abs(digits[-1]) > self._images[-1][0].prime / 8
+            if not large.any():
+                return _integers(digits, [field.prime for field, _ in self._images])
+            if (i := int(np.flatnonzero(large)[-1])) in self._watched:
+                break
+            self._watch(i)
+        return None
+
+    def _watch(self, i: int) -> None:
+        value, modulus = 0, 1
+        for field, residues in self._images:
+            p = field.prime
+            value += (
+                (int(residues[i]) * pow(int(residues[self._pivot]), -1, p) - value) * pow(modulus, -1, p) % p * modulus
+            )
+            modulus *= p
+        self._watched[i] = value
+
+    def _denominator(self) -> int | None:
+        denominator, modulus = 1, self.modulus
+        for value in self._watched.values():
+            value = value * denominator % modulus
+            if min(value, modulus - value) > modulus >> _MARGIN_BITS:
+                more = _reconstruct(value, modulus)
+                if more is None and min(value, modulus - value) > modulus >> 3:
+                    return None
+                denominator *= more or 1
+        return denominator if denominator < modulus >> 3 else None
+
+    def _digits(self, denominator: int) -> Array:
+        """Return the balanced digits of all entries in the mixed radix of the primes, by Garner's algorithm."""
+        digits = np.empty((len(self), len(self._images[0][1])))
+        primes = [field.prime for field, _ in self._images]
+        for j, (field, residues) in enumerate(self._images):
+            p, radices = field.prime, [1]
+            for earlier in primes[:j]:
+                radices.append(radices[-1] * earlier % p)
+            inverse = pow(radices.pop(), -1, p)
+            digits[j] = field.reduce(residues.astype(float))
+            weights = [-x * inverse for x in radices] + [denominator * inverse * pow(int(residues[self._pivot]), -1, p)]
+            digits[j] = field.matmul(digits[: j + 1].T, field.array(weights))
+        return digits
+
+
+def _reconstruct(value: int, modulus: int) -> int | None:
+    """Return the denominator of a fraction that is congruent to ``value`` and conspicuously small, if there is one."""
+    r0, r1, t0, t1 = modulus, value, 0, 1
+    best, denominator = modulus.bit_length() << _MARGIN_BITS, None
+    while r1:
+        quotient, rest = divmod(r0, r1)
+        if quotient > best:
+            best, denominator = quotient, abs(t1)
+        r0, r1, t0, t1 = r1, rest, t1, t0 - quotient * t1
+    return denominator
+
+
+def _integers(digits: Array, radices: list[int]) -> Array:
+    """Turn columns of digits into Python integers."""
+    support = np.flatnonzero(digits.any(axis=0))
+
+    def combine(low: int, high: int) -> Array:
+        if high - low <= 2:
+            value = digits[low] if high - low == 1 else digits[low] + digits[low + 1] * radices[low]
+            return value[support].astype(np.int64).astype(object)
+        middle = low + (high - low + 2) // 4 * 2
+        value = combine(middle, high)
+        value *= math.prod(radices[low:middle])
+        value += combine(low, middle)
+        return value
+
+    result = np.zeros(digits.shape[1], object)
+    result[support] = combine(0, len(radices))
+    return result

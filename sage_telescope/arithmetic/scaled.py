@@ -1,0 +1,141 @@
+"""Large polynomials times small factored scales: arithmetic on them needs no greatest common divisors."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from .factored import Factored
+from .rational import RationalFunction, common_denominator, primitive_part
+from .rings import Irreducible, Polynomial, Ring
+
+
+def common_scale(scales: Sequence[Factored]) -> tuple[list[Factored], Factored]:
+    """Write nonzero ``scales`` as coprime polynomials, still factored, times one scale."""
+    ring = scales[0].ring
+    factors = {p: None for scale in scales for p in scale.factors}
+    lowest = {p: min(scale.factors.get(p, 0) for scale in scales) for p in factors}
+    units, unit = primitive_part([scale.unit for scale in scales])
+    cofactors = [
+        Factored(RationalFunction(ring, u), {p: scale.factors.get(p, 0) - e for p, e in lowest.items()})
+        for u, scale in zip(units, scales, strict=True)
+    ]
+    return cofactors, Factored(unit, lowest)
+
+
+def times(p: Polynomial, cofactor: Factored) -> Polynomial:
+    """Multiply by a factored polynomial."""
+    other = cofactor.expand().num
+    return p if other.is_one() else p * other
+
+
+class Scaled(NamedTuple):
+    """The rational function ``polynomial * scale``, not in lowest terms. The scale is never zero."""
+
+    polynomial: Polynomial
+    scale: Factored
+
+    @staticmethod
+    def all_of(functions: Iterable[RationalFunction]) -> Iterator[Scaled]:
+        """Factor the denominators of some functions, each of which is likely to resemble the one before."""
+        below = None
+        for f in functions:
+            below = factor_with_hints(f.ring, f.den, below.factors if below else ())
+            yield Scaled(f.num, below**-1)
+
+    def multiply(self, polynomial: Polynomial | None = None, scale: Factored | None = None) -> Scaled:
+        return Scaled(
+            self.polynomial if polynomial is None else self.polynomial * polynomial,
+            self.scale if scale is None else self.scale * scale,
+        )
+
+    def cancelled(self) -> Scaled:
+        """Return the same function in lowest terms, by trial division."""
+        p, ring, factors = self.polynomial, self.scale.ring, dict(self.scale.factors)
+        if p.is_zero():
+            return Scaled(p, Factored.one(ring))
+        for factor in sorted(factors, key=lambda f: -f.degrees[0]):
+            while factors[factor] < 0 and (quotient := ring.exact_quotient(p, factor.polynomial)) is not None:
+                p = quotient
+                factors[factor] += 1
+        unit = self.scale.unit
+        common = p.gcd(unit.den)
+        return Scaled(p / common, Factored(RationalFunction(ring, unit.num, unit.den / common), factors))
+
+    def expand(self) -> RationalFunction:
+        """Multiply out a function that is in lowest terms."""
+        scale = self.scale.expand()
+        return RationalFunction(scale.ring, self.polynomial * scale.num, scale.den)
+
+
+def scaled_sum(ring: Ring, summands: Iterable[Scaled]) -> Scaled:
+    """Add in a balanced tree, so neighbours should have similar scales."""
+    level = [x for x in summands if x.polynomial] or [Scaled(ring.zero, Factored.one(ring))]
+    while len(level) > 1:
+        level = [_add(a, b) for a, b in zip(level[::2], level[1::2], strict=False)] + level[len(level) // 2 * 2 :]
+    return level[0]
+
+
+def _add(first: Scaled, second: Scaled) -> Scaled:
+    (a, b), scale = common_scale([first.scale, second.scale])
+    return Scaled(times(first.polynomial, a) + times(second.polynomial, b), scale)
+
+
+class ScaledVector(NamedTuple):
+    """A vector of rational functions as its nonzero polynomial ``entries``, by any keys, times one ``scale``."""
+
+    entries: dict[Any, Polynomial]
+    scale: Factored
+
+    @staticmethod
+    def of(ring: Ring, vector: Mapping[Any, RationalFunction]) -> ScaledVector:
+        if not vector:
+            return ScaledVector({}, Factored.one(ring))
+        numerators, den = common_denominator(list(vector.values()))
+        scale = Factored.of(RationalFunction(ring, ring.one, den))
+        return ScaledVector(dict(zip(vector, numerators, strict=True)), scale).primitive()
+
+    def primitive(self) -> ScaledVector:
+        """Move the content of the entries to the scale."""
+        ring = self.scale.ring
+        content = ring.content(list(self.entries.values()))
+        if content.is_one() or content.is_zero():
+            return self
+        entries = {key: p / content for key, p in self.entries.items()}
+        return ScaledVector(entries, self.scale * factor_with_hints(ring, content, self.scale.factors))
+
+    def expand(self) -> dict[Hashable, RationalFunction]:
+        scale = self.scale.expand()
+        return {key: RationalFunction(scale.ring, p) * scale for key, p in self.entries.items()}
+
+
+def factor_with_hints(ring: Ring, p: Polynomial, hints: Iterable[Irreducible]) -> Factored:
+    """Factor a nonzero polynomial, trying likely factors first."""
+    found: dict[Irreducible, int] = {}
+    for hint in hints if len(p) > 1 else ():
+        while len(hint.polynomial) > 1 and (quotient := ring.exact_quotient(p, hint.polynomial)) is not None:
+            p, found[hint] = quotient, found.get(hint, 0) + 1
+    return Factored.of(RationalFunction(ring, p)) * Factored(RationalFunction(ring, ring.one), found)
+
+
+def primitive_products(polynomials: Sequence[Polynomial], scales: Sequence[Factored]) -> list[Polynomial]:
+    """Return the primitive multiple of the products of coprime ``polynomials`` with ``scales``, the last normalised."""
+    ring, present = scales[0].ring, [i for i, p in enumerate(polynomials) if p]
+    result = [polynomials[i] for i in present]
+    cofactors, _ = common_scale([scales[i] for i in present])
+    for factor in {p: None for cofactor in cofactors for p in cofactor.factors if len(p.polynomial) > 1}:
+        while True:
+            quotients = {}
+            for i in (i for i, cofactor in enumerate(cofactors) if factor not in cofactor.factors):
+                quotients[i] = ring.exact_quotient(result[i], factor.polynomial)
+                if quotients[i] is None:
+                    break
+            if any(quotient is None for quotient in quotients.values()):
+                break
+            result = [quotients.get(i, p) for i, p in enumerate(result)]
+            cofactors = [c if i in quotients else c / Factored.power(factor) for i, c in enumerate(cofactors)]
+    result = [times(p, cofactor) for p, cofactor in zip(result, cofactors, strict=True)]
+    monomial = ring.product([times(c.unit.num, c.part(lambda p, _: len(p.polynomial) == 1)) for c in cofactors])
+    content = ring.content([monomial, *result]) * ring.unit(result[-1])
+    products = dict(zip(present, result if content.is_one() else [p / content for p in result], strict=True))
+    return [products.get(i, ring.zero) for i in range(len(polynomials))]

@@ -1,0 +1,68 @@
+"""A progress bar for long work. The algorithms call :func:`report`; an entry point wraps them in :func:`shown`."""
+
+from __future__ import annotations
+
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+QUIET_SECONDS = 2.0
+
+
+class _Display:
+    """One line that names the present stage. It appears once the work has lasted ``QUIET_SECONDS``."""
+
+    def __init__(self) -> None:
+        self.start, self.stage = time.monotonic(), ""
+        self.last: tuple[str, int, int | None] = "working", 0, None
+        self.bar: Any = None
+
+    def show(self, stage: str, done: int, total: int | None) -> None:
+        self.last = stage, done, total
+        if time.monotonic() - self.start < QUIET_SECONDS:
+            return
+        if self.bar is None:
+            with warnings.catch_warnings():  # a notebook without widgets gets a text bar, and needs no warning
+                warnings.simplefilter("ignore")
+                from tqdm.auto import tqdm
+            self.bar = tqdm(desc=stage, total=total, initial=done, unit="", leave=False, miniters=0)
+        elif stage != self.stage or done < self.bar.n:
+            self.bar.set_description_str(stage, refresh=False)
+            self.bar.total = total
+            self.bar.reset(total)
+        self.stage = stage
+        self.bar.update(done - self.bar.n)
+
+
+_display: ContextVar[_Display | None] = ContextVar("display", default=None)
+
+
+def report(stage: str, done: int, total: int | None = None) -> None:
+    """Say how many steps of a stage are done."""
+    if (display := _display.get()) is not None:
+        display.show(stage, done, total)
+
+
+def report_step() -> None:
+    """Keep the clock of the bar going inside a long step."""
+    if (display := _display.get()) is not None:
+        display.show(*display.last)
+
+
+@contextmanager
+def shown(progress: bool | None = None) -> Iterator[None]:
+    """Show the reports made inside the block: always, never, or by default in a terminal or a notebook."""
+    if progress is None:
+        progress = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    display = _Display() if progress else None
+    token = _display.set(display)
+    try:
+        yield
+    finally:
+        _display.reset(token)
+        if display is not None and display.bar is not None:
+            display.bar.close()

@@ -1,0 +1,50 @@
+"""The relation among the shifts of a vector, from its images modulo small primes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+
+from ..arithmetic.arrays import Dense, as_polynomial
+from ..arithmetic.images import Grid, System, Window, image
+from ..arithmetic.lifting import Lifter
+from ..arithmetic.linear_algebra import without_content
+from ..arithmetic.prime_fields import grids
+from ..arithmetic.rings import Polynomial
+from .plan import Plan, UnluckyError
+from .shifts import Shifts
+from .tasks import results
+
+CONFIRMATIONS = 2
+MOST_REFUTATIONS = 2
+MOST_UNLUCKY_IMAGES = 20
+
+
+def modular_relation(shifts: Shifts, plan: Plan, executor: Executor | None) -> list[Dense] | list[Polynomial]:
+    """Return the primitive coefficients of the relation, confirmed at fresh points, or raise ``UnluckyError``."""
+    lifter, unlucky, refuted = Lifter(), 0, 0
+    with closing(results(image, _tasks(plan), executor)) as images:
+        for found in images:
+            unlucky = unlucky + 1 if found.coefficients is None else 0
+            if not found.fits or unlucky > MOST_UNLUCKY_IMAGES or refuted > MOST_REFUTATIONS:
+                break
+            if found.coefficients is not None:
+                lifter.add(found.prime, found.coefficients.ravel())
+            if (candidate := lifter.candidate()) is not None:
+                coefficients = plan.polynomials(candidate)
+                if all(shifts.holds(coefficients) for _ in range(CONFIRMATIONS)):
+                    return coefficients if plan.primitive else _primitive(shifts, coefficients)
+                refuted += 1
+    raise UnluckyError
+
+
+def _primitive(shifts: Shifts, coefficients: list[Dense]) -> list[Polynomial]:
+    return without_content(shifts.ring, [as_polynomial(shifts.ring, c) for c in coefficients])
+
+
+def _tasks(plan: Plan) -> Iterator[tuple[System, Grid, Window]]:
+    """Yield the arguments of images modulo ever new primes. Each axis has a point to spare, which tests the window."""
+    count = len(plan.variables)
+    for prime, lengths in grids([width + 1 for width in plan.window.widths]):
+        yield plan.system, Grid.at_random(prime, range(count), lengths, count), plan.window
