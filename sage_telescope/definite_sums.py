@@ -62,8 +62,8 @@ class DefiniteSum(SageObject):
     def __init__(self, term: Any, k: Any, lo: Any, hi: Any, n: Any, *, q: Any = None) -> None:
         self._variables = variable_names(k, n)
         q = term._q if q is None and isinstance(term, HypergeometricTerm) else q
-        nodes, self._q = read_with_base([summand(term), lo, hi], self._variables, q)
-        self._statement = Statement(*nodes)
+        (node, first, last), self._q = read_with_base([summand(term), lo, hi], self._variables, q)
+        self._statement = Statement(node, first, last)
         self._workspace = Workspace([self._statement], self._variables, self._q)
         self._workspace.run(lambda total: None)
 

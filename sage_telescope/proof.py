@@ -141,7 +141,9 @@ class _Writer:
             yield ["False: at ", _math(self.n, f" = {n}"), ",", first, "but", second]
             return
         skipped = ", ".join(map(str, verdict.skipped))
-        exceptions = [" but ", _math(self.n, f" = {skipped}"), ", where a sum has no value"] if skipped else []
+        exceptions: _Paragraph = (
+            [" but ", _math(self.n, f" = {skipped}"), ", where a sum has no value"] if skipped else []
+        )
         claim = _math(self.sides[0], " = ", self.sides[1], displayed=True)
         yield ["True: for all integers ", self.since(self.start), *exceptions, ",", claim]
         yield [

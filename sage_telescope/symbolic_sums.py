@@ -106,7 +106,7 @@ def _for_all(total: DefiniteSum) -> Any:
         form = total.closed_form()
     except NoTelescoperError:
         form = None
-    statement, (k, n) = total._statement, total._variables
+    statement, k = total._statement, total._variables[0]
     if form is None:
         return _unevaluated(*map(expression, (statement.term, Symbol(k), statement.lo, statement.hi)))
     node, start = form._solution.node, int(form.start)

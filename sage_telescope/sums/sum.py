@@ -110,7 +110,7 @@ class Sum:
 
     def _region(self, margin: int = 0) -> tuple[Line | None, Line | None]:
         lo, hi = self.given
-        return lo and lo.edge(-1), hi and hi.edge(1, margin)
+        return lo.edge(-1) if lo else None, hi.edge(1, margin) if hi else None
 
     @cached_property
     def lines(self) -> dict[Part, set[Line]]:

@@ -14,7 +14,7 @@ from ..arithmetic.rings import Irreducible, Ring
 Pairs: TypeAlias = Sequence[tuple[Factored, RationalFunction]]
 """A sum of products, each of a factored and an expanded part."""
 
-_MOST_TERMS_EXPANDED = 2_000_000
+_MOST_TERMS_EXPANDED = 500_000
 _POINTS = 3
 
 
@@ -22,7 +22,7 @@ class ZeroTest:
     """
     Tests at a random point modulo a 62-bit prime, which proves a sum nonzero, and then exactly.
 
-    Where the expansion could have more than two million terms, three random points take its place and
+    Where the expansion could have more than half a million terms, three random points take its place and
     ``exact`` turns false. A nonzero sum of degree `d` passes them with a probability of about `(d/2^61)^3`.
     """
 
