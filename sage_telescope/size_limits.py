@@ -1,8 +1,17 @@
 """Limits on the size of the input, so that a slip of the keyboard is refused and not computed."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from .errors import TelescopeError, shortened
+
+_MEASURES = {
+    "digits": "number of digits",
+    "expansion": "number of digits, multiplied out,",
+    "symbols": "number of symbols",
+    "algebraic_degree": "algebraic degree",
+}
 
 
 @dataclass(slots=True)
@@ -11,10 +20,14 @@ class Limits:
     The largest input that is accepted. Assign to a field of ``limits`` to change it.
 
     - ``length`` -- characters in a string
-    - ``nesting`` -- depth of parentheses and function calls
+    - ``nesting`` -- depth of parentheses, exponents and function calls
+    - ``symbols`` -- variables and parameters in a term
     - ``exponent`` -- an integer exponent, or the length of a product that is multiplied out
     - ``slope`` -- the coefficient of a variable in the argument of a function
     - ``dispersion`` -- the distance between two poles, where every step between them has to be taken
+    - ``digits`` -- digits of one number
+    - ``degree`` -- the degree of a shift quotient, or of a polynomial that has to be factored
+    - ``expansion`` -- digits in all the coefficients of a product that is multiplied out
     - ``algebraic_degree`` -- the degree of the number field that the constants generate
 
     EXAMPLES::
@@ -25,11 +38,15 @@ class Limits:
     """
 
     length: int = 100_000
-    nesting: int = 100
+    nesting: int = 50
+    symbols: int = 200
     exponent: int = 10_000
     slope: int = 1000
     dispersion: int = 10_000
-    algebraic_degree: int = 64
+    digits: int = 1_000_000
+    degree: int = 2000
+    expansion: int = 100_000_000
+    algebraic_degree: int = 32
 
     def _check(self, name: str, size: int, what: object) -> None:
         """Refuse ``what`` if ``size`` is past the limit called ``name``."""
@@ -37,9 +54,18 @@ class Limits:
         if abs(size) > limit:
             shown = abs(size) if abs(size) < 10**30 else "over 10^30"
             raise TelescopeError(
-                f"{shortened(what)} is too large: its {name} is {shown}, and the limit is {limit} "
+                f"{shortened(what)} is too large: its {_MEASURES.get(name, name)} is {shown}, and the limit is {limit} "
                 f"(set sage_telescope.limits.{name} to raise it)"
             )
 
 
 limits = Limits()
+
+
+@contextmanager
+def bounded_recursion() -> Iterator[None]:
+    """Refuse a term that is within ``limits.nesting`` and still too deep for Python."""
+    try:
+        yield
+    except RecursionError:
+        raise TelescopeError("the term is nested too deeply for Python (see sys.setrecursionlimit)") from None

@@ -14,7 +14,7 @@ from .difference.integer_linear import first_nonlinear
 from .errors import TelescopeError
 from .storage import Stored
 from .telescoping.module import RemainderModule
-from .terms.expressions import read, variable_name
+from .terms.expressions import read, refuse_collapsed, variable_name
 from .terms.multiples import multiple
 from .terms.printing import latex
 from .terms.quotients import Quotients, read_quotients, read_term
@@ -45,6 +45,7 @@ class HypergeometricTerm(Stored, kind="term"):
     """
 
     def __init__(self, term: Any, k: Any, n: Any = None, q: Any = None) -> None:
+        refuse_collapsed(term)
         self._variables = variable_names(k, n)
         (node,), self._q = read_with_base([term], self._variables, q)
         self._node: Node | None = node

@@ -12,11 +12,13 @@ from functools import cache
 from typing import Any
 
 from sage.rings.infinity import MinusInfinity, PlusInfinity
+from sage.rings.integer import Integer
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial
 from sage.rings.polynomial.multi_polynomial import MPolynomial
 from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.rings.qqbar import QQbar
+from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RR
 from sage.structure.element import Element, Expression
@@ -24,7 +26,7 @@ from sage.structure.factorization import Factorization
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from ..errors import TelescopeError, shortened
-from ..size_limits import limits
+from ..size_limits import bounded_recursion, limits
 from .pairing import pair_gammas
 from .parser import parse
 from .radicals import IMAGINARY_UNIT, fraction
@@ -51,13 +53,21 @@ def read(value: Any, variables: tuple[str, ...] = ()) -> Node:
     """Return the tree of a string, a number, a Sage or SymPy expression or a ring element."""
     if isinstance(value, Node):
         return value
-    if isinstance(value, str):
-        return parse(value, variables)
     walker = _Walker(variables)
-    node = walker.read(value, 0)
+    with bounded_recursion():
+        node = parse(value, variables) if isinstance(value, str) else walker.read(value, 0)
     if walker.floats:
         raise float_refusal(walker.floats)
     return node
+
+
+def refuse_collapsed(term: Any) -> None:
+    """Refuse Sage's 0 as a term: it is far more often what is left of one."""
+    if isinstance(term, Expression) and term.is_trivial_zero() or isinstance(term, Integer | Rational) and not term:
+        raise TelescopeError(
+            "the term is 0, probably because Sage rewrote a factor such as rising_factorial(-3, k) or "
+            "binomial(k - 1, k): use pochhammer or hold=True, or give the term as a string ('0' if it is meant)"
+        )
 
 
 def variable_name(value: Any) -> str:
@@ -89,7 +99,7 @@ class _Walker:
         self.floats: dict[str, Fraction | None] = {}
 
     def read(self, value: Any, depth: int) -> Node:
-        limits._check("nesting", depth, "the expression")
+        limits._check("nesting", depth // 3, "the expression")  # one pair of brackets holds a sum of products of powers
         if isinstance(value, Expression):
             return self._expression(value, depth)
         if _is_sympy(value):

@@ -23,6 +23,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.number_fields import NumberFieldRing, ring_containing
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial, Ring
+from ..size_limits import limits
 from .syntax import ONE, Algebraic, Constant, Node, Number, Symbol, add, multiply
 
 T = TypeVar("T")
@@ -67,6 +68,7 @@ class Frame:
     def of(variables: Sequence[str], nodes: Iterable[Node]) -> Frame:
         """Return the frame of the symbols in ``nodes``."""
         names = sorted({name for node in nodes for name in node.names()} - set(variables))
+        limits._check("symbols", len(variables) + len(names), "the term")
         return Frame(tuple(variables), tuple(Generator(Symbol(name)) for name in (*variables, *names)))
 
     def run(self, function: Callable[[Frame], T]) -> T:
@@ -122,6 +124,7 @@ class Frame:
         if value in QQ:
             return RationalFunction.number(ring, QQ(value))
         if not isinstance(ring, NumberFieldRing) or ring.element(value) is None:
+            limits._check("algebraic_degree", _joint_degree(ring.number_field, value), "the field of the constants")
             raise Extension(replace(self, numbers=(*self.numbers, value)))
         return RationalFunction.number(ring, value)
 
@@ -191,6 +194,14 @@ class Frame:
             else:
                 name = "q" + exponent if name == "q" else f"pow_{name}_{exponent}"
         return {1: "", 2: "sqrt_"}.get(unit.denominator, f"root{unit.denominator}_") + name
+
+
+def _joint_degree(field: Any, value: Any) -> int:
+    """Bound the degree of a number field with an algebraic number adjoined."""
+    polynomial = QQbar(value).minpoly()
+    if field.degree() * polynomial.degree() > limits.algebraic_degree >= polynomial.degree():
+        polynomial = max((p for p, _ in polynomial.change_ring(field).factor()), key=lambda p: p.degree())
+    return int(field.degree() * polynomial.degree())
 
 
 def _identifier(node: Node) -> str:

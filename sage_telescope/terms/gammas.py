@@ -14,6 +14,7 @@ from ..errors import TelescopeError
 from ..size_limits import limits
 from .powers import NotRationalError
 from .products import Gamma, Product
+from .sizes import check_factoring, check_numbers
 from .syntax import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call
 
 if TYPE_CHECKING:
@@ -78,14 +79,26 @@ def _rising(reader: Reader, node: Node, start: Node, length: Node, base: Node | 
         return Product(reader.one * 0) if first.is_pole() else Product(reader.one, {first: -1})
     count = reader.rational(length)
     if (steps := count.integer()) is not None:
-        limits._check("exponent", steps, node)
-        return Product(first.rising(steps))
+        return Product(_written_out(first, steps, node))
     if base is None:
         return _gamma(reader, node, first.z + count) / _gamma(reader, node, first.z)
     last = Gamma(first.z * reader.rational(base**length), first.base)
     for gamma in (first, last):
         reader.origins.setdefault(gamma, node)
     return Product(reader.one, {last: 1}) / Product(reader.one, {first: 1})
+
+
+def _written_out(start: Gamma, steps: int, what: object, limit: str = "exponent", power: int = 1) -> Factored:
+    """Return a power of a (`q`-)Pochhammer symbol of integer length, if it is within the limits."""
+    limits._check(limit, steps, what)
+    check_numbers([start.z], steps * power, what)
+    if start.base is not None:
+        check_numbers([start.base], steps**2 // 2 * power, what)
+    for end in start, start.step(steps):
+        check_factoring(end.factor(), what)
+    result = start.rising(steps)
+    check_numbers([result.unit], power, what)
+    return result**power
 
 
 def rational_gammas(reader: Reader, gammas: Mapping[Gamma, int]) -> Factored:
@@ -108,8 +121,8 @@ def rational_gammas(reader: Reader, gammas: Mapping[Gamma, int]) -> Factored:
             result *= _constant(reader, origin.step(offsets[0])) ** above
         for low, high in zip(offsets, offsets[1:], strict=False):
             if above := above - members[low]:
-                limits._check("dispersion", high - low, reader.origins.get(origin, "a quotient of gamma functions"))
-                result *= origin.step(low).rising(high - low) ** above
+                what = reader.origins.get(origin.step(high), "a quotient of gamma functions")
+                result *= _written_out(origin.step(low), high - low, what, "dispersion", above)
     return result
 
 

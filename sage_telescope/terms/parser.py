@@ -38,6 +38,7 @@ _ADVICE = {
     "{": "group with parentheses",
     "_": "a name starts with a letter, and a Pochhammer symbol is (a)_k",
     "√": "write sqrt(x)",
+    "\ufffd": "a character was lost; save the text as UTF-8",
 }
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpz
+from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
@@ -18,6 +19,7 @@ from ..errors import TelescopeError
 from ..size_limits import limits
 from .frames import Extension, rational_gcd
 from .products import Gamma, Product
+from .sizes import check_numbers
 from .syntax import MINUS_ONE, ONE, Add, Algebraic, Node, Number, Symbol, as_node, multiply
 
 if TYPE_CHECKING:
@@ -25,6 +27,9 @@ if TYPE_CHECKING:
 
 _SMOOTH_BITS = 30
 """Integer bases are split into primes of up to this size, and a rest."""
+
+_MOST_BITS_SPLIT = 500
+"""From a longer base only the small primes are split off."""
 
 
 class NotRationalError(TelescopeError):
@@ -81,10 +86,16 @@ def _independent_bases(reader: Reader, product: Product, varying: bool) -> dict[
             result *= times(Algebraic(QQbar(ring.algebraic(unit.sage_number()))), 1)
     else:
         for sign, integer in ((1, abs(value.numerator)), (-1, value.denominator)):
-            for prime, e in fmpz(integer).factor_smooth(_SMOOTH_BITS):
+            for prime, e in _smooth_factors(integer):
                 result *= times(as_node(int(prime)), sign * int(e))
         result *= times(MINUS_ONE, int(value < 0))
     return dict((_in_terms_of_base(reader, result) if varying else result).powers)
+
+
+def _smooth_factors(integer: int) -> Iterable[tuple[Any, Any]]:
+    if integer.bit_length() > _MOST_BITS_SPLIT:
+        return ZZ(integer).factor(limit=2**16)
+    return fmpz(integer).factor_smooth(_SMOOTH_BITS)
 
 
 def _in_terms_of_base(reader: Reader, product: Product) -> Product:
@@ -201,9 +212,10 @@ def _power(reader: Reader, base: Node, monomial: Node, coefficient: Fraction) ->
     limits._check("exponent", coefficient.numerator, base ** (coefficient * monomial))
     if monomial == ONE:
         if coefficient.denominator == 1:
+            check_numbers([reader.factored(base).unit], coefficient.numerator, base**coefficient)
             return reader.factored(base) ** coefficient.numerator
         if isinstance(base, Number | Algebraic):
-            limits._check("slope", coefficient.denominator, base**coefficient)
+            limits._check("algebraic_degree", coefficient.denominator, base**coefficient)
             value = QQ((base.value.numerator, base.value.denominator)) if isinstance(base, Number) else base.value
             return Factored(reader.frame.number(QQbar(value) ** QQ((coefficient.numerator, coefficient.denominator))))
         if isinstance(base, Add):

@@ -10,9 +10,11 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rings import Ring
 from ..difference.automorphism import Automorphism, QShift
 from ..errors import TelescopeError
+from ..size_limits import bounded_recursion, limits
 from .frames import Frame
 from .powers import adopt_base
 from .reader import Reader
+from .sizes import check_expansion
 from .syntax import Node
 
 T = TypeVar("T")
@@ -51,7 +53,8 @@ def reading(variables: Sequence[str], nodes: Iterable[Node], q: Node | None, fun
             adopt_base(reader, q, primitive=False)
         return function(reader)
 
-    return Frame.of(variables, [*nodes, *([q] if q else [])]).run(attempt)
+    with bounded_recursion():
+        return Frame.of(variables, [*nodes, *([q] if q else [])]).run(attempt)
 
 
 def read_term(node: Node, variables: Sequence[str], q: Node | None = None) -> Quotients:
@@ -86,6 +89,10 @@ def compact(reader: Reader, quotients: Sequence[Factored], q_case: bool = False)
     if q_case and used & plain:
         raise _mixed(frame, quotients, plain)
     sigmas = [found[q_case] for found in shifts]
+    for variable, sigma, f in zip(frame.variables, sigmas, quotients, strict=False):
+        for part in f.numerator(sigma.index), f.denominator(sigma.index):
+            limits._check("degree", part.degree(sigma.index), f"the shift quotient in {variable}")
+        check_expansion(f, f"the shift quotient in {variable}")
     for sigma in sigmas:
         used |= sigma.q.variables() if isinstance(sigma, QShift) else set()
     order = [sigma.index for sigma in sigmas]

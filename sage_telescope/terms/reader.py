@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, product, total
+from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
 from ..errors import TelescopeError
@@ -15,7 +15,8 @@ from ..size_limits import limits
 from .frames import Frame
 from .gammas import rational_gammas, read_call
 from .powers import NotRationalError, rational_powers, symbolic_power
-from .products import Gamma, Product
+from .products import Gamma, Product, balanced_product
+from .sizes import check_expansion, check_factoring, check_numbers, check_product
 from .syntax import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
 _TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
@@ -53,10 +54,28 @@ class Reader:
         if _is_plain(node):
             match node:
                 case Add(terms):
-                    return total(self.ring, map(self.rational, terms))
+                    return self._total(list(map(self.rational, terms)), node)
                 case Mul(factors):
-                    return product(self.ring, map(self.rational, factors))
-        return self.factored(node).expand()
+                    parts = list(map(self.rational, factors))
+                    check_numbers(parts, 1, node)
+                    check_product([(f.num, 1) for f in parts], node)
+                    check_product([(f.den, 1) for f in parts], node)
+                    return product(self.ring, parts)
+        return self._expanded(self.factored(node), node)
+
+    def _expanded(self, f: Factored, origin: Node) -> RationalFunction:
+        check_expansion(f, origin)
+        return f.expand()
+
+    def _total(self, summands: Sequence[RationalFunction], origin: Node) -> RationalFunction:
+        denominators = [self._factor(RationalFunction(self.ring, f.den), origin) for f in summands if len(f.den) > 1]
+        if len(denominators) > 1:
+            check_expansion(_least([f**-1 for f in denominators]), origin)
+        return total(self.ring, summands)
+
+    def _factor(self, f: RationalFunction, origin: Node) -> Factored:
+        check_factoring(f, origin)
+        return Factored.of(f)
 
     def factored(self, node: Node) -> Factored:
         """Return a tree as a factored element of the field; refuse it if it is none."""
@@ -90,9 +109,11 @@ class Reader:
             case Symbol() | Constant() if node != INFINITY:
                 return Product(self.generator(node))
             case Mul(factors):
-                return math.prod(map(self.product, factors[1:]), start=self.product(factors[0]))
+                parts = list(map(self.product, factors))
+                check_numbers((part.rational.unit for part in parts), 1, node)
+                return balanced_product(parts)
             case Add() if _is_plain(node):
-                return Product(Factored.of(self.rational(node)))
+                return Product(self._factor(self.rational(node), node))
             case Add(terms):
                 return self._sum(terms)
             case Power():
@@ -104,7 +125,9 @@ class Reader:
     def _power(self, node: Power) -> Product:
         base, exponent = self.product(node.base), self.rational(node.exponent)
         if (e := exponent.integer()) is not None:
-            limits._check("exponent", e, node)
+            inner = [1, *base.rational.factors.values(), *base.gammas.values()]
+            limits._check("exponent", e * max(map(abs, inner)), node)
+            check_numbers([base.rational.unit], e, node)
             return base**e
         if not base.rational:
             raise TelescopeError(f"{node} is not hypergeometric: its base is zero")
@@ -132,9 +155,9 @@ class Reader:
                 raise TelescopeError(
                     f"{Add(tuple(nodes))} is not hypergeometric: {first} and {node} are dissimilar terms{hint}"
                 ) from None
-        least = {p: min(r.factors.get(p, 0) for r in ratios) for ratio in ratios for p in ratio.factors}
-        common = Factored(self.one.unit, least)
-        return shared * Product(common * total(self.ring, ((r / common).expand() for r in ratios)))
+        common, origin = _least(ratios), Add(tuple(nodes))
+        rest = total(self.ring, (self._expanded(r / common, origin) for r in ratios))
+        return shared * Product(common * self._factor(rest, origin))
 
     def ratio(self, term: Product, other: Product) -> Factored:
         """Return the quotient of two similar terms, or raise ``NotRationalError``."""
@@ -214,6 +237,16 @@ class Reader:
         culprit = self.origins.get(error.culprit, whole)
         hint = f": {error.hint}" if error.hint else ""
         return TelescopeError(f"{'the term' if culprit == ONE else culprit} {complaint}{hint}")
+
+
+def _least(fs: Sequence[Factored]) -> Factored:
+    """Return the product of each factor to the least power that it has in any of ``fs``."""
+    exponents: dict[Irreducible, list[int]] = {}
+    for f in fs:
+        for p, e in f.factors.items():
+            exponents.setdefault(p, []).append(e)
+    least = {p: min(found if len(found) == len(fs) else [0, *found]) for p, found in exponents.items()}
+    return Factored(fs[0].unit ** 0, least)
 
 
 def _weight(node: Node) -> int:

@@ -126,7 +126,7 @@ FUNCTIONS = {name: function for names, function in _TABLE.items() for name in na
 
 _REFUSALS = {
     "product prod mul": "write the product with pochhammer(a, m) or qpochhammer(a, q, m)",
-    "sum add": "give the summand alone, and the range apart from it",
+    "sum add definite_sum": "give the summand alone, and the range apart from it",
     "hypergeometric hypergeom hyper hypergeometricpfq hypergeometric2f1": "hypergeometric_summand gives its summand",
     "qhypergeometricpfq qphihyperterm": "q_hypergeometric_summand gives its summand",
     "h harmonic harmonic_number harmonicnumber psi digamma polygamma": "no quotient of harmonic numbers is rational",
@@ -144,6 +144,8 @@ def apply(name: str, arguments: Sequence[Node], variables: Sequence[str] = ()) -
     if len(arguments) not in function.arities:
         raise TelescopeError(f"{_shown(name, arguments)} has the wrong number of arguments: write {_usage(name)}")
     node = function.build(*arguments)
+    if node.children() != tuple(arguments):  # an argument may now stand twice, and nested calls double the size
+        limits._check("length", sum(1 for _ in itertools.islice(node.walk(), limits.length + 1)), f"{name}(...)")
     if isinstance(node, Call) and node.function == "qpochhammer" and _is_swapped(node, set(variables)):
         raise TelescopeError(
             f"the arguments of {_shown(name, arguments)} seem to be swapped: "
