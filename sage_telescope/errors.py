@@ -53,6 +53,10 @@ class UndefinedSumError(TelescopeError):
     """
 
 
+class UndecidedError(TelescopeError):
+    """The input is sound, but its closed form can be neither written down nor ruled out."""
+
+
 class InternalError(RuntimeError):
     """A result failed one of the package's own checks and is withheld. This is a bug."""
 

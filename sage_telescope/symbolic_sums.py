@@ -12,7 +12,7 @@ from sage.symbolic.ring import SR
 
 from .arithmetic.factored import expanded_combination
 from .definite_sums import DefiniteSum, summand
-from .errors import NoTelescoperError, TelescopeError
+from .errors import NoTelescoperError, TelescopeError, UndecidedError
 from .sum_values import readable_node, sage_value
 from .sums.series import limit
 from .sums.sum import EndlessSumError, Sum
@@ -104,7 +104,7 @@ def _for_all(total: DefiniteSum) -> Any:
     """Return the closed form, mended at the indices below its start, or the unevaluated sum."""
     try:
         form = total.closed_form()
-    except NoTelescoperError:
+    except (NoTelescoperError, UndecidedError):
         form = None
     statement, k = total._statement, total._variables[0]
     if form is None:

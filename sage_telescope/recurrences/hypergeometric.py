@@ -21,7 +21,7 @@ from ..arithmetic.extensions import Embedding, Field
 from ..arithmetic.rational import RationalFunction, product
 from ..difference.asymptotics import Asymptotics, Operator
 from ..difference.automorphism import Automorphism
-from ..errors import TelescopeError
+from ..errors import UndecidedError
 from ..size_limits import limits
 from .fuchs import Choice, balanced_growths
 from .images import Images
@@ -146,7 +146,7 @@ class _Search:
 
     def _adjoin(self, field: Field, f: RationalFunction) -> tuple[Field, Embedding, RationalFunction]:
         if field.degree * f.degree(self.index) > _LARGEST_FIELD:
-            raise TelescopeError(
+            raise UndecidedError(
                 "cannot decide whether the recurrence has hypergeometric solutions: its singular polynomials "
                 f"need a field of degree over {_LARGEST_FIELD}"
             )
@@ -156,7 +156,7 @@ class _Search:
         many = math.prod(len(orbit.conceivable_growths) for orbit in self.orbits) > _FEW_TYPES
         places = []
         for orbit in self.orbits:
-            follow = (many and orbit.trailing and orbit.leading) or (field.degree > 1 and orbit.degree > 1)
+            follow = field.degree > 1 if orbit.degree > 2 else many and orbit.trailing and orbit.leading
             growths = orbit.growths if follow else orbit.conceivable_growths
             f = RationalFunction(field.ring, orbit.origin.polynomial)
             places += [_Place(orbit, g, growths) for g in (field.factors(f) if len(growths) > 1 else [field.monic(f)])]

@@ -8,7 +8,7 @@ from functools import cached_property
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible
-from ..arithmetic.univariate import divide, remainder
+from ..arithmetic.univariate import remainder
 from ..difference.asymptotics import Operator
 from ..difference.automorphism import Automorphism
 
@@ -67,18 +67,15 @@ class Singularity:
         swap = {i: i for i in range(len(ring.gens))} | {0: index, index: 0}
         prime = RationalFunction(ring, self.origin.polynomial).project(ring, swap)
         modulus = prime.num**precision
+        longest = 2 * max(ring.degree(modulus), *(a.degree(index) for a in operator))
         rows = [[prime**0 * int(i == j) for j in range(order)] for i in range(order)]
         for offset in offsets:
-            *lower, top = (remainder(self.sigma(a, -offset).project(ring, swap), modulus) for a in operator)
+            *lower, top = (self.sigma(a, -offset).project(ring, swap) for a in operator)
             last = [-total(ring, (a * row[j] for a, row in zip(lower, rows, strict=True))) for j in range(order)]
-            rows = [[remainder(f, modulus) for f in row] for row in (*([f * top for f in r] for r in rows[1:]), last)]
-        entries = [f for row in rows for f in row]
-        for valuation in range(precision):
-            divisions = [divide(f, prime.num) for f in entries]
-            if any(rest for _, rest in divisions):
-                return valuation
-            entries = [quotient for quotient, _ in divisions]
-        return precision
+            rows = [*([f * top for f in row] for row in rows[1:]), last]
+            rows = [[f if f.degree() <= longest else remainder(f, modulus) for f in row] for row in rows]
+        powers = (prime.num ** (i + 1) for i in range(precision))
+        return next((i for i, p in enumerate(powers) if any(f.num % p for row in rows for f in row)), precision)
 
 
 def singularities(sigma: Automorphism, operator: Operator) -> list[Singularity]:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ..arithmetic.factored import Factored
-from ..terms.syntax import Add, Call, Mul, Node, Number, Power, Symbol
+from ..terms.syntax import Call, Node, Symbol
+from .conditions import conditions, integer_value
 from .display import Term, Written, assembled, terms_of, written
 from .sequences import SequenceSpace
 from .solving import solve, summed, value_at
@@ -28,6 +27,7 @@ def closed_form(total: Sum) -> Solution | None:
     """Return the closed form of a sum, or ``None`` if it provably has none."""
     space = total.space
     if (found := solve(total, total.telescoped)) is None:
+        _take_root_of_power(space)
         return None
     terms, proved = found
     period = math.lcm(*(term.modulus for term in terms))
@@ -46,7 +46,14 @@ def closed_form(total: Sum) -> Solution | None:
             total.guard(n, difference)
     start = total.least_index(start, difference)
     node = assembled(space, formula)
-    return Solution(node, start, tuple(dict.fromkeys(_conditions(space, formula, start))))
+    return Solution(node, start, tuple(dict.fromkeys(conditions(space, formula, start))))
+
+
+def _take_root_of_power(space: SequenceSpace) -> None:
+    """If the frame has `q^(1/d)` but not `q^(n/d)`, start again with that, which allows more closed forms."""
+    frame = space.reader.frame
+    if space.q_case and frame.base is not None and (index := frame.index(frame.base)) is not None:
+        frame.power(frame.base, Symbol(space.variable), frame.generators[index].unit)
 
 
 def _less_sum(total: Sum, values: Pairs | None, n: int) -> Pairs | None:
@@ -73,51 +80,10 @@ def _formula_values(space: SequenceSpace, formula: list[Written], n: int) -> Pai
     for term in formula:
         node, indicator, index = (x.substitute({space.variable: n}) for x in (term.node, term.indicator, term.index))
         factorials = [x for x in node.walk() if isinstance(x, Call) and x.function == "factorial"]
-        value, m = space.values.exact(indicator * node), _integer(space, index)
+        value, m = space.values.exact(indicator * node), integer_value(space, index)
         if value is None or m < 0 or any(space.values(x).pole for x in factorials):
             return None
         if value:
             value *= space.partial_product(term.rest, m)
             pairs.append((one, summed(term.field, value.expand())) if term.field else (value, one.unit))
     return pairs
-
-
-def _integer(space: SequenceSpace, node: Node) -> int:
-    line = space.values.affine(node)
-    assert line is not None
-    return math.floor(line[1])
-
-
-def _conditions(space: SequenceSpace, formula: list[Written], start: int) -> Iterator[Node]:
-    """Yield what the formula divides by, as far as it depends on a parameter."""
-    frame = space.reader.frame
-    for term in formula:
-        for node in _divisors(space, term.in_full(space), start):
-            if not node.names() - {space.variable}:
-                continue
-            if any(isinstance(x, Call | Power) and not _is_whole_power(x) for x in node.walk()):
-                yield node
-            else:
-                factors = Factored.of(space.reader.rational(node)).factors
-                yield from (frame.polynomial_node(p.polynomial) for p, e in factors.items() if e > 0)
-
-
-def _is_whole_power(node: Node) -> bool:
-    return isinstance(node, Power) and isinstance(node.exponent, Number) and node.exponent.value.denominator == 1
-
-
-def _divisors(space: SequenceSpace, node: Node, start: int, below: bool = False) -> Iterator[Node]:
-    if isinstance(node, Power):
-        yield from _divisors(space, node.base, start, below != _goes_negative(space, node.exponent, start))
-        return
-    if below and isinstance(node, Add | Call | Symbol):
-        yield node
-    for child in node.children():
-        yield from _divisors(space, child, start, below and isinstance(node, Mul))
-
-
-def _goes_negative(space: SequenceSpace, exponent: Node, start: int) -> bool:
-    """Tell whether an exponent, at most quadratic in `n`, is negative somewhere from ``start`` on."""
-    if exponent.names() - {space.variable}:
-        return False
-    return any(_integer(space, exponent.substitute({space.variable: start + i})) < 0 for i in (0, 1, 2, 3, 10**6))

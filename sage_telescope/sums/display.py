@@ -12,10 +12,11 @@ from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import QShift, logarithm
 from ..terms.syntax import ONE, Node, Symbol, add, call, multiply
 from .coarsening import coarse_parts
-from .grouping import symbols_for
+from .grouping import risings_for
+from .pairing import is_negative, paired, turned
 from .radicals import roots, square_root
 from .sequences import Sequence, SequenceSpace
-from .symbols import absorbing, length, quotient
+from .symbols import Binomial, Special, absorbing, generator_of, initial_value, length, quotient
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Written:
     node: Node
     rest: Factored
     index: Node
+    modulus: int
     indicator: Node
     field: Field | None
 
@@ -80,9 +82,14 @@ def terms_of(sequence: Sequence) -> Iterator[Term]:
 
 
 def assembled(space: SequenceSpace, terms: Iterable[Written]) -> Node:
-    classes: dict[Node, list[Node]] = {}
+    """Add the terms up. One that is the same in all classes needs no indicator."""
+    indicators: dict[tuple[Node, int], list[Node]] = {}
     for term in terms:
-        classes.setdefault(term.indicator, []).append(term.in_full(space))
+        indicators.setdefault((term.in_full(space), term.modulus), []).append(term.indicator)
+    classes: dict[Node, list[Node]] = {}
+    for (node, modulus), found in indicators.items():
+        for indicator in [ONE] if len(set(found)) == len(found) == modulus else found:
+            classes.setdefault(indicator, []).append(node)
     return add(indicator * add(nodes) for indicator, nodes in classes.items())
 
 
@@ -97,40 +104,53 @@ def written(space: SequenceSpace, term: Term, start: int) -> Written:
     else:
         node, rest = _algebraic_product(space, term, term.field, first)
     if modulus == 1:
-        return Written(node, rest, n, ONE, term.field)
+        return Written(node, rest, n, 1, ONE, term.field)
     index = call("floor", (n if first == start // modulus else n + modulus - 1 - residue) / modulus)
     indicator = call("floor", (n - residue) / modulus) - call("floor", (n - residue - 1) / modulus)
     if modulus == 2:
         indicator = (1 + (-1) ** residue * (-ONE) ** n) / 2
-    return Written(node.substitute({n.name: index}), rest, index, indicator, term.field)
+    return Written(node.substitute({n.name: index}), rest, index, modulus, indicator, term.field)
 
 
 def _product(space: SequenceSpace, kernel: Factored, rational: Factored, first: int) -> tuple[Node, Factored]:
     """Return a tree for a term but for the factors of its kernel that need radicals, and those factors."""
-    symbols = symbols_for(space, kernel)
+    symbols = paired(space, risings_for(space, kernel), rational)
     for symbol in symbols:
         kernel /= quotient(space, symbol) ** symbol.exponent
+    for i, symbol in enumerate(symbols):
+        if (other := turned(symbol)) is not None:
+            left = kernel * (quotient(space, symbol) / quotient(space, other)) ** symbol.exponent
+            if _clutter(space, left, other) < _clutter(space, kernel, symbol):
+                symbols[i], kernel = other, left
+        rational /= initial_value(space, symbols[i]) ** symbol.exponent
     kernel, shell = space.canonical(kernel)
     rational *= shell / Factored.of(space.at(shell.expand(), 0))
     symbols, rational = absorbing(space, symbols, rational, first)
-    rest = _normal_part(space, kernel)
+    rest = _multiplied(space, _normal_factors(space, kernel))
     powers, rational = _powers(space, kernel / rest, rational)
     factors = [space.reader.frame.node(rational), *powers, *(x.node(space) ** x.exponent for x in symbols)]
     return multiply(factors), rest
 
 
-def _normal_part(space: SequenceSpace, kernel: Factored) -> Factored:
-    """Return the normal factors of a kernel, each scaled as in the quotient of a Pochhammer symbol."""
-    result = space.reader.one
+def _clutter(space: SequenceSpace, kernel: Factored, symbol: Special) -> tuple[int, bool, bool]:
+    """Measure what a kernel leaves beside the symbols: a quadratic power of `q`, and minus signs."""
+    sigma = space.sigma
+    special = kernel.part(lambda p, _: p.degrees[sigma.index] and sigma.is_special(p))
+    alternates = not space.q_case and (kernel.unit.rational() or 0) < 0
+    return abs(special.degree(sigma.index)), alternates, isinstance(symbol, Binomial) and is_negative(symbol.parts[0])
+
+
+def _normal_factors(space: SequenceSpace, kernel: Factored) -> Iterator[tuple[RationalFunction, int]]:
+    """Yield the normal factors of a kernel, each scaled as in the quotient of a Pochhammer symbol."""
     for sigma in space.reader.shifts(space.variable):
         for p, e in kernel.factors.items():
             if sigma.is_normal(p):
-                f, power = (
-                    RationalFunction(p.ring, p.polynomial),
-                    0 if isinstance(sigma, QShift) else p.degrees[sigma.index],
-                )
-                result *= (Factored.power(p) / Factored.of(f.coefficient(power, sigma.index))) ** e
-    return result
+                f = RationalFunction(p.ring, p.polynomial)
+                yield f / f.coefficient(0 if isinstance(sigma, QShift) else f.degree(sigma.index), sigma.index), e
+
+
+def _multiplied(space: SequenceSpace, powers: Iterable[tuple[RationalFunction, int]]) -> Factored:
+    return math.prod((Factored.of(f) ** e for f, e in powers), start=space.reader.one)
 
 
 def _powers(space: SequenceSpace, kernel: Factored, rational: Factored) -> tuple[list[Node], Factored]:
@@ -139,7 +159,7 @@ def _powers(space: SequenceSpace, kernel: Factored, rational: Factored) -> tuple
     n, unit, exponents = sigmas[0].variable, kernel.unit, dict[Node, RationalFunction]()
     for p in {**kernel.factors, **rational.factors}:
         each, once = kernel.factors.get(p, 0), rational.factors.get(p, 0)
-        generator = frame.generators[p.degrees.index(1)] if len(p.polynomial) == 1 else None
+        generator = generator_of(space, p)
         if not each and (generator is None or generator.base != frame.base):
             continue
         rational, exponent = rational / Factored.power(p, once), n * each + once
@@ -187,9 +207,10 @@ def _by_square_root(term: Term, field: Field) -> Term:
 
 def _algebraic_product(space: SequenceSpace, term: Term, field: Field, first: int) -> tuple[Node, Factored]:
     """Write the base as one power, with the exponent that leaves the simplest coefficient beside it."""
-    moving = term.kernel.part(lambda p, _: p.degrees[field.index] and not space.sigma.is_normal(p))
-    moving *= _normal_part(space, term.kernel)
-    base = field.reduce((term.kernel / moving).expand())
+    special = term.kernel.part(lambda p, _: p.degrees[field.index] and space.sigma.is_special(p))
+    normal = list(_normal_factors(space, term.kernel))
+    base = field.reduce((term.kernel / special / _multiplied(space, normal)).expand())
+    moving = special * _multiplied(space, ((field.reduce(f), e) for f, e in normal))
     if not base.degree():
         return _product(space, moving * base, Factored.of(field.reduce(term.rational)), first)
     coefficients = {t: Factored.of(field.reduce(term.rational / base**t)) for t in (0, 1, 2, -1, -2) if t + first >= 0}

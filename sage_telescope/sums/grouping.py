@@ -14,7 +14,7 @@ from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import Automorphism, QShift, logarithm
 from ..terms.products import Gamma
 from .sequences import SequenceSpace
-from .symbols import Binomial, Rising, Special, quotient
+from .symbols import Rising, quotient
 
 Growths = Mapping[Irreducible, int]
 """The sum of the exponents along each orbit, by its origin."""
@@ -23,15 +23,13 @@ _LARGEST_STEP = 24
 """The multiplication formulas are tried up to this order."""
 
 
-def symbols_for(space: SequenceSpace, kernel: Factored) -> list[Special]:
+def risings_for(space: SequenceSpace, kernel: Factored) -> list[Rising]:
     """Return symbols, each 1 at `n = 0`, for all normal factors of a kernel whose roots need no radicals."""
-    risings = [x for sigma in space.reader.shifts(space.variable) for x in _Grouping(space, sigma).risings(kernel)]
     merged = Counter[Rising]()
-    for x in risings:
-        merged[replace(x, exponent=1)] += x.exponent
-    risings = [replace(x, exponent=e) for x, e in merged.items() if e]
-    binomials = _binomials(space, risings)
-    return list(binomials if binomials and len(binomials) < len(risings) else risings)
+    for sigma in space.reader.shifts(space.variable):
+        for x in _Grouping(space, sigma).risings(kernel):
+            merged[replace(x, exponent=1)] += x.exponent
+    return [replace(x, exponent=e) for x, e in merged.items() if e]
 
 
 def _added(first: Growths, second: Growths, times: int) -> dict[Irreducible, int]:
@@ -72,12 +70,12 @@ class _Grouping:
             return
         degree, a = root
         if not isinstance(self.sigma, QShift):
-            yield Rising(Gamma(a**0 if (a * times).integer() is not None else _near(a * times)), times)
+            yield Rising.of(Gamma(a**0 if (a * times).integer() is not None else _near(a * times)), times)
             return
         q, z, degree = self.sigma.q, a**times, degree * times
         level = logarithm(z, q)
         for step in (d for d in range(1, degree + 1) if degree % d == 0):
-            yield Rising(Gamma(z if level is None else q ** ((level - 1) % step + 1), q**step), degree // step)
+            yield Rising.of(Gamma(z if level is None else q ** ((level - 1) % step + 1), q**step), degree // step)
 
     def _multiples(self, p: Irreducible, growths: Growths) -> set[int]:
         """Return the orders of the multiplication formulas that can join ``p`` with other orbits."""
@@ -126,9 +124,9 @@ class _Grouping:
             values = {p: (root := self._root(p)) and root[1].rational() for p in rest}
             orders = {p: x.denominator for p, x in values.items() if isinstance(x, Fraction)}
             p = max(rest, key=lambda p: orders.get(p, math.inf))
-            if p not in orders or orders[p] > 10 * _LARGEST_STEP or orders[p] in [x.slope for x in chosen]:
+            if p not in orders or orders[p] > 10 * _LARGEST_STEP or orders[p] in [x.parts[0].slope for x in chosen]:
                 return [], growths
-            symbol = Rising(Gamma(self.sigma.at(1)), orders[p])
+            symbol = Rising.of(Gamma(self.sigma.at(1)), orders[p])
             chosen.append(replace(symbol, exponent=rest[p]))
             rest = _added(rest, self._of(symbol), -rest[p])
         return chosen, rest
@@ -138,47 +136,3 @@ def _near(a: RationalFunction) -> RationalFunction:
     """Return ``a``, or for a number the one between 0 and 1 that differs from it by an integer."""
     value = a.rational()
     return a if value is None else a - math.floor(value)
-
-
-def _argument(space: SequenceSpace, gamma: Gamma) -> RationalFunction | None:
-    """Return the `u` for which this is the gamma function of `u`, or its `q`-analogue."""
-    if gamma.base is None:
-        return gamma.z
-    reader, z, exponent = space.reader, gamma.z, gamma.z * 0
-    for p, e in Factored.of(z).factors.items():
-        generator = reader.frame.generators[p.degrees.index(1)] if len(p.polynomial) == 1 else None
-        if generator is not None and generator.base == reader.frame.base and generator.monomial.names():
-            z /= Factored.power(p, e).expand()
-            exponent += reader.rational(generator.monomial) * generator.unit * e
-    assert reader.frame.base is not None
-    base = reader.rational(reader.frame.base)
-    level, step = logarithm(z, gamma.base), logarithm(gamma.base, base)
-    return None if level is None or step is None else exponent / step + level
-
-
-def _binomials(space: SequenceSpace, risings: list[Rising]) -> list[Binomial] | None:
-    """Pair all the symbols off into binomial coefficients, if that can be done."""
-    left = {replace(x, exponent=1): x.exponent for x in risings}
-    found = Counter[Binomial]()
-    while left := {x: e for x, e in left.items() if e}:
-        top = max(left, key=lambda x: (x.start.level() is None, x.slope))
-        sign, u = (1 if left[top] > 0 else -1), _argument(space, top.start)
-        below = sorted((x for x, e in left.items() if e * sign < 0), key=lambda x: x.slope)
-        if u is None or (u.is_number() and u != 1):
-            return None
-        for bottom in (x for x in below if x.start.base == top.start.base and x.start.level() == 1):
-            rest = [x for x in below if x.slope == top.slope - bottom.slope and top.start.distance(x.start) is not None]
-            if (rest and (rest[0] != bottom or abs(left[bottom]) > 1)) or top.slope == bottom.slope:
-                break
-        else:
-            return None
-        left[top] -= sign
-        for x in (bottom, *rest[:1]):
-            left[x] += sign
-        if not rest and str(u.num).startswith("-"):
-            base = top.start.base
-            start = Gamma(1 - u if base is None else base / top.start.z, base)
-            found[Binomial(start, -u, 0, bottom.slope)] += sign
-        else:
-            found[Binomial(top.start, u - 1, top.slope, bottom.slope)] += sign
-    return [replace(x, exponent=e) for x, e in found.items() if e]

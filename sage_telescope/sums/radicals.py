@@ -10,7 +10,7 @@ from sage.rings.qqbar import QQbar
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..errors import TelescopeError
+from ..errors import UndecidedError
 from ..terms.frames import Frame
 from ..terms.radicals import radical_form
 from ..terms.syntax import MINUS_ONE, Algebraic, Node, Symbol
@@ -51,7 +51,7 @@ def roots(frame: Frame, f: RationalFunction, index: int) -> list[Node]:
         return [centre + turns[j] * cube**_THIRD - turns[-j] * frame.node(linear / 3) * cube**-_THIRD for j in range(3)]
     if f.variables() != {index}:
         written = frame.node(f).substitute({frame.ring.names[index]: Symbol("X")})
-        raise TelescopeError(f"there is a closed form, but it needs the roots X of {written}, which cannot be written")
+        raise UndecidedError(f"there is a closed form, but it needs the roots X of {written}, which cannot be written")
     numbers = [QQbar(f.ring.algebraic(c.sage_number())) if c else 0 for c in f.coefficients(index)]
     return [_number(root) for root in QQbar["x"](numbers).roots(multiplicities=False)]
 

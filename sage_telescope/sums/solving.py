@@ -20,7 +20,7 @@ from ..arithmetic.linear_algebra import kernel as null_space
 from ..arithmetic.modular import pivot_columns
 from ..arithmetic.rational import RationalFunction, common_denominator, product, total
 from ..difference.automorphism import QShift
-from ..errors import TelescopeError
+from ..errors import UndecidedError
 from ..recurrences.hypergeometric import hypergeometric_solutions
 from ..recurrences.rational import rational_solutions
 from ..recurrences.sections import interlacing_moduli, section
@@ -140,7 +140,7 @@ class _Solver:
         n = space.reader.shifts(space.variable)[0]
         foreign = space.reader.frame.moving - {sigma.index}
         if foreign & (kernel.variables() | RationalFunction(ring, side.den).variables() | side.variables() - {n.index}):
-            raise TelescopeError(f"the recurrence mixes {space.variable} with a power to {space.variable}")
+            raise UndecidedError(f"the recurrence mixes {space.variable} with a power to {space.variable}")
         steps = [sigma.factored(kernel, j).expand() for j in range(len(operator) - 1)]
         twisted = [c * product(ring, steps[:j]) for j, c in enumerate(operator)]
         if space.q_case:
