@@ -13,6 +13,7 @@ from .ring_level.field import DifferenceField
 from .size_limits import limits
 from .structure import factored_telescoper, order_bounds, prescoper
 from .submodules import KernelSubmodule
+from .summands import hypergeometric_summand, qhypergeometric_summand
 from .symbolic_sums import summation
 from .telescopers import creative_telescoping, has_telescoper, telescoper
 from .term import HypergeometricTerm
@@ -35,6 +36,7 @@ __all__ = [
     "creative_telescoping",
     "factored_telescoper",
     "has_telescoper",
+    "hypergeometric_summand",
     "is_summable",
     "limits",
     "order_bounds",
@@ -42,6 +44,7 @@ __all__ = [
     "prescoper",
     "qbinomial",
     "qfactorial",
+    "qhypergeometric_summand",
     "qpochhammer",
     "summation",
     "telescoper",

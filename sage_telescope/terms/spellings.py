@@ -128,7 +128,7 @@ _REFUSALS = {
     "product prod mul": "write the product with pochhammer(a, m) or qpochhammer(a, q, m)",
     "sum add definite_sum": "give the summand alone, and the range apart from it",
     "hypergeometric hypergeom hyper hypergeometricpfq hypergeometric2f1": "hypergeometric_summand gives its summand",
-    "qhypergeometricpfq qphihyperterm": "q_hypergeometric_summand gives its summand",
+    "qhypergeometricpfq qphihyperterm": "qhypergeometric_summand gives its summand",
     "h harmonic harmonic_number harmonicnumber psi digamma polygamma": "no quotient of harmonic numbers is rational",
     "sin cos tan sinh cosh tanh": "write cos(pi*k) as (-1)^k, and a constant as a parameter",
     "log ln abs max min mod sign sgn zeta fibonacci lucas bernoulli": "if it is constant, write it as a parameter",

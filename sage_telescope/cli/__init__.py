@@ -1,0 +1,5 @@
+"""The command ``sage-telescope``."""
+
+from .command import main
+
+__all__ = ["main"]

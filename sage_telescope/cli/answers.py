@@ -1,0 +1,115 @@
+"""Answer the question of the command line for one term."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from sage.misc.latex import latex
+
+from ..definite_sums import DefiniteSum
+from ..errors import TelescopeError
+from ..symbolic_sums import summation
+from ..telescopers import creative_telescoping
+from ..term import read_with_base, variable_names
+
+Record: TypeAlias = dict[str, Any]
+"""The JSON object for a term. For another format, its ``lines`` are what is printed."""
+
+EXIT_STATUS = {"ok": 0, "false": 1, "refused": 2, "timeout": 3, "failed": 4}
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked of each term. Without bounds it is the telescoper."""
+
+    k: str
+    n: str
+    base: str | None
+    lo: str | None
+    hi: str | None
+    claim: str | None
+    start: int
+    certificate: bool
+    format: str
+
+    def check(self) -> None:
+        """Refuse options that no term could be answered with."""
+        texts = [text for text in (self.lo, self.hi, self.claim) if text is not None]
+        read_with_base(texts, variable_names(self.k, self.n), self.base)
+
+    def answer(self, term: str) -> Record:
+        """Return the record of a term. After an error it still holds the parts that were found."""
+        record: Record = {"status": "ok"}
+        started = time.perf_counter()
+        try:
+            for part in self._parts(term):
+                if "lines" in part:
+                    part["lines"] = record.get("lines", []) + part["lines"]
+                record |= part
+        except TelescopeError as error:
+            record |= {"status": "refused", "error": str(error)}
+        except Exception as error:
+            record |= {"status": "failed", "error": f"internal error, please report it: {error!r}"}
+        return record | {"seconds": round(time.perf_counter() - started, 3)}
+
+    def _parts(self, term: str) -> Iterator[Record]:
+        if self.lo is None:
+            return self._telescoper(term)
+        return self._sum(term) if self.claim is None else self._proof(term)
+
+    def _part(self, label: str, value: Any, fields: Callable[[], Record]) -> Record:
+        """Return the fields for JSON, or else the value as a line with its label."""
+        if self.format == "json":
+            return fields()
+        if self.format == "text":
+            return {"lines": [f"{label}: {value}" if label else str(value)]}
+        formula = rf"\text{{{value}}}" if isinstance(value, str) else str(latex(value))
+        return {"lines": [rf"\text{{{label}: }} {formula}" if label else formula]}
+
+    def _telescoper(self, term: str) -> Iterator[Record]:
+        pair = creative_telescoping(term, self.k, self.n, q=self.base)
+        operator = pair.telescoper
+        yield self._part("telescoper" * self.certificate, operator, lambda: _operator_fields("telescoper", operator))
+        if self.certificate:
+            yield self._part("certificate", pair.certificate, lambda: {"certificate": str(pair.certificate)})
+
+    def _sum(self, term: str) -> Iterator[Record]:
+        variables = variable_names(self.k, self.n)
+        nodes, _ = read_with_base([term, self.lo, self.hi], variables, self.base)
+        if not any(variables[1] in node.names() for node in nodes):
+            value = summation(term, self.k, self.lo, self.hi, q=self.base)
+            yield self._part("sum", value, lambda: {"sum": str(value)})
+            return
+        total = DefiniteSum(term, self.k, self.lo, self.hi, self.n, q=self.base)
+        recurrence = total.recurrence()
+        yield self._part("recurrence", recurrence, lambda: {"recurrence": _recurrence_fields(recurrence)})
+        if self.format != "json" and recurrence.initial_values:
+            yield self._part(f"values from {variables[1]} = {recurrence.start}", recurrence.initial_values, dict)
+        form = total.closed_form()
+        shown = "none exists" if form is None else form
+        yield self._part("closed form", shown, lambda: {"closed_form": None if form is None else _form_fields(form)})
+
+    def _proof(self, term: str) -> Iterator[Record]:
+        proof = DefiniteSum(term, self.k, self.lo, self.hi, self.n, q=self.base).prove(self.claim, start=self.start)
+        counterexample = None if proof.counterexample is None else int(proof.counterexample)
+        yield self._part("", proof, lambda: {"counterexample": counterexample, "proof": str(proof)})
+        yield {"status": "ok" if proof else "false"}
+
+
+def _operator_fields(name: str, operator: Any) -> Record:
+    return {name: str(operator), "order": int(operator.order()), "coefficients": list(map(str, operator))}
+
+
+def _recurrence_fields(recurrence: Any) -> Record:
+    return _operator_fields("operator", recurrence.operator) | {
+        "rhs": str(recurrence.rhs),
+        "start": int(recurrence.start),
+        "initial_values": list(map(str, recurrence.initial_values)),
+    }
+
+
+def _form_fields(form: Any) -> Record:
+    return {"expression": str(form.expression), "start": int(form.start), "conditions": list(map(str, form.conditions))}
