@@ -19,6 +19,7 @@ from .terms.expressions import read
 from .terms.quotients import compact, reading
 from .terms.reader import Reader
 from .terms.symbolic import expression
+from .terms.syntax import Call, Power
 
 
 class RationalIntegrand(Stored, kind="rational integrand"):
@@ -48,10 +49,15 @@ class RationalIntegrand(Stored, kind="rational integrand"):
     @cached_property
     def _function(self) -> Factored:
         def rational(reader: Reader) -> Factored:
-            f = reader.factored(self._node)
-            if reader.frame.base is not None:
-                raise TelescopeError(f"{self._node} is not a rational function of {' and '.join(self._variables)}")
-            return compact(reader, [f]).quotients[0]
+            for part in self._node.walk():
+                if isinstance(part, Call | Power) and part.names() & set(self._variables):
+                    if (
+                        isinstance(part, Call)
+                        or part.exponent.names()
+                        or reader.rational(part.exponent).integer() is None
+                    ):
+                        raise TelescopeError(f"{part} is not a rational function of {' and '.join(self._variables)}")
+            return compact(reader, [reader.factored(self._node)]).quotients[0]
 
         return reading(self._variables, [self._node], None, rational)
 

@@ -80,6 +80,8 @@ def ring_containing(names: Sequence[str], numbers: Sequence[Any]) -> Ring:
     if field is QQ:
         return Ring(names)
     generator = next(x for x in (*numbers, embedding(field.gen())) if x.degree() == field.degree())
+    if field.degree() == 2:
+        generator = QQbar(field.discriminant().squarefree_part()).sqrt()
     square = generator**2
     name = "I" if generator == QQbar.gen() else f"sqrt{ZZ(square)}" if square in ZZ and generator > 0 else "alpha"
     name = name.replace("-", "m")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from flint import fmpz
 from sage.rings.integer_ring import ZZ
@@ -14,13 +14,13 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..difference.automorphism import is_root_of_unity, logarithm
+from ..difference.automorphism import is_root_of_unity, logarithm, rational_logarithm
 from ..errors import TelescopeError
 from ..size_limits import limits
 from .frames import Extension, rational_gcd
 from .products import Gamma, Product
 from .sizes import check_numbers
-from .syntax import MINUS_ONE, ONE, Add, Algebraic, Node, Number, Symbol, as_node, multiply
+from .syntax import MINUS_ONE, ONE, Add, Algebraic, Constant, Node, Number, Symbol, as_node, multiply
 
 if TYPE_CHECKING:
     from .reader import Reader
@@ -50,7 +50,22 @@ def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) ->
         if part:
             bases = _independent_bases(reader, base, varying)
             result *= Product(reader.one, {}, {b: e * part for b, e in bases.items()})
-    return result
+    return _with_signs(reader, result)
+
+
+def _with_signs(reader: Reader, product: Product) -> Product:
+    """Write `exp(I*pi*x)` as `(-1)^x`."""
+    ring, exponent, pi = reader.ring, product.powers.get(Constant("e")), reader.frame.index(Constant("pi"))
+    if exponent is None or pi is None or ring.number_field is QQ or not exponent.den.is_constant():
+        return product
+    turns, power = reader.one.unit * 0, reader.rational(Constant("pi"))
+    for exponents, c in exponent.num.terms():
+        if exponents[pi] == power.degree(pi) and (angle := QQbar(ring.algebraic(c)).imag()) and angle in QQ:
+            turns += RationalFunction(ring, ring.context.from_dict({exponents: 1})) * QQ(angle) / power
+    if not turns:
+        return product
+    angle = turns * power * reader.frame.number(QQbar.gen())
+    return product * Product(reader.one, {}, {Constant("e"): -angle, MINUS_ONE: turns})
 
 
 def _independent_bases(reader: Reader, product: Product, varying: bool) -> dict[Node, RationalFunction]:
@@ -61,7 +76,9 @@ def _independent_bases(reader: Reader, product: Product, varying: bool) -> dict[
     For another, a sign stays inside a polynomial, so that `(1 - x)^a` keeps its branch.
     """
     frame, ring = reader.frame, reader.ring
-    result, unit = Product(reader.one, {}, product.powers), product.rational.unit
+    roots = {b: e for b, e in product.powers.items() if _is_complex(b) and e.rational() is not None}
+    result = Product(reader.one, {}, {b: e for b, e in product.powers.items() if b not in roots})
+    unit = product.rational.unit * rational_powers(reader, roots).unit
 
     def times(base: Node, exponent: RationalFunction | int) -> Product:
         return Product(reader.one, {}, {base: reader.one.unit * exponent})
@@ -98,6 +115,10 @@ def _smooth_factors(integer: int) -> Iterable[tuple[Any, Any]]:
     return fmpz(integer).factor_smooth(_SMOOTH_BITS)
 
 
+def _is_complex(base: Node) -> bool:
+    return base == MINUS_ONE or isinstance(base, Algebraic)
+
+
 def _in_terms_of_base(reader: Reader, product: Product) -> Product:
     """Where `q` is itself a product, such as 3/2 or `-t`, trade one of its factors for `q`."""
     base = reader.frame.base
@@ -127,7 +148,7 @@ def _parts(reader: Reader, node: Node) -> dict[Node, Fraction]:
     return {b: e for b, e in parts.items() if e}
 
 
-def adopt_base(reader: Reader, q: Node, primitive: bool) -> None:
+def adopt_base(reader: Reader, q: Node, primitive: bool) -> NoReturn:
     """Start the reading again with the base ``q``, or if ``primitive`` the simplest base that it is a power of."""
     if q.names() & set(reader.frame.variables):
         raise TelescopeError(f"the base q = {q} depends on a variable")
@@ -159,14 +180,28 @@ def rational_powers(reader: Reader, powers: Mapping[Node, RationalFunction]) -> 
                 strays.setdefault(monomial, {})[base] = coefficient
             else:
                 result *= _power(reader, base, monomial, coefficient)
-    for bases in strays.values():
-        q = multiply(base**e for base, e in bases.items())
-        if is_root_of_unity(reader.rational(q)):
-            raise NotRationalError(next(iter(bases)), f"{q} is a root of unity, and cannot be the base q")
-        if frame.base is not None:
-            raise NotRationalError(next(iter(bases)), f"{q} is no power of the base {frame.base}")
-        adopt_base(reader, q, primitive=True)
+    for variable, bases in strays.items():
+        result *= _stray_power(reader, variable, bases)
     return result
+
+
+def _stray_power(reader: Reader, variable: Node, bases: dict[Node, Fraction]) -> Factored:
+    """Return powers of other bases than `q` as a power of `q`. Algebraic numbers may hide such a relation."""
+    frame, q = reader.frame, multiply(base**e for base, e in bases.items())
+    value = reader.rational(q)
+    if value == 1:
+        return reader.one
+    if is_root_of_unity(value):
+        raise NotRationalError(next(iter(bases)), f"{q} is a root of unity, and cannot be the base q")
+    if frame.base is None:
+        if any(isinstance(base, Algebraic) for base in bases):
+            unit = rational_gcd(bases.values()) * (1 if max(bases.values()) > 0 else -1)
+            q = multiply(base ** (e / unit) for base, e in bases.items())
+        adopt_base(reader, q, primitive=True)
+    exponent = rational_logarithm(value, reader.rational(frame.base))
+    if exponent is None or reader.rational(frame.base**exponent) != value:
+        raise NotRationalError(next(iter(bases)), f"{q} is no power of the base {frame.base}")
+    return _power(reader, frame.base, variable, exponent)
 
 
 def _plain_variables(reader: Reader) -> set[int]:
@@ -176,7 +211,7 @@ def _plain_variables(reader: Reader) -> set[int]:
 def _without_periods(reader: Reader, base: Node, exponent: RationalFunction) -> RationalFunction:
     """If ``base`` is a root of unity whose power does not change with the variables, put 0 for them."""
     indices = sorted(exponent.variables() & reader.frame.moving)
-    if not indices or not (base == MINUS_ONE or isinstance(base, Algebraic)):
+    if not indices or not _is_complex(base):
         return exponent
     if not is_root_of_unity(root := reader.rational(base)):
         return exponent
@@ -200,7 +235,7 @@ def _monomials(reader: Reader, base: Node, exponent: RationalFunction) -> Iterat
             yield monomial, int(c) / den
             continue
         if not c.is_rational() and "pi" in str(monomial).split("*"):
-            raise NotRationalError(base, "write a root of unity as a power of -1")
+            raise NotRationalError(base, "the multiple of pi in its exponent is irrational; name it")
         for i, x in enumerate(c.list()):
             number = Algebraic(ring.algebraic(ring.number_field.gen() ** i)) if i else ONE
             if x:

@@ -114,6 +114,8 @@ class Reader:
                 return balanced_product(parts)
             case Add() if _is_plain(node):
                 return Product(self._factor(self.rational(node), node))
+            case Add(terms) if _is_algebraic(node):
+                return Product(Factored(total(self.ring, map(self.rational, terms))))
             case Add(terms):
                 return self._sum(terms)
             case Power():
@@ -251,6 +253,15 @@ def _least(fs: Sequence[Factored]) -> Factored:
 
 def _weight(node: Node) -> int:
     return sum(1 for _ in node.walk())
+
+
+def _is_algebraic(node: Node) -> bool:
+    """Tell whether a tree is visibly an algebraic number."""
+    return not any(
+        isinstance(part, Symbol | Constant | Call)
+        or (isinstance(part, Power) and not isinstance(part.exponent, Number))
+        for part in node.walk()
+    )
 
 
 def _is_plain(node: Node) -> bool:
