@@ -12,7 +12,7 @@ from .proof import Proof, sum_formula
 from .sum_results import ClosedForm, Recurrence
 from .sum_values import sage_value
 from .sums.closed_forms import closed_form
-from .sums.sum import Statement
+from .sums.direct import Statement
 from .sums.workspace import Workspace
 from .term import HypergeometricTerm, read_with_base, variable_names
 from .terms.symbolic import expression

@@ -13,10 +13,12 @@ from sage.structure.sage_object import SageObject
 from .arithmetic.factored import expanded_combination
 from .operators import latex_summary, summary
 from .sum_values import readable_node, sage_operator
+from .sums.direct import Statement
 from .sums.display import sequence_node
 from .sums.proofs import Verdict, compare, side_terms
 from .sums.relations import Operator
-from .sums.sum import Statement, Step, Sum
+from .sums.steps import Step
+from .sums.sum import Sum
 from .sums.workspace import Workspace
 from .terms.symbolic import expression
 from .terms.syntax import Add, Node, Symbol, add

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from sage.misc.latex import latex
@@ -42,7 +41,8 @@ class Recurrence(SageObject):
     r"""
     The result of :meth:`DefiniteSum.recurrence`: ``operator(S) = rhs`` holds at every `n \geq` ``start``.
 
-    ``rhs`` is a symbolic expression in `n`.
+    ``rhs`` is a symbolic expression in `n`. The ``initial_values`` run from ``start`` on and fix all others:
+    they are as many as the order, or more if the leading coefficient vanishes at an integer.
 
     EXAMPLES::
 
@@ -55,34 +55,15 @@ class Recurrence(SageObject):
     def __init__(self, owner: DefiniteSum, homogeneous: bool, algebra: Any) -> None:
         self._owner, self._homogeneous = owner, homogeneous
 
-        def read(total: Sum) -> tuple[Any, Any, int]:
-            node, relation = self._relation(total)
-            return sage_operator(total.space, relation.operator, algebra), expression(node), ZZ(relation.start)
+        def read(total: Sum) -> tuple[Any, Any, int, list[Any]]:
+            node, relation = shown_rhs(total, self._relation(total))
+            values = [sage_value(total.reader.frame, f) for f in total.initial_values(relation, lambda f: f)]
+            return sage_operator(total.space, relation.operator, algebra), expression(node), ZZ(relation.start), values
 
-        self.operator, self.rhs, self.start = owner._workspace.run(read)
+        self.operator, self.rhs, self.start, self.initial_values = owner._workspace.run(read)
 
-    def _relation(self, total: Sum) -> tuple[Node, Relation]:
-        return shown_rhs(total, total.homogeneous_relation if self._homogeneous else total.relation)
-
-    @cached_property
-    def initial_values(self) -> list[Any]:
-        r"""
-        The values from ``start`` on that fix all others.
-
-        They are as many as the order, or more if the leading coefficient vanishes at an integer.
-
-        EXAMPLES::
-
-            sage: from sage_telescope import DefiniteSum
-            sage: DefiniteSum('binomial(n, k)^3', 'k', 0, 'n', 'n').recurrence().initial_values
-            [1, 2]
-        """
-
-        def read(total: Sum) -> list[Any]:
-            values = total.initial_values(self._relation(total)[1], lambda f: f)
-            return [sage_value(total.reader.frame, f) for f in values]
-
-        return self._owner._workspace.run(read)
+    def _relation(self, total: Sum) -> Relation:
+        return total.homogeneous_relation if self._homogeneous else total.relation
 
     def terms(self, count: int) -> list[Any]:
         r"""
@@ -98,9 +79,10 @@ class Recurrence(SageObject):
             raise TelescopeError(f"the number of terms must be an integer >= 0, not {count}")
 
         def unroll(total: Sum) -> list[Any]:
-            relation, frame = self._relation(total)[1], total.reader.frame
+            frame = total.reader.frame
             numeric = frame.ring.number_field is QQ and len(frame.generators) == len(frame.moving)
-            values = itertools.islice(total.values(relation, rational_number if numeric else lambda f: f), int(count))
+            lift = rational_number if numeric else lambda f: f
+            values = itertools.islice(total.values(self._relation(total), lift, int(self.start)), int(count))
             return [integer_if_whole(x) if numeric else sage_value(frame, x) for x in values]
 
         return self._owner._workspace.run(unroll)

@@ -13,9 +13,11 @@ from sage.symbolic.ring import SR
 from .arithmetic.factored import expanded_combination
 from .definite_sums import DefiniteSum, summand
 from .errors import NoTelescoperError, TelescopeError, UndecidedError
+from .indefinite import antidifference
 from .sum_values import readable_node, sage_value
+from .sums.direct import EndlessSumError
 from .sums.series import limit
-from .sums.sum import EndlessSumError, Sum
+from .sums.sum import Sum
 from .term import read_with_base, variable_names
 from .terms.symbolic import expression
 from .terms.syntax import INFINITY, Node, Symbol
@@ -30,7 +32,8 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
     The symbol in the bounds stands for an integer `\geq 0`, and the result is right at each such integer at
     which the sum is defined. If the bounds hold no symbol and the series terminates only when some symbol of the
     term is such an integer, that is assumed. Other symbols are generic. A sum without a closed form is returned
-    unevaluated, and gets its value when integers are put into its bounds.
+    unevaluated, and gets its value when integers are put into its bounds. Without bounds, this is
+    :func:`antidifference`.
 
     EXAMPLES::
 
@@ -47,6 +50,8 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
     """
     if isinstance(k, tuple | list) and len(k) == 3 and lo is None and hi is None:
         k, lo, hi = k
+    if lo is None and hi is None:
+        return antidifference(term, k, q=q)
     if lo is None or hi is None:
         raise TelescopeError("give both bounds, as in summation(F, k, 0, n)")
     (index,) = variable_names(k)

@@ -106,7 +106,7 @@ def _factor(ring: Ring, p: Polynomial) -> Factored:
     key = str(p) if len(p) <= _MOST_TERMS_REMEMBERED else ""
     if key in ring.factorizations:
         return ring.factorizations[key]
-    unit, factors = p.factor()
+    unit, factors = ring.factor(p)
     number = RationalFunction(ring, ring.context.constant(unit))
     result = Factored(number, {ring.irreducible(f): int(e) for f, e in factors})
     if key:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -72,6 +72,15 @@ class Ring:
     def unit(self, p: Polynomial) -> Polynomial:
         """Return the unit by which a nonzero ``p`` is divided to normalise it."""
         return -self.one if p.leading_coefficient() < 0 else self.one
+
+    def factor(self, p: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+        """Return a constant and the normalised irreducible factors of ``p``, with their multiplicities."""
+        try:
+            return p.factor()
+        except OverflowError:  # python-flint sorts the factors over ZZ by a C integer, but not those over QQ
+            unit, factors = fmpq_mpoly(p, fmpq_mpoly_ctx.get(self.context.names(), "lex")).factor()
+            integral = [(self.context.from_dict({m: c.numerator for m, c in f.terms()}), e) for f, e in factors]
+            return unit.numerator, integral
 
     def irreducible(self, p: Polynomial) -> Irreducible:
         """Return the object for ``p``, which must be irreducible, primitive and normalised."""

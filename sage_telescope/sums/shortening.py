@@ -20,7 +20,7 @@ from ..arithmetic.rational import RationalFunction, primitive_part, total
 from .relations import Relation, cofactor, common_multiple
 from .sequences import Lift, Sequence
 
-_MOST_UNKNOWNS = 1200
+_MOST_UNKNOWNS = 250
 _MOST_UNKNOWNS_WITH_PARAMETERS = 80
 _SPARE_DEGREES = 4
 _SPARE_ROWS = 8

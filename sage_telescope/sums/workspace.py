@@ -11,8 +11,9 @@ from ..terms.parts import parts
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from ..terms.syntax import BASE_POSITIONS, Call, Node, Symbol
+from .direct import Statement
 from .sequences import SequenceSpace
-from .sum import Statement, Sum
+from .sum import Sum
 from .zero_test import ZeroTest
 
 T = TypeVar("T")

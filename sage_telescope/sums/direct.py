@@ -1,0 +1,147 @@
+"""A definite sum as a sequence of values: its range, its poles, and direct summation."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from ..arithmetic.factored import expanded_combination
+from ..arithmetic.rational import RationalFunction
+from ..errors import TelescopeError, UndefinedSumError
+from ..telescoping.certificate import Telescoping
+from ..terms.parts import Part, parts
+from ..terms.syntax import INFINITY, Node, Symbol
+from .boundary import LineSum
+from .bounds import Bound
+from .lines import Line, critical_lines
+from .sequences import SequenceSpace, by_classes
+from .zero_test import Pairs
+
+
+class EndlessSumError(TelescopeError):
+    """The series does not terminate."""
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A sum as the user wrote it. ``telescopings`` keeps the costly part of the work from one frame to the next."""
+
+    term: Node
+    lo: Node
+    hi: Node
+    telescopings: dict[tuple[Part, ...], Telescoping] = field(default_factory=dict, compare=False)
+
+
+class DirectSum:
+    """A sum in one frame. Like the reader, it must be used under :meth:`Frame.run`."""
+
+    def __init__(self, statement: Statement, space: SequenceSpace) -> None:
+        self.statement, self.space, self.reader = statement, space, space.reader
+        self.k, self.n = self.reader.frame.variables
+        self.parts = parts(self.reader, statement.term, space.q_case)
+        if statement.lo == INFINITY or statement.hi == -INFINITY:
+            raise TelescopeError(f"a sum cannot run from {statement.lo} to {statement.hi}")
+        self.given = [
+            None if node == side * INFINITY else Bound.read(space.values, node)
+            for node, side in ((statement.lo, -1), (statement.hi, 1))
+        ]
+        self._terms: dict[int, Pairs] = {}
+
+    def terms(self, n: int) -> Pairs:
+        """Return the nonzero terms of the sum at ``n``."""
+        if n not in self._terms:
+            first, last = (self._end(side, n) for side in (-1, 1))
+            nodes, found = [part.node.substitute({self.n: n}) for part in self.parts], []
+            for k, node in itertools.product(range(first, last + 1), nodes):
+                if (value := self.space.values.exact(node.substitute({self.k: k}))) is None:
+                    where = f"{self.n} = {n}, " * (self.n in self._names)
+                    raise UndefinedSumError(f"the summand {self.statement.term} has a pole at {where}{self.k} = {k}")
+                if value:
+                    found.append((value, value.unit**0))
+            self._terms[n] = found
+        return self._terms[n]
+
+    def value(self, n: int) -> RationalFunction:
+        return expanded_combination(self.space.ring, self.terms(n))
+
+    def defined_terms(self, n: int) -> Pairs | None:
+        """Return :meth:`terms`, or ``None`` if the sum has no value at ``n``."""
+        try:
+            return self.terms(n)
+        except (UndefinedSumError, EndlessSumError):
+            return None
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return self.statement.term.names() | self.statement.lo.names() | self.statement.hi.names()
+
+    def region(self, margin: int = 0) -> tuple[Line | None, Line | None]:
+        lo, hi = self.given
+        return lo.edge(-1) if lo else None, hi.edge(1, margin) if hi else None
+
+    @cached_property
+    def lines(self) -> dict[Part, set[Line]]:
+        return {part: critical_lines(self.reader, part, self.region()) for part in self.parts}
+
+    @cached_property
+    def _slanted(self) -> list[tuple[Fraction, Fraction]]:
+        lines = [(slope, offset) for lines in self.lines.values() for slope, offset in lines if slope is not None]
+        return lines or [(Fraction(0), Fraction(0))]
+
+    def _endless(self, side: int, where: str = "") -> EndlessSumError:
+        return EndlessSumError(
+            f"the series does not terminate{where}: {self.statement.term} does not vanish as {self.k} goes to "
+            f"{side * INFINITY}. Take a finite bound for its partial sums"
+        )
+
+    def _end(self, side: int, n: int) -> int:
+        """Return the lower (``side`` -1) or upper (1) bound at ``n``; for an infinite one, where the terms end."""
+        if bound := self.given[side > 0]:
+            return bound(n)
+        end = side * math.ceil(max(side * (slope * n + offset) for slope, offset in self._slanted))
+
+        def beyond(modulus: int) -> None:
+            for residue, part in itertools.product(range(modulus), self.parts):
+                k = end + side * (modulus * Symbol(self.n) + residue + 1)
+                value = self.space.values(part.node.substitute({self.n: n, self.k: k}))
+                if value.pole:
+                    place = f"{self.n} = {n}, {self.k} = {end + side * (modulus * value.start + residue + 1)}"
+                    raise UndefinedSumError(f"the summand {self.statement.term} has a pole at {place}")
+                if not value.zero:
+                    raise self._endless(side, f" at {self.n} = {n}" * (self.n in self._names))
+
+        by_classes(beyond)
+        return end
+
+    def _finite_bound(self, side: int) -> Bound:
+        """Return the given bound, or one beyond which all terms vanish for large `n`."""
+        if bound := self.given[side > 0]:
+            return bound
+        slope, offset = (side * math.ceil(max(side * x for x in xs)) for xs in zip(*self._slanted, strict=True))
+
+        def beyond(modulus: int) -> None:
+            for residue, part, step in itertools.product(range(modulus), self.parts, range(1, modulus + 2)):
+                line = LineSum(self.space, Fraction(slope + side), modulus, residue)
+                if line.value(part.core, (slope + side) * residue + offset + side * step):
+                    raise self._endless(side)
+
+        by_classes(beyond)
+        return Bound(Fraction(slope), (Fraction(offset),))
+
+    @cached_property
+    def bounds(self) -> tuple[Bound, Bound]:
+        return self._finite_bound(-1), self._finite_bound(1)
+
+    def lasting_pole(self) -> UndefinedSumError:
+        """Return the refusal for a sum that is known to have a pole for infinitely many `n`."""
+        for n in itertools.count():
+            try:
+                self.terms(n)
+            except UndefinedSumError as error:
+                return UndefinedSumError(f"{error}, and has one in the range for infinitely many {self.n}")
+            except EndlessSumError:
+                pass
+        raise AssertionError

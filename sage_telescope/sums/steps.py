@@ -1,0 +1,124 @@
+"""Telescope a sum, one group of similar parts at a time."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from ..arithmetic.factored import Factored, expanded_combination
+from ..arithmetic.rational import RationalFunction
+from ..errors import NoTelescoperError
+from ..size_limits import limits
+from ..telescoping.certificate import Telescoping
+from ..terms.parts import Part
+from ..terms.powers import NotRationalError
+from ..terms.products import Product
+from ..terms.quotients import compact
+from .boundary import Identity, PartsDisagree, PoleInRange, boundary_terms, short_sum
+from .bounds import Bound
+from .direct import DirectSum
+from .lines import zero_lines
+from .relations import Relation
+from .sequences import Sequence
+
+_SHORT_RANGE = 12
+"""A sum of at most this many terms is written out rather than telescoped."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """The sum of some similar parts under their telescoper is ``rhs``. A short sum has no ``identity``, and is that."""
+
+    parts: list[Part]
+    identity: Identity | None
+    rhs: Sequence
+
+    @property
+    def relation(self) -> Relation:
+        return Relation.of(self.identity.coefficients, self.rhs) if self.identity else Relation.closed(self.rhs)
+
+
+def telescope(total: DirectSum) -> list[Step]:
+    """Return the steps for parts of the summand that add up to it."""
+    try:
+        lo, hi = total.bounds
+        if lo.slope > hi.slope:
+            empty = math.floor((hi.edge(1).offset - lo.edge(-1).offset) / (lo.slope - hi.slope)) + 1
+            return [Step(total.parts, None, replace(total.space.zero, start=max(0, empty, _support_settled(total))))]
+        return [step for group in _groups(total) for step in _steps(total, group, lo, hi)]
+    except PoleInRange:
+        raise total.lasting_pole() from None
+
+
+def _ratio(total: DirectSum, part: Part, other: Part) -> Factored | None:
+    """Return the formal quotient of two cores, if they are similar."""
+    reader = total.reader
+    first, second = reader.product(part.core), reader.product(other.core)
+    if not (first.rational and second.rational):
+        return None
+    quotient = first / second
+    varying = any(x.variables() & reader.frame.moving for x in quotient.powers.values())
+    if varying and not total.space.q_case and not any(g.z.variables() & reader.frame.moving for g in quotient.gammas):
+        return None
+    try:
+        return reader.ratio(first, second)
+    except NotRationalError:
+        return None
+
+
+def _groups(total: DirectSum) -> list[list[tuple[Part, Factored]]]:
+    groups: list[list[tuple[Part, Factored]]] = []
+    for part in total.parts:
+        for group in groups:
+            if (ratio := _ratio(total, part, group[0][0])) is not None:
+                group.append((part, ratio))
+                break
+        else:
+            groups.append([(part, total.reader.one)])
+    return groups
+
+
+def _steps(total: DirectSum, group: list[tuple[Part, Factored]], lo: Bound, hi: Bound) -> list[Step]:
+    members = [part for part, _ in group]
+    length = hi.edge(1).offset - lo.edge(-1).offset + 1 if lo.slope == hi.slope else None
+    if length is None or length > _SHORT_RANGE:
+        try:
+            identity = _identity(total, group)
+            return [Step(members, identity, boundary_terms(total.space, identity, lo, hi))]
+        except PartsDisagree:
+            return [step for part in members for step in _steps(total, [(part, total.reader.one)], lo, hi)]
+        except NoTelescoperError:
+            if length is None:
+                raise
+            limits._check("slope", int(length), "a sum that has no telescoper and must be written out")
+    rhs = short_sum(total.space, members, lo, hi)
+    return [Step(members, None, replace(rhs, start=max(rhs.start, _support_settled(total))))]
+
+
+def _support_settled(total: DirectSum) -> int:
+    """Return the index from which the terms vanish beyond the bounds that stand in for infinite ones."""
+    if all(total.given):
+        return 0
+    offsets = [offset for lines in total.lines.values() for slope, offset in lines if slope is None]
+    return math.floor(max(offsets, default=-1)) + 1
+
+
+def _identity(total: DirectSum, group: list[tuple[Part, Factored]]) -> Identity:
+    reader, (members, ratios) = total.reader, map(list, zip(*group, strict=True))
+    pairs = [(reader.factored(part.rational) * ratio, reader.one.unit) for part, ratio in group]
+    rational = pairs[0][0] if len(pairs) == 1 else Factored.of(expanded_combination(reader.ring, pairs))
+    term = Product(rational) * reader.product(members[0].core)
+    coefficients, certificate = [reader.one.unit], reader.one.unit * 0
+    if term.rational:
+        if (key := tuple(members)) not in total.statement.telescopings:
+            quotients = [reader.shift_quotient(term, x) for x in (total.k, total.n)]
+            total.statement.telescopings[key] = Telescoping(compact(reader, quotients, total.space.q_case))
+        found = total.statement.telescopings[key]
+        source = found.term.frame
+        coefficients = [reader.frame.convert(RationalFunction(found.ring, c), source) for c in found.coefficients]
+        certificate = reader.frame.convert(found.certificate, source)
+    weight = certificate * rational.expand()
+    lines = {line for part in members for line in total.lines[part]}
+    lines |= zero_lines(reader, (p for ratio in ratios for p in ratio.factors), total.region())
+    poles = zero_lines(reader, Factored.of(RationalFunction(reader.ring, weight.den)).factors, total.region(1))
+    return Identity(members, ratios, coefficients, certificate, weight, lines, poles)
