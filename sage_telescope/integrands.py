@@ -19,7 +19,7 @@ from .terms.expressions import read
 from .terms.quotients import compact, reading
 from .terms.reader import Reader
 from .terms.symbolic import expression
-from .terms.syntax import Call, Power
+from .terms.syntax import Call, Node, Power
 
 
 class RationalIntegrand(Stored, kind="rational integrand"):
@@ -50,13 +50,8 @@ class RationalIntegrand(Stored, kind="rational integrand"):
     def _function(self) -> Factored:
         def rational(reader: Reader) -> Factored:
             for part in self._node.walk():
-                if isinstance(part, Call | Power) and part.names() & set(self._variables):
-                    if (
-                        isinstance(part, Call)
-                        or part.exponent.names()
-                        or reader.rational(part.exponent).integer() is None
-                    ):
-                        raise TelescopeError(f"{part} is not a rational function of {' and '.join(self._variables)}")
+                if part.names() & set(self._variables) and not _is_arithmetic(reader, part):
+                    raise TelescopeError(f"{part} is not a rational function of {' and '.join(self._variables)}")
             return compact(reader, [reader.factored(self._node)]).quotients[0]
 
         return reading(self._variables, [self._node], None, rational)
@@ -129,3 +124,9 @@ class RationalIntegrand(Stored, kind="rational integrand"):
 
     def _latex_(self) -> str:
         return rf"{latex(expression(self._node))} \, d{self._variables[0]}"
+
+
+def _is_arithmetic(reader: Reader, node: Node) -> bool:
+    if isinstance(node, Power):
+        return not node.exponent.names() and reader.rational(node.exponent).integer() is not None
+    return not isinstance(node, Call)

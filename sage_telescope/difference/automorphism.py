@@ -6,6 +6,8 @@ import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
 
+from flint import fmpz_poly
+
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial, Ring
@@ -262,7 +264,11 @@ def _height(f: RationalFunction, variable: int | None) -> float:
         return max(f.ring.degree(p, variable) for p in (f.num, f.den))
     if (value := f.rational()) is not None:
         return math.log(max(abs(value.numerator), value.denominator))
-    return float(f.sage_number().global_height())
+    minimal = f.sage_number().minpoly()
+    integral = fmpz_poly([int(c) for c in minimal * minimal.denominator()])
+    sizes = (abs(root) for root, _ in integral.complex_roots())
+    measure = math.log(int(minimal.denominator())) + sum(max(0.0, float(size.log())) for size in sizes)
+    return measure / integral.degree()
 
 
 def _height_ratio(value: RationalFunction, base: RationalFunction) -> float | None:
