@@ -23,6 +23,7 @@ class Lifter:
         self.modulus = 1
         self._images: list[tuple[PrimeField, Array]] = []
         self._watched: dict[int, int] = {}
+        self._factors: dict[tuple[int, int], int] = {}
         self._pivot, self._next_attempt = -1, 1
 
     def __len__(self) -> int:
@@ -68,14 +69,16 @@ class Lifter:
         self._watched[i] = value
 
     def _denominator(self) -> int | None:
+        """Return the common denominator of the watched entries, if they all seem to be determined."""
         denominator, modulus = 1, self.modulus
-        for value in self._watched.values():
+        for i, value in self._watched.items():
             value = value * denominator % modulus
-            if min(value, modulus - value) > modulus >> _MARGIN_BITS:
-                more = _reconstruct(value, modulus)
-                if more is None and min(value, modulus - value) > modulus >> 3:
+            factor = self._factors.get((i, denominator), 1)
+            if _size(value * factor, modulus) > modulus >> _MARGIN_BITS:
+                factor = self._factors[i, denominator] = _reconstruct(value, modulus) or 1
+                if _size(value * factor, modulus) > modulus >> 3:
                     return None
-                denominator *= more or 1
+            denominator *= factor
         return denominator if denominator < modulus >> 3 else None
 
     def _digits(self, denominator: int) -> Array:
@@ -91,6 +94,10 @@ class Lifter:
             weights = [-x * inverse for x in radices] + [denominator * inverse * pow(int(residues[self._pivot]), -1, p)]
             digits[j] = field.matmul(digits[: j + 1].T, field.array(weights))
         return digits
+
+
+def _size(value: int, modulus: int) -> int:
+    return min(value % modulus, -value % modulus)
 
 
 def _reconstruct(value: int, modulus: int) -> int | None:

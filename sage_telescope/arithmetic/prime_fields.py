@@ -13,7 +13,7 @@ from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
-from flint import fmpz
+from flint import fmpz, nmod_poly
 
 Array: TypeAlias = Any
 
@@ -21,10 +21,21 @@ _PRIME_BOUND = 2**24 - 64
 _LONGEST_SUM = 128
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """
+    Free one large block, from which glibc learns to keep smaller ones for reuse.
+
+    Otherwise it returns each temporary array to the system, and page faults take a third of the time.
+    """
+    np.empty(31 << 20, np.uint8)
+
+
 class PrimeField:
     """The field of ``prime`` elements, with the Fourier transforms whose lengths divide ``prime - 1``."""
 
     def __init__(self, prime: int) -> None:
+        _keep_freed_memory()
         self.prime, self._reciprocal = prime, 1 / prime
         self._roots: dict[int, Array] = {}
         self._matrices: dict[tuple[int, ...], Array] = {}
@@ -40,6 +51,18 @@ class PrimeField:
     def array(self, integers: Sequence[int]) -> Array:
         return self.reduce(np.array([x % self.prime for x in integers], dtype=float))
 
+    def polynomial(self, coefficients: Array) -> Any:
+        return nmod_poly((coefficients.astype(np.int64) % self.prime).tolist(), self.prime)
+
+    def coefficients(self, polynomial: Any) -> Array:
+        return self.reduce(np.array(list(map(int, polynomial.coeffs())), dtype=float))
+
+    def convolve(self, rows: Array, b: Array) -> Array:
+        """Multiply some polynomials with ``b``, whose coefficients are cut in halves so that long sums are exact."""
+        high = np.rint(b / 4096)
+        products = [self.reduce(np.array([np.convolve(row, part) for row in rows])) for part in (high, b - 4096 * high)]
+        return self.reduce(4096 * products[0] + products[1])
+
     def multiply(self, a: Array, b: Array) -> Array:
         return self.reduce(a * b)
 
@@ -51,8 +74,10 @@ class PrimeField:
 
     def apply(self, matrices: Array, vectors: Array) -> Array:
         """Multiply a matrix with a vector at each point. The last axis of both runs through the points."""
-        pieces = (slice(i, i + _LONGEST_SUM) for i in range(0, len(vectors), _LONGEST_SUM))
-        return self.reduce(sum(self.reduce(np.einsum("ijk,jk->ik", matrices[:, s], vectors[s])) for s in pieces))
+        result = self.reduce(np.einsum("ijk,jk->ik", matrices[:, :_LONGEST_SUM], vectors[:_LONGEST_SUM]))
+        if len(vectors) > _LONGEST_SUM:
+            return self.reduce(result + self.apply(matrices[:, _LONGEST_SUM:], vectors[_LONGEST_SUM:]))
+        return result
 
     def powers(self, base: int, count: int) -> Array:
         """Return the first ``count`` powers of ``base``."""

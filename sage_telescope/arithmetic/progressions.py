@@ -63,34 +63,37 @@ def _relation(field: PrimeField, iteration: Iteration, count: int) -> Array | No
     ratios = field.multiply(vector[:r], field.inverse(vector[r]))
     mixed = field.matmul(ratios.T, field.powers(choose(1, p), r))
     (interpolant,), modulus = nodes.interpolate(mixed[None])
-    if (fraction := _reconstruct(interpolant, modulus)) is None:
+    if (fraction := _reconstruct(field.polynomial(interpolant), modulus)) is None:
         return None
-    numerator, denominator = fraction
-    size = max(numerator.degree(), 0) + 1
-    below = nodes.evaluate(field.array(list(map(int, denominator.coeffs())))[None])[0, :size]
-    polynomials = [*nodes.interpolate(field.multiply(ratios[:, :size], below))[0], denominator]
+    size, denominator = max(len(fraction[0]), 1), field.coefficients(fraction[1])
+    below = nodes.evaluate(denominator[None])[0, :size]
     result = np.zeros((r + 1, max(size, len(denominator))), np.int32)
-    for row, polynomial in zip(result, polynomials, strict=True):
-        row[: len(polynomial)] = list(map(int, polynomial.coeffs()))
+    result[:r, :size] = nodes.interpolate(field.multiply(ratios[:, :size], below))[0]
+    result[r, : len(denominator)] = denominator
     return result
 
 
 def _iterates(field: PrimeField, iteration: Iteration, nodes: _Nodes, count: int) -> Array:
     """Return the chosen rows of `v_0..v_r` at the first ``count`` points, indexed by column, row and point."""
-    matrix, vector = (_fractions(field, batch, nodes) for batch in (iteration.matrix, iteration.vector))
+    (matrix, scale), (vector, first) = (
+        _fractions(field, batch, nodes) for batch in (iteration.matrix, iteration.vector)
+    )
     matrix, rows = matrix.reshape(len(vector), len(vector), -1), list(iteration.rows)
+    vector = field.multiply(vector, first)
     columns = [vector[rows, :count]]
     for _ in rows:
-        vector = field.apply(matrix[:, :, : vector.shape[1] - 1], vector[:, 1:])
+        end = vector.shape[1] - 1
+        vector = field.apply(matrix[:, :, :end], field.multiply(vector[:, 1:], scale[:end]))
         columns.append(vector[rows, :count])
     return np.array(columns)
 
 
-def _fractions(field: PrimeField, batch: Batch, nodes: _Nodes) -> Array:
+def _fractions(field: PrimeField, batch: Batch, nodes: _Nodes) -> tuple[Array, Array]:
+    """Return the values of the numerators, and the inverses of those of the denominator."""
     coefficients = np.zeros((batch.size, batch.exponents.max() + 1))
     coefficients[batch.owners, batch.exponents[0]] = batch.residues(field)
     values = nodes.evaluate(coefficients)
-    return field.multiply(values[:-1], field.inverse(values[-1]))
+    return values[:-1], field.inverse(values[-1])
 
 
 def _reconstruct(interpolant: Any, modulus: Any) -> tuple[Any, Any] | None:
@@ -124,7 +127,7 @@ class _Nodes:
             values = field.reduce(values + self.evaluate(coefficients[:, size:]) * self._stride)
         return values
 
-    def interpolate(self, values: Array) -> tuple[list[Any], Any]:
+    def interpolate(self, values: Array) -> tuple[Array, Any]:
         """
         Return the polynomials with these values at the first points, and the polynomial `M` that vanishes there.
 
@@ -132,13 +135,14 @@ class _Nodes:
         """
         field, count = self.field, values.shape[1]
         modulus = self._vanishing(count)
-        slopes = self.evaluate(field.array(list(map(int, modulus.derivative().coeffs())))[None])[0, :count]
+        vanishing = field.coefficients(modulus)
+        slopes = self.evaluate(field.multiply(vanishing, np.arange(count + 1))[None, 1:])[0, :count]
         values, sums = field.multiply(values, field.inverse(slopes)), []
         for _ in range(0, count, len(self._powers)):
             sums.append(field.matmul(values, self._powers[:, :count].T))
             values = field.multiply(values, self._stride[:count])
-        series = np.concatenate(sums, axis=1)[:, count - 1 :: -1].astype(np.int64) % field.prime
-        return [(nmod_poly(row, field.prime) * modulus).right_shift(count) for row in series.tolist()], modulus
+        series = np.concatenate(sums, axis=1)[:, count - 1 :: -1]
+        return field.convolve(series, vanishing)[:, count:], modulus
 
     def _vanishing(self, count: int) -> Any:
         """Multiply the linear factors by doubling: those from point `i` on are the first ones, moved along."""

@@ -110,6 +110,14 @@ class Ring:
 
         return split(p, self.degree(p, index) + 1)
 
+    def from_coefficients(self, coefficients: Sequence[Polynomial], index: int = 0) -> Polynomial:
+        """Invert :meth:`coefficients`."""
+        if len(coefficients) <= 1:
+            return coefficients[0] if coefficients else self.zero
+        half = len(coefficients) // 2
+        low, high = (self.from_coefficients(part, index) for part in (coefficients[:half], coefficients[half:]))
+        return low + high * self.gens[index] ** half if high else low
+
     def substitute(self, p: Polynomial, index: int, a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
         """Put ``a/b`` for one variable. Return the numerator and the power of ``b`` below it, uncancelled."""
         degree, x = self.degree(p, index), self.gens[index]

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from sage.rings.rational_field import QQ
+
 from .factored import Factored
 from .rational import RationalFunction, common_denominator, primitive_part
 from .rings import Irreducible, Polynomial, Ring
+
+_LARGE = 1000
 
 
 def common_scale(scales: Sequence[Factored]) -> tuple[list[Factored], Factored]:
@@ -54,7 +58,7 @@ class Scaled(NamedTuple):
         p, ring, factors = self.polynomial, self.scale.ring, dict(self.scale.factors)
         if p.is_zero():
             return Scaled(p, Factored.one(ring))
-        for factor in sorted(factors, key=lambda f: -f.degrees[0]):
+        for factor in _possible_divisors(ring, p, [f for f, e in factors.items() if e < 0]):
             while factors[factor] < 0 and (quotient := ring.exact_quotient(p, factor.polynomial)) is not None:
                 p = quotient
                 factors[factor] += 1
@@ -66,6 +70,16 @@ class Scaled(NamedTuple):
         """Multiply out a function that is in lowest terms."""
         scale = self.scale.expand()
         return RationalFunction(scale.ring, self.polynomial * scale.num, scale.den)
+
+
+def _possible_divisors(ring: Ring, p: Polynomial, factors: list[Irreducible]) -> list[Irreducible]:
+    """Drop some of the factors that do not divide a large ``p``: those that fail when the other variables are fixed."""
+    if len(p) < _LARGE or ring.number_field is not QQ:
+        return factors
+    values = {i: 1009 + 90 * i for i in range(1, len(ring.gens))}
+    line = p.subs(values)
+    restricted = ((f, f.polynomial.subs(values)) for f in factors)
+    return [f for f, divisor in restricted if not divisor or ring.exact_quotient(line, divisor) is not None]
 
 
 def scaled_sum(ring: Ring, summands: Iterable[Scaled]) -> Scaled:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 from functools import cached_property
 
-from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.linear_algebra import without_content
+from ..arithmetic.rational import RationalFunction, common_denominator, total
+from ..arithmetic.rings import Polynomial
 from ..difference.automorphism import Automorphism
+from ..progress import report_step
 from ..size_limits import limits
 
 
@@ -20,18 +24,30 @@ class PolynomialReducer:
     def __init__(self, sigma: Automorphism, u: RationalFunction, v: RationalFunction) -> None:
         self.sigma, self.ring, self.u, self.v = sigma, sigma.ring, u, v
         self.growth, self.exception = sigma.degree_growth(u, v)
-        self._rows: dict[int, tuple[RationalFunction, RationalFunction, RationalFunction]] = {}
+        self._powers = [{0: self.ring.one}]
 
     def phi(self, p: RationalFunction) -> RationalFunction:
         return self.u * self.sigma(p) - self.v * p
 
-    def _row(self, power: int) -> tuple[RationalFunction, RationalFunction, RationalFunction]:
-        """Return `y^power`, its image and the leading coefficient of that."""
-        if power not in self._rows:
-            monomial = self.sigma.variable**power
-            image = self.phi(monomial)
-            self._rows[power] = monomial, image, image.coefficient(power + self.growth)
-        return self._rows[power]
+    @cached_property
+    def _coefficients(self) -> tuple[list[Polynomial], list[Polynomial], Polynomial]:
+        """The coefficients of `u` and of `v`, equally many, over a common denominator."""
+        ring, ((u, v), den) = self.ring, common_denominator([self.u, self.v])
+        pairs = list(itertools.zip_longest(ring.coefficients(u), ring.coefficients(v), fillvalue=ring.zero))
+        return [a for a, _ in pairs], [b for _, b in pairs], den
+
+    def _shifted_powers(self, top: int) -> tuple[list[dict[int, Polynomial]], Polynomial]:
+        """Return the coefficients of `sigma(y^i)` for `i <= top`, by their degrees, and their common denominator."""
+        image, powers = self.sigma.image(), self._powers
+        linear = [(j, c) for j, c in enumerate(self.ring.coefficients(image.num)) if c] if len(powers) <= top else []
+        while len(powers) <= top:
+            product: dict[int, Polynomial] = {}
+            for (i, a), (j, b) in itertools.product(powers[-1].items(), linear):
+                product[i + j] = product[i + j] + a * b if i + j in product else a * b
+            powers.append(product)
+        if not image.den.is_one():
+            powers = [{j: c * image.den ** (top - i) for j, c in powers[i].items()} for i in range(top + 1)]
+        return powers, image.den**top
 
     @cached_property
     def _exceptional_row(self) -> tuple[RationalFunction, RationalFunction] | None:
@@ -54,14 +70,45 @@ class PolynomialReducer:
         return sorted(degrees)
 
     def _eliminate(self, p: RationalFunction) -> tuple[list[RationalFunction], RationalFunction]:
-        parts = []
-        for degree in range(p.degree(), max(self.growth, 0) - 1, -1):
-            if degree - self.growth != self.exception and (c := p.coefficient(degree)):
-                monomial, image, leading = self._row(degree - self.growth)
-                c /= leading
-                parts.append(c * monomial)
-                p -= c * image
-        return parts, p
+        """
+        Cancel the terms of ``p`` from the top down, but for the exceptional one. Return the preimage and the rest.
+
+        This works on lists of coefficients over one denominator, which grows only when a division is not exact.
+        """
+        ring, top = self.ring, p.degree() - self.growth
+        if p.degree() < max(self.growth, 0):
+            return [], p
+        us, vs, scale = self._coefficients
+        powers, below = self._shifted_powers(top)
+        vs, rest = [c * below for c in vs], ring.coefficients(p.num)
+        preimage, shifted, den = [ring.zero] * (top + 1), [ring.zero] * (top + 1), ring.one
+
+        def residual(degree: int) -> Polynomial:
+            value = rest[degree] * den
+            for j in range(max(0, degree - top), min(degree + 1, len(us))):
+                value += vs[j] * preimage[degree - j] - us[j] * shifted[degree - j]
+            return value
+
+        for i in range(top, max(0, -self.growth) - 1, -1):
+            report_step()
+            degree = i + self.growth
+            if i == self.exception or not (c := residual(degree)):
+                continue
+            leading = sum(us[degree - j] * x for j, x in powers[i].items() if 0 <= degree - j < len(us))
+            leading -= vs[self.growth] if self.growth >= 0 else 0
+            if (quotient := ring.exact_quotient(c, leading)) is None:
+                c, leading = without_content(ring, [c, leading])
+                preimage, shifted = [x * leading for x in preimage], [x * leading for x in shifted]
+                quotient, den = c, den * leading
+            preimage[i] = quotient
+            for j, x in powers[i].items():
+                shifted[j] += quotient * x
+        left = {*range(self.growth), *([] if self.exception is None else [self.exception + self.growth])}
+        remainder = [residual(degree) if degree in left else ring.zero for degree in range(len(rest))]
+        return (
+            [RationalFunction.quotient(ring, ring.from_coefficients(preimage) * (below * scale), den * p.den)],
+            RationalFunction.quotient(ring, ring.from_coefficients(remainder), den * p.den),
+        )
 
     def reduce(self, p: RationalFunction) -> tuple[list[RationalFunction], RationalFunction]:
         """Return ``(parts, w)`` with ``p = phi(sum(parts)) + w`` and ``w`` in `W`."""

@@ -82,6 +82,7 @@ class Reducer:
         self.polynomials = PolynomialReducer(sigma, u.expand(), v.expand())
         self._u_orbits, self._v_orbits = sigma.orbits(u), sigma.orbits(v)
         self._representatives: dict[Irreducible, int] = {}
+        self._inverses: dict[tuple[Irreducible, int, int], RationalFunction] = {}
 
     def reduce(self, f: Factored, cofactor: RationalFunction | None = None) -> Remainder:
         """Reduce ``f`` times ``cofactor``, which is a polynomial in the main variable that need not be factored."""
@@ -177,7 +178,9 @@ class Reducer:
         here, there = (self.v, self.u) if step > 0 else (self.u, self.v)
         excess, modulus = here.factors.get(p, 0), p.polynomial**m
         here /= Factored.power(p, excess)
-        b = remainder(a * residue(here**-1, p, m), modulus)
+        if (p, m, step) not in self._inverses:
+            self._inverses[p, m, step] = residue(here**-1, p, m)
+        b = remainder(a * self._inverses[p, m, step], modulus)
         moved_b, moved_pole = sigma(b, step), sigma.factored(Factored.power(p, -m - excess), step)
         preimage.deferred.append(lambda: [-fraction(b, p, m + excess) if step > 0 else moved_b * moved_pole.expand()])
         arrival = there * moved_pole

@@ -6,11 +6,13 @@ from functools import cached_property
 
 from ..arithmetic.arrays import as_polynomial
 from ..arithmetic.factored import Factored
-from ..arithmetic.rational import RationalFunction
-from ..arithmetic.rings import Polynomial
-from ..arithmetic.scaled import Scaled, ScaledVector, scaled_sum
+from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Polynomial, Ring
+from ..arithmetic.scaled import Scaled, ScaledVector, common_scale, scaled_sum, times
 from ..difference.automorphism import Automorphism
+from ..errors import InternalError
 from ..progress import report
+from ..reduction.polynomial import PolynomialReducer
 from ..reduction.reducer import Remainder
 from ..terms.quotients import Quotients
 from .annihilator import AUTOMATIC, Route, term_annihilator
@@ -70,11 +72,38 @@ class Telescoping:
 
     @cached_property
     def scaled_certificate(self) -> Scaled:
-        """The certificate in lowest terms, its denominator factored."""
-        result = Scaled(self.ring.zero, Factored.one(self.ring))
-        for i, c in enumerate(self.coefficients):
-            result = scaled_sum(self.ring, [result, self.part(i).multiply(c)])
-        return result.cancelled()
+        """
+        The certificate in lowest terms, its denominator factored.
+
+        It is far smaller than the parts of which it is the sum. So they only say where its poles are, and its
+        numerator is solved for. For a constant kernel, where the solution may not be unique, the parts are added.
+        """
+        ring, reducer = self.ring, self.module.reducer
+        if not reducer.u.degree() and not reducer.v.degree():
+            return scaled_sum(ring, (self.part(i).multiply(c) for i, c in enumerate(self.coefficients))).cancelled()
+        sigma, shape, target = self.term.sigmas[0], self._shape(), self._applied()
+        (u, v, w), _ = common_scale([sigma.factored(shape) * self.term.quotients[0], shape, target.scale])
+        constant = w.part(lambda p, _: not p.degrees[0]) * Factored(w.unit)
+        right = RationalFunction(ring, times(target.polynomial, w / constant))
+        parts, rest = PolynomialReducer(sigma, u.expand(), v.expand()).reduce(right)
+        if rest:
+            raise InternalError("the operator that was found is no telescoper")
+        (result,) = Scaled.all_of([total(ring, parts)])
+        return result.multiply(scale=shape * constant).cancelled()
+
+    def _shape(self) -> Factored:
+        """Return a function by which the certificate is a polynomial in `y`: :meth:`part`, on denominators alone."""
+        sigma, weight = self.module.sigma_n, self.module.decomposition.weight
+        poles = {key: _poles(self.ring, summands) for key, summands in self.preimages.items()}
+        shapes = [poles.pop(None) * weight]
+        fresh = common_scale([Factored.one(self.ring), *poles.values()])[1] * weight
+        for _ in self.tables[1:]:
+            shapes.append(common_scale([sigma.factored(shapes[-1]) * self.term.quotients[1], fresh])[1])
+        return common_scale(shapes)[1].part(lambda p, _: p.degrees[0])
+
+    def _applied(self) -> Scaled:
+        """Return the telescoper applied to the term, over the term."""
+        return scaled_sum(self.ring, (Scaled(c, self.term.shifted(i)) for i, c in enumerate(self.coefficients)))
 
     @cached_property
     def certificate(self) -> RationalFunction:
@@ -83,11 +112,17 @@ class Telescoping:
     def verify(self) -> bool:
         """Check the relation exactly, from the quotients of the term alone."""
         ring, term, certificate = self.ring, self.term, self.scaled_certificate
-        left = scaled_sum(ring, (Scaled(c, term.shifted(i)) for i, c in enumerate(self.coefficients)))
         right = _shifted(term.sigmas[0], certificate).multiply(-ring.one, term.quotients[0])
-        return not scaled_sum(ring, [certificate, right, left]).polynomial
+        return not scaled_sum(ring, [certificate, right, self._applied()]).polynomial
 
 
 def _shifted(sigma: Automorphism, f: Scaled) -> Scaled:
     (polynomial,), below = shift_polynomials(sigma, [f.polynomial])
     return Scaled(polynomial, sigma.factored(f.scale) / below)
+
+
+def _poles(ring: Ring, summands: list[RationalFunction]) -> Factored:
+    """Return one over the common denominator of polynomials in `y`."""
+    below = (ring.content(ring.coefficients(f.den)) for f in summands)
+    poles = (RationalFunction(ring, ring.one, f.den / content) for f, content in zip(summands, below, strict=True))
+    return common_scale([Factored.one(ring), *(f.scale for f in Scaled.all_of(poles))])[1]

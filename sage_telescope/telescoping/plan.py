@@ -13,7 +13,7 @@ from flint import nmod_poly
 from ..arithmetic.arrays import Batch, Dense, Sparse
 from ..arithmetic.factored import Factored
 from ..arithmetic.images import Grid, System, Window, image
-from ..arithmetic.prime_fields import Array, grids
+from ..arithmetic.prime_fields import Array, PrimeField, grids
 from ..arithmetic.rings import Irreducible, Polynomial
 from .shifts import Shifts
 
@@ -91,7 +91,7 @@ class Plan:
             if not found.fits:
                 break
             if found.coefficients is not None and found.coefficients[-1].any():
-                return [nmod_poly(row, prime) for row in (found.coefficients.astype(np.int64) % prime).tolist()], grid
+                return list(map(PrimeField(prime).polynomial, found.coefficients)), grid
         raise UnluckyError
 
     def _restrict(self, p: Irreducible, axis: int, grid: Grid) -> Any:
