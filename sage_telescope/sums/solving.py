@@ -152,7 +152,7 @@ class _Solver:
     def _value(self, n: int, exact: bool) -> Any:
         if exact not in self._values:
             lift: Lift = (lambda f: f) if exact else self.point
-            self._values[exact] = self.definite.values(self.relation, lift), []
+            self._values[exact] = self.definite.values(self.relation, lift, self.relation.start), []
         source, known = self._values[exact]
         known += itertools.islice(source, max(0, n - self.relation.start + 1 - len(known)))
         return known[n - self.relation.start]
