@@ -42,12 +42,16 @@ class Factored:
     def __mul__(self, other: Factored | Operand) -> Factored:
         if not isinstance(other, Factored):
             other = Factored.of(self.unit._coerce(other))
+        if not other.factors and other.unit.num.is_one() and other.unit.den.is_one():
+            return self
         factors = dict(self.factors)
         for p, e in other.factors.items():
             factors[p] = factors.get(p, 0) + e
         return Factored(self.unit * other.unit, factors)
 
     def __pow__(self, exponent: int) -> Factored:
+        if exponent == 1:
+            return self
         return Factored(self.unit**exponent, {p: e * exponent for p, e in self.factors.items()})
 
     def __truediv__(self, other: Factored) -> Factored:

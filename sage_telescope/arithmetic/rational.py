@@ -68,6 +68,8 @@ class RationalFunction:
 
     def __mul__(self, other: Operand) -> RationalFunction:
         other = self._coerce(other)
+        if self.den.is_one() and other.den.is_one():
+            return other if self.num.is_one() else RationalFunction(self.ring, self.num * other.num)
         (a, d), (c, b) = _cancel(self.num, other.den), _cancel(other.num, self.den)
         return RationalFunction(self.ring, a * c, b * d)
 
@@ -94,6 +96,8 @@ class RationalFunction:
         return ~self * other
 
     def __pow__(self, exponent: int) -> RationalFunction:
+        if exponent == 1 or (self.num.is_one() and self.den.is_one()):
+            return self
         base = self if exponent >= 0 else ~self
         return RationalFunction(self.ring, base.num ** abs(exponent), base.den ** abs(exponent))
 
@@ -152,6 +156,8 @@ class RationalFunction:
     def substitute(self, index: int, value: Operand) -> RationalFunction:
         """Put ``value`` for one variable. At a pole this raises ``ZeroDivisionError``."""
         value = self._coerce(value)
+        if self.den.is_one():
+            return RationalFunction.quotient(self.ring, *self.ring.substitute(self.num, index, value.num, value.den))
         (a, b), (c, d) = (self.ring.substitute(p, index, value.num, value.den) for p in (self.num, self.den))
         b, d = _cancel(b, d)
         return RationalFunction.quotient(self.ring, a * d, b * c)
@@ -167,7 +173,7 @@ class RationalFunction:
 
 
 def _cancel(num: Polynomial, den: Polynomial) -> tuple[Polynomial, Polynomial]:
-    if den.is_one():
+    if den.is_one() or num.is_one():
         return num, den
     common = num.gcd(den)
     return (num, den) if common.is_one() else (num / common, den / common)
