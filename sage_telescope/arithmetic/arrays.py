@@ -12,11 +12,18 @@ from .prime_fields import Array, PrimeField
 from .rings import Polynomial, Ring
 
 
-def _powers(value: int, start: int, count: int, modulus: int) -> Array:
-    first = pow(value, start, modulus)
-    return np.array(
-        list(itertools.accumulate(range(count - 1), lambda x, _: x * value % modulus, initial=first)), object
-    )
+class Evaluation:
+    """The ``values`` of all variables modulo any ``modulus``, with their powers."""
+
+    def __init__(self, values: Sequence[int], modulus: int) -> None:
+        self.values, self.modulus = values, modulus
+        self._powers = [np.ones(1, object) for _ in values]
+
+    def powers(self, variable: int, count: int) -> Array:
+        while len(known := self._powers[variable]) < count:
+            step = pow(self.values[variable], len(known), self.modulus)
+            self._powers[variable] = np.concatenate([known, known * step % self.modulus])
+        return known[:count]
 
 
 class Sparse(NamedTuple):
@@ -27,24 +34,30 @@ class Sparse(NamedTuple):
 
     @staticmethod
     def of(p: Polynomial) -> Sparse:
+        return Sparse(Sparse.exponents_of(p), list(map(int, p.coeffs())))
+
+    @staticmethod
+    def exponents_of(p: Polynomial) -> Array:
         degrees, count = p.degrees(), len(p)
         moving = [i for i, d in enumerate(degrees) if d > 0]
         if len(moving) == 1 and count == degrees[moving[0]] + 1:
             exponents = np.zeros((len(degrees), count), np.int32)
             exponents[moving[0]] = np.arange(count - 1, -1, -1)
-        else:
-            flat = map(int, itertools.chain.from_iterable(p.monoms()))
-            exponents = np.fromiter(flat, np.int32, count * len(degrees)).reshape(count, len(degrees)).T
-        return Sparse(exponents, list(map(int, p.coeffs())))
+            return exponents
+        flat = map(int, itertools.chain.from_iterable(p.monoms()))
+        return np.fromiter(flat, np.int32, count * len(degrees)).reshape(count, len(degrees)).T
 
-    def value(self, values: Sequence[int], modulus: int) -> int:
+    def value(self, at: Evaluation) -> int:
         terms, exponents = np.array(self.coefficients, object), self.exponents
-        for i in reversed(range(len(values))):
-            if top := int(exponents[i].max(initial=0)):
-                terms *= _powers(values[i], 0, top + 1, modulus)[exponents[i]]
-                starts = np.flatnonzero(np.diff(exponents[:i], prepend=-1).any(axis=0)) if i else [0]
-                terms, exponents = np.add.reduceat(terms, starts) % modulus, exponents[:, starts]
-        return int(terms.sum()) % modulus
+        tops = exponents.max(axis=1, initial=0).tolist()
+        for i in reversed(range(len(tops))):
+            if tops[i]:
+                terms *= at.powers(i, tops[i] + 1)[exponents[i]]
+                new = np.ones(len(terms), bool)
+                new[1:] = (exponents[:i, 1:] != exponents[:i, :-1]).any(axis=0)
+                starts = np.flatnonzero(new)
+                terms, exponents = np.add.reduceat(terms, starts) % at.modulus, exponents[:, starts]
+        return int(terms.sum()) % at.modulus
 
     def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:
         """Return the coefficients by their exponents in the variables ``indices``. No other may occur."""
@@ -69,10 +82,10 @@ class Dense(NamedTuple):
     offsets: tuple[int, ...]
     coefficients: Array
 
-    def value(self, values: Sequence[int], modulus: int) -> int:
+    def value(self, at: Evaluation) -> int:
         result = self.coefficients
         for i, offset in zip(reversed(self.variables), reversed(self.offsets), strict=True):
-            result = result.dot(_powers(values[i], offset, result.shape[-1], modulus)) % modulus
+            result = result.dot(at.powers(i, offset + result.shape[-1])[offset:]) % at.modulus
         return int(result)
 
     def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -38,7 +39,8 @@ def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: Any, indices: Seq
 
 def _univariate(parent: Any, coefficients: Array, offset: int) -> Any:
     """Go by way of the integers, where Sage makes no fraction of each coefficient."""
-    return parent(_over_integers(parent)(coefficients.tolist()).shift(offset))
+    integral = _over_integers(parent)(list(map(Integer, coefficients.tolist())))
+    return parent.element_class(parent, integral) << offset
 
 
 @cache
@@ -74,8 +76,11 @@ def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: S
     inner, one = field.ring(), field.ring().one()
     if len(parameters) == 1 and ring.number_field is QQ:
         box = p if isinstance(p, Dense) else Sparse.of(p).dense([main, *parameters])
-        rows = (_univariate(inner, row, box.offsets[1]) for row in box.coefficients)
-        coefficients = [inner.zero()] * box.offsets[0] + list(rows)
+        present = box.coefficients.astype(bool)
+        starts, ends = present.argmax(axis=1).tolist(), (present.shape[1] - present[:, ::-1].argmax(axis=1)).tolist()
+        rows = zip(box.coefficients, starts, ends, strict=True)
+        coefficients = [inner.zero()] * box.offsets[0]
+        coefficients += [_univariate(inner, row[start:end], box.offsets[1] + start) for row, start, end in rows]
     else:
         coefficients = [sage_polynomial(ring, c, inner, parameters) for c in ring.coefficients(p, main)]
     return parent([coprime_fraction(field, c, one) for c in coefficients])

@@ -6,9 +6,10 @@ import random
 from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpz, nmod, nmod_mat, nmod_mpoly_ctx, nmod_poly
+from flint import fmpz, nmod, nmod_mat, nmod_poly
 from sage.rings.rational_field import QQ
 
+from .arrays import Evaluation, Sparse
 from .rational import RationalFunction
 from .rings import Polynomial, Ring
 
@@ -23,17 +24,22 @@ def random_prime(bits: int = 62) -> int:
 
 
 class Point:
-    """A random homomorphism from a ring to a prime field of 62 bits. ``values`` are the images of the variables."""
+    """
+    A random homomorphism from a ring to a prime field of 62 bits. ``values`` are the images of the variables.
 
-    def __init__(self, ring: Ring) -> None:
+    With ``small`` they have 16 bits only, which is quicker, and more often unlucky.
+    """
+
+    def __init__(self, ring: Ring, small: bool = False) -> None:
         self.ring, self._root = ring, None
         self.prime = random_prime()
         while ring.number_field is not QQ and self._root is None:
             self.prime = random_prime()
             minimal = nmod_poly([self._rational(c) for c in ring.number_field.polynomial().list()], self.prime)
             self._root = next((root for root, _ in minimal.roots()), None)
-        self.values = [_random.randrange(1, self.prime) for _ in ring.gens]
-        self._context = nmod_mpoly_ctx.get(("x", len(ring.gens)), modulus=self.prime, ordering="lex")
+        self.values = [_random.randrange(1, 1 << 16 if small else self.prime) for _ in ring.gens]
+        self.evaluation = Evaluation(self.values, self.prime)
+        self._most_degree = 800 if small else 200
 
     def _rational(self, c: Any) -> Any:
         return nmod(int(c.numerator()), self.prime) / int(c.denominator())
@@ -45,10 +51,10 @@ class Point:
         return int(nmod_poly([self._rational(x) for x in c.list()], self.prime)(self._root))
 
     def polynomial(self, p: Polynomial) -> Any:
-        if self._root is None and (len(p) < 50 and p.total_degree() < 200):
+        if self._root is None and p.total_degree() < self._most_degree:
             return nmod(p(*self.values), self.prime)
-        reduced = self._context.from_dict({e: self.number(c) for e, c in p.terms()})
-        return nmod(reduced(*self.values), self.prime)
+        terms = Sparse(Sparse.exponents_of(p), [self.number(c) for c in p.coeffs()])
+        return nmod(terms.value(self.evaluation), self.prime)
 
     def __call__(self, f: RationalFunction) -> Any:
         """Return the image of ``f``. At an unlucky point this raises ``ZeroDivisionError``."""

@@ -134,11 +134,22 @@ class PrimeField:
         size, count = a.shape
         inner = _balanced_divisor(length)
         if inner == 1 or size <= 16 or (size <= _LONGEST_SUM and count >= 32):
-            return self.matmul(a.T, self._matrix(length, sign, size, length)).reshape(shape)
+            return self._direct_transform(a, length, sign).reshape(shape)
         outer = length // inner
         a = self.transform(_in_rows(a, inner), outer, sign)
         a *= self._matrix(length, sign, inner, outer)[:, None, :]
         return self.transform(self.reduce(a), inner, sign).swapaxes(1, 2).reshape(shape)
+
+    def _direct_transform(self, a: Array, length: int, sign: int) -> Array:
+        """Multiply with the Vandermonde matrix. Opposite roots share the products with its even and its odd rows."""
+        if length % 2 or not 24 <= len(a) <= _LONGEST_SUM:
+            return self.matmul(a.T, self._matrix(length, sign, len(a), length))
+        matrix = self._matrix(length, sign, len(a), length // 2)
+        even, odd = a[::2].T @ matrix[::2], a[1::2].T @ matrix[1::2]
+        result = np.empty((len(even), 2, length // 2))
+        np.add(even, odd, out=result[:, 0])
+        np.subtract(even, odd, out=result[:, 1])
+        return self.reduce(result)
 
 
 def _in_rows(a: Array, width: int) -> Array:

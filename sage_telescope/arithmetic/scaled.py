@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sage.rings.rational_field import QQ
@@ -12,6 +12,7 @@ from .rational import RationalFunction, common_denominator, primitive_part
 from .rings import Irreducible, Polynomial, Ring
 
 _LARGE = 1000
+_DEAR_TO_FACTOR = 40
 
 
 def common_scale(scales: Sequence[Factored]) -> tuple[list[Factored], Factored]:
@@ -102,25 +103,39 @@ class ScaledVector(NamedTuple):
     scale: Factored
 
     @staticmethod
-    def of(ring: Ring, vector: Mapping[Any, RationalFunction]) -> ScaledVector:
+    def of(ring: Ring, vector: Mapping[Any, RationalFunction], hints: Iterable[Irreducible] = ()) -> ScaledVector:
+        """Put a vector over its common denominator. The ``hints`` are read only if that is dear to factor."""
         if not vector:
             return ScaledVector({}, Factored.one(ring))
         numerators, den = common_denominator(list(vector.values()))
-        scale = Factored.of(RationalFunction(ring, ring.one, den))
+        scale = factor_with_hints(ring, den, hints if len(den) > _DEAR_TO_FACTOR else ()) ** -1
         return ScaledVector(dict(zip(vector, numerators, strict=True)), scale).primitive()
 
     def primitive(self) -> ScaledVector:
-        """Move the content of the entries to the scale."""
-        ring = self.scale.ring
-        content = ring.content(list(self.entries.values()))
+        """Move the content of the entries to the scale. Of large entries, only the likely factors are tried."""
+        ring, entries, scale = self.scale.ring, sorted(self.entries.values(), key=len), self.scale
+        if entries and len(entries[-1]) > _LARGE and ring.number_field is QQ:
+            content, found = ring.content([p.term_content() for p in entries]), dict[Irreducible, int]()
+            scale, entries = scale * Factored.of(RationalFunction(ring, content)), [p / content for p in entries]
+            for factor, e in self.scale.factors.items():
+                while e < 0 and len(factor.polynomial) > 1 and (divided := _divide_all(ring, entries, factor)):
+                    entries, found[factor] = divided, found.get(factor, 0) + 1
+            keys = sorted(self.entries, key=lambda key: len(self.entries[key]))
+            return ScaledVector(dict(zip(keys, entries, strict=True)), scale * Factored(scale.unit**0, found))
+        content = ring.content(entries)
         if content.is_one() or content.is_zero():
             return self
-        entries = {key: p / content for key, p in self.entries.items()}
-        return ScaledVector(entries, self.scale * factor_with_hints(ring, content, self.scale.factors))
+        divided_entries = {key: p / content for key, p in self.entries.items()}
+        return ScaledVector(divided_entries, scale * factor_with_hints(ring, content, scale.factors))
 
-    def expand(self) -> dict[Hashable, RationalFunction]:
-        scale = self.scale.expand()
-        return {key: RationalFunction(scale.ring, p) * scale for key, p in self.entries.items()}
+
+def _divide_all(ring: Ring, polynomials: Iterable[Polynomial], factor: Irreducible) -> list[Polynomial] | None:
+    quotients = []
+    for p in polynomials:
+        if (quotient := ring.exact_quotient(p, factor.polynomial)) is None:
+            return None
+        quotients.append(quotient)
+    return quotients
 
 
 def factor_with_hints(ring: Ring, p: Polynomial, hints: Iterable[Irreducible]) -> Factored:
@@ -139,13 +154,10 @@ def primitive_products(polynomials: Sequence[Polynomial], scales: Sequence[Facto
     cofactors, _ = common_scale([scales[i] for i in present])
     for factor in {p: None for cofactor in cofactors for p in cofactor.factors if len(p.polynomial) > 1}:
         while True:
-            quotients = {}
-            for i in (i for i, cofactor in enumerate(cofactors) if factor not in cofactor.factors):
-                quotients[i] = ring.exact_quotient(result[i], factor.polynomial)
-                if quotients[i] is None:
-                    break
-            if any(quotient is None for quotient in quotients.values()):
+            lacking = [i for i, cofactor in enumerate(cofactors) if factor not in cofactor.factors]
+            if (divided := _divide_all(ring, (result[i] for i in lacking), factor)) is None:
                 break
+            quotients = dict(zip(lacking, divided, strict=True))
             result = [quotients.get(i, p) for i, p in enumerate(result)]
             cofactors = [c if i in quotients else c / Factored.power(factor) for i, c in enumerate(cofactors)]
     result = [times(p, cofactor) for p, cofactor in zip(result, cofactors, strict=True)]

@@ -9,16 +9,18 @@ multiplied by `v`: a rational function is reduced modulo the values of `phi(g) =
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
-from ..arithmetic.rings import Irreducible
+from ..arithmetic.rings import Irreducible, Polynomial
+from ..arithmetic.scaled import factor_with_hints
 from ..arithmetic.univariate import divide, remainder, residue
 from ..difference.automorphism import Automorphism
+from ..progress import report
 from ..size_limits import limits
 from .polynomial import PolynomialReducer
 
@@ -82,6 +84,7 @@ class Reducer:
         self.polynomials = PolynomialReducer(sigma, u.expand(), v.expand())
         self._u_orbits, self._v_orbits = sigma.orbits(u), sigma.orbits(v)
         self._representatives: dict[Irreducible, int] = {}
+        self._denominators: list[Polynomial] = []
         self._inverses: dict[tuple[Irreducible, int, int], RationalFunction] = {}
 
     def reduce(self, f: Factored, cofactor: RationalFunction | None = None) -> Remainder:
@@ -98,6 +101,7 @@ class Reducer:
         denominator, normal, special = f.denominator(), Poles(), Poles()
         for p, m in denominator.factors.items():
             a = residue(f * Factored.power(p, m), p, m)
+            self._denominators.append(a.den)
             if cofactor is not None:
                 a = remainder(a * remainder(cofactor, p.polynomial**m), p.polynomial**m)
             _add_pole(special if self.sigma.is_special(p) else normal, a, p, m)
@@ -105,6 +109,14 @@ class Reducer:
             return f.unit * 0, normal, special
         numerator = (f * denominator).expand()
         return divide(numerator * (1 if cofactor is None else cofactor), denominator.expand().num)[0], normal, special
+
+    def likely_factors(self) -> Iterator[Irreducible]:
+        """Yield the factors of the small denominators that the reductions so far have multiplied together."""
+        known: dict[Irreducible, None] = {}
+        for den in [*self._denominators, *(inverse.den for inverse in self._inverses.values())]:
+            new = [p for p in factor_with_hints(self.ring, den, known).factors if p not in known]
+            known |= dict.fromkeys(new)
+            yield from new
 
     def reduce_special(self, special: Poles, preimage: Preimage) -> RationalFunction:
         """Trade a pole at 0 for a polynomial."""
@@ -163,6 +175,7 @@ class Reducer:
                 break
             if done > self.u.degree() + self.v.degree():
                 limits._check("dispersion", steps, f"the distance between the poles in the orbit of {p}")
+            report("poles", done, abs(steps))
             polynomials.append(self._step(poles, p, step, preimage))
             p = self.sigma.member(p, step)
         return polynomials

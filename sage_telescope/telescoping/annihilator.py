@@ -86,7 +86,7 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]
             f"algorithm='modular' needs rational constants, but the term lives over {ring.number_field}"
         )
     for attempt in range(_ATTEMPTS):
-        shifts.find_order()
+        shifts.find_order(small=not attempt)
         try:
             if _is_modular(shifts, route) and (route.algorithm or attempt < _ATTEMPTS // 2):
                 return modular_relation(shifts, Plan(shifts), route.executor)

@@ -8,7 +8,7 @@ from ..arithmetic.arrays import as_polynomial
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Polynomial, Ring
-from ..arithmetic.scaled import Scaled, ScaledVector, common_scale, scaled_sum, times
+from ..arithmetic.scaled import Scaled, common_scale, scaled_sum, times
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError
 from ..progress import report
@@ -31,7 +31,7 @@ class Telescoping:
         self.term, self.ring = term, term.ring
         self.module = RemainderModule(term)
         self.module.require_telescoper()
-        self._shifts = Shifts(self.ring, self.module.scaled_shift, ScaledVector.of(self.ring, self.module.vector))
+        self._shifts = Shifts(self.ring, self.module.scaled_shift, self.module.scaled(self.module.vector))
         self.tables = term_annihilator(self.module, self._shifts, route)
         self._parts: list[Scaled] = []
 

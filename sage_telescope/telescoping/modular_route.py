@@ -33,7 +33,7 @@ def modular_relation(shifts: Shifts, plan: Plan, executor: Executor | None) -> l
                 lifter.add(found.prime, found.coefficients.ravel())
             if (candidate := lifter.candidate()) is not None:
                 coefficients = plan.polynomials(candidate)
-                if all(shifts.holds(coefficients) for _ in range(CONFIRMATIONS)):
+                if shifts.holds(coefficients, CONFIRMATIONS):
                     return coefficients if plan.primitive else _primitive(shifts, coefficients)
                 refuted += 1
     raise UnluckyError

@@ -99,6 +99,9 @@ class RemainderModule:
                 summands.setdefault(target, []).append(entry * shifted)
         return {target: c for target, terms in summands.items() if (c := total(self.ring, terms))}
 
+    def scaled(self, vector: Vector) -> ScaledVector:
+        return ScaledVector.of(self.ring, vector, self.reducer.likely_factors())
+
     def scaled_shift(self, vector: ScaledVector) -> ScaledVector:
         """Apply `S_n` to a vector whose denominator is kept apart, factored."""
         columns = {element: self._column(element) for element in vector.entries}
@@ -114,7 +117,7 @@ class RemainderModule:
 
     def _column(self, element: Basis) -> ScaledVector:
         if element not in self._columns:
-            self._columns[element] = ScaledVector.of(self.ring, self.image(element)[0])
+            self._columns[element] = self.scaled(self.image(element)[0])
         return self._columns[element]
 
     def closure(self, vector: Vector) -> list[Basis]:

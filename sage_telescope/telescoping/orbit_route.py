@@ -76,7 +76,7 @@ class ShiftMatrix:
     def holds(self, coefficients: Sequence[Dense]) -> bool:
         """Tell whether an operator annihilates the term at a fresh random point."""
         point, shifts = self._shifts(len(coefficients))
-        weights = np.array([c.value(point.values, point.prime) for c in coefficients], object)
+        weights = np.array([c.value(point.evaluation) for c in coefficients], object)
         return not (weights.dot(np.array(list(shifts), object)) % point.prime).any()
 
 

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import itertools
 import math
+import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.arrays import Dense, Sparse
+from ..arithmetic.arrays import Dense, Evaluation, Sparse
 from ..arithmetic.factored import Factored
-from ..arithmetic.modular import Echelon, Point
+from ..arithmetic.modular import Echelon, Point, random_prime
 from ..arithmetic.rings import Polynomial, Ring
 from ..arithmetic.scaled import ScaledVector
 from ..progress import report
+
+_DEAR_TO_EVALUATE = 500_000
 
 
 class Shifts:
@@ -36,9 +39,9 @@ class Shifts:
             self.columns.append(self._shift(self.columns[-1]))
         return self.columns[j]
 
-    def find_order(self) -> None:
-        """Shift until the columns are dependent at a fresh point."""
-        point = Point(self.ring)
+    def find_order(self, small: bool) -> None:
+        """Shift until the columns are dependent at a fresh point, which may be ``small``."""
+        point = Point(self.ring, small)
         echelon, support = Echelon(point.prime), set[Any]()
         for j in itertools.count():
             report("shifts", j)
@@ -76,25 +79,23 @@ class Shifts:
 
     def _value(self, j: int, row: Any, point: Point) -> int:
         p = self.entry(j, row)
-        if self.ring.number_field is QQ and len(p) * p.total_degree() > 50_000:
-            return self.table(j, row).value(point.values, point.prime)
+        if self.ring.number_field is QQ and len(p) * p.total_degree() > _DEAR_TO_EVALUATE:
+            return self.table(j, row).value(point.evaluation)
         return int(point.polynomial(p))
 
-    def holds(self, coefficients: Sequence[Dense]) -> bool:
-        """Tell whether a relation among the columns holds, in every row, at a fresh random point."""
-        point = Point(self.ring)
+    def holds(self, coefficients: Sequence[Dense], primes: int) -> bool:
+        """Tell whether a relation among the columns holds in every row, at fresh random points modulo fresh primes."""
+        modulus = math.prod(random_prime() for _ in range(primes))
+        at = Evaluation([random.SystemRandom().randrange(modulus) for _ in self.ring.gens], modulus)
         try:
-            scales = [_scale_value(column.scale, point) for column in self.columns]
-        except ZeroDivisionError:
-            return self.holds(coefficients)
-        weights = [c.value(point.values, point.prime) * scale for c, scale in zip(coefficients, scales, strict=True)]
+            scales = [_scale_value(column.scale, at) for column in self.columns]
+        except ValueError:  # a denominator is no unit
+            return self.holds(coefficients, primes)
+        weights = [c.value(at) * scale for c, scale in zip(coefficients, scales, strict=True)]
         rows = self.rows + self.other_rows()
-        return not any(sum(w * self._value(j, row, point) for j, w in enumerate(weights)) % point.prime for row in rows)
+        return not any(sum(w * self.table(j, row).value(at) for j, w in enumerate(weights)) % modulus for row in rows)
 
 
-def _scale_value(scale: Factored, point: Point) -> int:
-    powers = (
-        (point.polynomial(p.polynomial) if e > 0 else 1 / point.polynomial(p.polynomial)) ** abs(e)
-        for p, e in scale.factors.items()
-    )
-    return int(math.prod(powers, start=point(scale.unit)))
+def _scale_value(scale: Factored, at: Evaluation) -> int:
+    powers = [(scale.unit.num, 1), (scale.unit.den, -1), *((p.polynomial, e) for p, e in scale.factors.items())]
+    return math.prod(pow(int(p(*at.values)), e, at.modulus) for p, e in powers)
