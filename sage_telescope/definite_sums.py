@@ -5,16 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
-from sage.structure.sage_object import SageObject
 
 from .errors import TelescopeError
 from .proof import Proof, sum_formula
+from .storage import Stored
 from .sum_results import ClosedForm, Recurrence
 from .sum_values import sage_value
 from .sums.closed_forms import closed_form
 from .sums.direct import Statement
 from .sums.workspace import Workspace
 from .term import HypergeometricTerm, read_with_base, variable_names
+from .terms.expressions import refuse_collapsed
 from .terms.symbolic import expression
 from .terms.syntax import Node, Symbol
 
@@ -34,7 +35,7 @@ def _index(value: Any, what: str) -> int:
     return int(ZZ(value))
 
 
-class DefiniteSum(SageObject):
+class DefiniteSum(Stored, kind="definite sum"):
     r"""
     The sum of a term over ``k`` from ``lo`` to ``hi``, as a sequence in the integer `n \geq 0`.
 
@@ -60,6 +61,7 @@ class DefiniteSum(SageObject):
     """
 
     def __init__(self, term: Any, k: Any, lo: Any, hi: Any, n: Any, *, q: Any = None) -> None:
+        refuse_collapsed(term)
         self._variables = variable_names(k, n)
         q = term._q if q is None and isinstance(term, HypergeometricTerm) else q
         (node, first, last), self._q = read_with_base([summand(term), lo, hi], self._variables, q)
@@ -169,6 +171,10 @@ class DefiniteSum(SageObject):
             return Statement(term, total._statement.lo, total._statement.hi)
 
         return Workspace([renamed(self), renamed(other)], (k, n), self._q or other._q)
+
+    def _state(self) -> dict[str, Any]:
+        statement, (k, n) = self._statement, self._variables
+        return {"term": statement.term, "k": k, "lo": statement.lo, "hi": statement.hi, "n": n, "q": self._q}
 
     def _repr_(self) -> str:
         return sum_formula(self._statement, self._variables[0]).text

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
-from sage.structure.sage_object import SageObject
 
 from .arithmetic.factored import expanded_combination
 from .operators import latex_summary, summary
+from .storage import Stored
 from .sum_values import readable_node, sage_operator
 from .sums.direct import Statement
 from .sums.display import sequence_node
@@ -58,7 +58,7 @@ def sum_formula(statement: Statement, k: str) -> _Math:
     )
 
 
-class Proof(SageObject):
+class Proof(Stored, kind="proof"):
     r"""
     The result of :meth:`DefiniteSum.prove`. It is true or false as a ``bool``, and prints as the argument.
 
@@ -81,6 +81,17 @@ class Proof(SageObject):
         self._workspace, self._claim, self._start = workspace, claim, start
         n = workspace.run(self._verdict).counterexample
         self.counterexample = None if n is None else ZZ(n)
+
+    def _state(self) -> dict[str, Any]:
+        workspace = self._workspace
+        sums, variables = [[x.term, x.lo, x.hi] for x in workspace.statements], workspace.frame.variables
+        return {"sums": sums, "variables": variables, "q": workspace.q, "claim": self._claim, "start": self._start}
+
+    @classmethod
+    def _from_state(cls, sums: Any, variables: Any, q: Node | None, claim: Node | None, start: int) -> Proof:
+        """Prove the claim again: a verdict is not taken on trust."""
+        workspace = Workspace([Statement(*x) for x in sums], variables, q)
+        return cls(workspace if claim is None else workspace.branch(claim), claim, start)
 
     def _verdict(self, left: Sum, right: Sum | None = None) -> Verdict:
         other = right or self._claim

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from sage.structure.element import Element, Expression
+from sage.structure.element import Element
 from sage.structure.parent import Parent
 from sage.structure.sage_object import SageObject
 
@@ -42,8 +42,8 @@ class Stored(SageObject):
     """
     An object that pickles as plain data: derive ``class Result(Stored, kind="result")`` and define ``_state``.
 
-    A field is ``None``, a number, a string, a tree, a Sage ring or ring element, ``portable(operator)``, another
-    stored object, or a list or tuple of those. Store an expression as its tree: Sage's pickles drop ``hold``.
+    A field is ``None``, a number, a string, a tree, an expression, a Sage ring or ring element,
+    ``portable(operator)``, another stored object, or a list or tuple of those.
     """
 
     def __init_subclass__(cls, kind: str) -> None:
@@ -88,7 +88,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Parent):
         table = ring_table(value)
         return ["foreign", value] if table is None else ["ring", table]
-    if isinstance(value, Element) and not isinstance(value, Expression):
+    if isinstance(value, Element):
         table = ring_table(value.parent())
         return ["foreign", value] if table is None else ["element", table, element_table(value)]
     raise TypeError(f"an object of {type(value)} has no plain form")

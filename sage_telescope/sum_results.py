@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
-from sage.structure.sage_object import SageObject
 
 from .errors import TelescopeError
-from .operators import latex_summary, summary
+from .operators import latex_summary, portable, summary
+from .storage import Stored
 from .sum_values import integer_if_whole, rational_number, sage_operator, sage_value
 from .sums.closed_forms import Solution
 from .sums.display import sequence_node
@@ -37,7 +37,7 @@ def shown_rhs(total: Sum, relation: Relation) -> tuple[Node, Relation]:
     return node, Relation(relation.operator, relation.rhs, total.agreement(node, relation.start, terms))
 
 
-class Recurrence(SageObject):
+class Recurrence(Stored, kind="recurrence"):
     r"""
     The result of :meth:`DefiniteSum.recurrence`: ``operator(S) = rhs`` holds at every `n \geq` ``start``.
 
@@ -53,7 +53,7 @@ class Recurrence(SageObject):
     """
 
     def __init__(self, owner: DefiniteSum, homogeneous: bool, algebra: Any) -> None:
-        self._owner, self._homogeneous = owner, homogeneous
+        self._owner, self._homogeneous, self._algebra = owner, homogeneous, algebra
 
         def read(total: Sum) -> tuple[Any, Any, int, list[Any]]:
             node, relation = shown_rhs(total, self._relation(total))
@@ -61,6 +61,18 @@ class Recurrence(SageObject):
             return sage_operator(total.space, relation.operator, algebra), expression(node), ZZ(relation.start), values
 
         self.operator, self.rhs, self.start, self.initial_values = owner._workspace.run(read)
+
+    def _state(self) -> dict[str, Any]:
+        question = {"owner": self._owner, "homogeneous": self._homogeneous, "algebra": self._algebra}
+        answer = [portable(self.operator, self._algebra), self.rhs, self.start, self.initial_values]
+        return question | {"answer": answer}
+
+    @classmethod
+    def _from_state(cls, owner: DefiniteSum, homogeneous: bool, algebra: Any, answer: list[Any]) -> Recurrence:
+        result = cls.__new__(cls)
+        result._owner, result._homogeneous, result._algebra = owner, homogeneous, algebra
+        result.operator, result.rhs, result.start, result.initial_values = answer
+        return result
 
     def _relation(self, total: Sum) -> Relation:
         return total.homogeneous_relation if self._homogeneous else total.relation
@@ -96,7 +108,7 @@ class Recurrence(SageObject):
         return rf"\left({latex_summary(self.operator)}\right) S({n}) = {latex(self.rhs)} \quad ({n} \geq {self.start})"
 
 
-class ClosedForm(SageObject):
+class ClosedForm(Stored, kind="closed form"):
     r"""
     The result of :meth:`DefiniteSum.closed_form`: ``expression`` equals the sum at every `n \geq` ``start``.
 
@@ -114,6 +126,14 @@ class ClosedForm(SageObject):
         self._solution, self._n = solution, n
         self.expression, self.start = expression(solution.node), ZZ(solution.start)
         self.conditions = [expression(node) for node in solution.conditions]
+
+    def _state(self) -> dict[str, Any]:
+        solution = self._solution
+        return {"tree": solution.node, "start": int(solution.start), "conditions": solution.conditions, "n": self._n}
+
+    @classmethod
+    def _from_state(cls, tree: Node, start: int, conditions: tuple[Node, ...], n: Node) -> ClosedForm:
+        return cls(Solution(tree, start, conditions), n)
 
     def _repr_(self) -> str:
         conditions = "".join(f", {x} != 0" for x in self.conditions)

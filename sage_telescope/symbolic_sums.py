@@ -19,6 +19,7 @@ from .sums.direct import EndlessSumError
 from .sums.series import limit
 from .sums.sum import Sum
 from .term import read_with_base, variable_names
+from .terms.expressions import refuse_collapsed
 from .terms.symbolic import expression
 from .terms.syntax import INFINITY, Node, Symbol
 
@@ -54,6 +55,7 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
         return antidifference(term, k, q=q)
     if lo is None or hi is None:
         raise TelescopeError("give both bounds, as in summation(F, k, 0, n)")
+    refuse_collapsed(term)
     (index,) = variable_names(k)
     (node, first, last), base = read_with_base([summand(term), lo, hi], (index,), q)
     symbols = sorted(first.names() | last.names())

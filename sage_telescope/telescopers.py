@@ -6,8 +6,6 @@ from concurrent.futures import Executor
 from functools import cached_property
 from typing import Any
 
-from sage.structure.sage_object import SageObject
-
 from .arithmetic.conversion import sage_fraction
 from .arithmetic.rational import RationalFunction
 from .errors import TelescopeError
@@ -184,7 +182,7 @@ class TelescopingPair(Stored, kind="telescoping pair"):
         """
         with shown(self._progress):
             self._relation.preimages  # noqa: B018  (completes the data of all parts)
-        return [CertificatePart(self._relation, i, c) for i, c in enumerate(self.telescoper.list())]
+        return [CertificatePart(self, i) for i in range(len(self.telescoper.list()))]
 
     def verify(self) -> bool:
         r"""
@@ -206,7 +204,7 @@ class TelescopingPair(Stored, kind="telescoping pair"):
         return rf"\text{{Telescoper }} {latex_summary(self.telescoper)}\text{{, with its certificate}}"
 
 
-class CertificatePart(SageObject):
+class CertificatePart(Stored, kind="certificate part"):
     r"""
     One summand `c_i R_i` of a certificate, held as the small pieces that the reductions left behind.
 
@@ -221,8 +219,15 @@ class CertificatePart(SageObject):
         (1, k/(k - n - 1))
     """
 
-    def __init__(self, relation: Telescoping, power: int, coefficient: Any) -> None:
-        self._relation, self._power, self.coefficient = relation, power, coefficient
+    def __init__(self, pair: TelescopingPair, power: int) -> None:
+        self._pair, self._power, self.coefficient = pair, power, pair.telescoper.list()[power]
+
+    def _state(self) -> dict[str, Any]:
+        return {"pair": self._pair, "power": self._power}
+
+    @property
+    def _relation(self) -> Telescoping:
+        return self._pair._relation
 
     def function(self) -> Any:
         r"""
@@ -256,7 +261,7 @@ class CertificatePart(SageObject):
     __radd__ = __add__
 
     def _repr_(self) -> str:
-        return f"Certificate part of S{self._relation.term.frame.variables[1]}^{self._power}"
+        return f"Certificate part of S{self._pair._term._variables[1]}^{self._power}"
 
     def _latex_(self) -> str:
         return f"c_{{{self._power}}} R_{{{self._power}}}"

@@ -91,6 +91,46 @@ def test_decompositions_and_factored_telescopers():
     assert reopened(factored).expand() == st.telescoper("binomial(n,k)/(n+k)", "k", "n")
 
 
+@pytest.mark.parametrize(
+    "term, hi, claim",
+    [
+        ("binomial(n,k)^2", "n", "binomial(2*n,n)"),
+        ("(-1)^k*binomial(n,k)", "n", "binomial(n-1,n)"),
+        ("binomial(n,k)*x^k*gamma(a)", "n", "gamma(a)*(1+x)^n + binomial(n,5)"),
+        ("binomial(n-k,k)", "floor(n/2)", "n"),
+        ("1/binomial(n,k)", "n", "2"),
+        ("qbinomial(n,k,q)*q^(k*(k-1)/2)*z^k", "n", "qpochhammer(-z,q,n)"),
+    ],
+)
+def test_sums_and_their_results(term, hi, claim):
+    total = st.DefiniteSum(term, "k", 0, hi, "n")
+    recurrence, form, proof = total.recurrence(), total.closed_form(), total.prove(claim)
+    for x in total, recurrence, proof, *([form] if form else []):
+        assert str(reopened(x)) == str(x)
+    assert str(reopened(total)(4)) == str(total(4))
+    assert str(reopened(recurrence).initial_values) == str(recurrence.initial_values)
+    assert str(reopened(recurrence).terms(4)) == str(recurrence.terms(4))
+    assert reopened(proof).counterexample == proof.counterexample
+
+
+def test_a_proof_between_two_sums():
+    strehl = st.DefiniteSum("binomial(n,j)^2*binomial(2*j,n)", "j", 0, "n", "n")
+    proof = st.DefiniteSum("binomial(n,k)^3", "k", 0, "n", "n").prove(strehl)
+    assert reopened(proof) and str(reopened(proof)) == str(proof)
+
+
+def test_certificate_parts():
+    pair = st.creative_telescoping("binomial(n,k)^2", "k", "n")
+    assert sum(reopened(part).value() for part in pair.certificate_parts) == pair.certificate
+
+
+def test_difference_fields():
+    y, q = QQ["y, q"].gens()
+    for options in {}, {"q": q}, {"sigma": y / (y + 1)}, {"sigma": 1 / (y + 1)}:
+        field = st.DifferenceField(y.parent(), y, **options)
+        assert reopened(field) is field
+
+
 def test_symbolic_functions():
     a, q, k = SR.var("a q k")
     assert reopened(st.qpochhammer) is st.qpochhammer

@@ -23,7 +23,7 @@ class Workspace:
     """One sum, or two that are compared, in the variables `k` and `n`. The sums of the last frame are kept."""
 
     def __init__(self, statements: Sequence[Statement], variables: Sequence[str], q: Node | None = None) -> None:
-        self.statements = statements
+        self.statements, self.q = statements, q
         nodes = [node for x in statements for node in (x.term, x.lo, x.hi)]
         frame = reading(variables, nodes, None, self._classify)
         self.q_case = frame.base is not None

@@ -14,12 +14,14 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.infinity import infinity, unsigned_infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
+from sage.structure.element import Expression
 from sage.symbolic import constants
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError
 from ..storage import reduced, register
+from .expressions import read
 from .radicals import radical_form
 from .syntax import INFINITY, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
@@ -253,3 +255,6 @@ def expression(node: Node) -> Any:
         case Call(function, arguments):
             return SR(_FUNCTIONS[function](*map(expression, arguments)))
     raise AssertionError(node)
+
+
+register("expression", lambda x: isinstance(x, Expression), lambda x: {"tree": read(x)}, lambda tree: expression(tree))
