@@ -113,6 +113,7 @@ class Frame:
             raise Extension(replace(self, generators=(*self.generators, Generator(base, monomial, unit))))
         exponent = coefficient / self.generators[index].unit
         if exponent.denominator != 1:
+            limits._check("exponent", exponent.denominator, f"the root of {base}")
             generators = list(self.generators)
             generators[index] = Generator(base, monomial, generators[index].unit / exponent.denominator)
             raise Extension(replace(self, generators=tuple(generators)))

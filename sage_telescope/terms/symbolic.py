@@ -220,8 +220,12 @@ pochhammer, qpochhammer, qbinomial, qfactorial = Pochhammer(), QPochhammer(), QB
 
 
 def _binomial(u: Any, v: Any) -> Any:
-    """Hold a binomial whose lower index is no integer: Sage would rewrite ``binomial(k - 1, k)`` as 0."""
-    return binomial(u, v, hold=_integer(v) is None)
+    """Hold a binomial or multiply it out: Sage rewrites ``binomial(k - 1, k)`` as 0, and crashes at `(1/2, -1)`."""
+    if (m := _integer(v)) is None:
+        return binomial(u, v, hold=True)
+    if (n := _integer(u)) is not None and m >= 0:
+        return ZZ(n).binomial(m)
+    return ZZ(0) if m < 0 else _product(lambda i: u - i, m) / factorial(m)
 
 
 def _factorial(m: Any) -> Any:
