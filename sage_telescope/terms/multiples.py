@@ -15,6 +15,8 @@ from .syntax import ZERO, Add, Call, Mul, Node, Number, Power, add, multiply
 
 Powers = list[tuple[Node, int]]
 
+_MOST_SUMMANDS_TRIED = 3
+
 
 def multiple(term: Node, frame: Frame, weight: Factored, summands: Sequence[RationalFunction]) -> Node:
     """
@@ -27,11 +29,14 @@ def multiple(term: Node, frame: Frame, weight: Factored, summands: Sequence[Rati
 
     def write(larger: Frame) -> Node:
         writer = _Writer(Reader(larger))
-        rational, powers = writer.split(term)
-        rational *= larger.convert(weight.unit, frame)
+        factor = Factored(larger.convert(weight.unit, frame))
         for p, e in weight.factors.items():
-            rational *= Factored.of(larger.convert(RationalFunction(p.ring, p.polynomial), frame)) ** e
-        return add(writer.absorbed(rational * larger.convert(f, frame), powers) for f in summands)
+            factor *= Factored.of(larger.convert(RationalFunction(p.ring, p.polynomial), frame)) ** e
+        factors = [factor * larger.convert(f, frame) for f in summands]
+        forms = [
+            add(writer.absorbed(rational * f, powers) for f in factors) for rational, powers in writer.splits(term)
+        ]
+        return min(forms, key=lambda form: sum(1 for _ in form.walk()), default=ZERO)
 
     return _with_symbols(frame, term).run(write)
 
@@ -73,25 +78,25 @@ class _Writer:
         self.indices = reader.frame.indices_of(self.k)
         self._steps: dict[Node, list[tuple[Node, Factored]]] = {}
 
-    def split(self, term: Node) -> tuple[Factored, Powers]:
-        """Write a term as an element of the field times the powers of what is not."""
+    def splits(self, term: Node) -> Iterator[tuple[Factored, Powers]]:
+        """Yield ways to write a nonzero term as an element of the field times the powers of what is not."""
         reader = self.reader
-        if not reader.product(term).rational:
-            return reader.one * 0, []
-        powers = list(self._opaque(term, 1))
-        return reader.ratio(reader.product(term), reader.product(multiply(x**e for x, e in powers))), powers
+        choices = range(_MOST_SUMMANDS_TRIED if reader.product(term).rational else 0)
+        for powers in dict.fromkeys(tuple(self._opaque(term, 1, choice)) for choice in choices):
+            yield reader.ratio(reader.product(term), reader.product(multiply(x**e for x, e in powers))), list(powers)
 
-    def _opaque(self, node: Node, exponent: int) -> Iterator[tuple[Node, int]]:
-        """Yield the factors that are no rational functions; those of a sum are those of its first term."""
+    def _opaque(self, node: Node, exponent: int, choice: int) -> Iterator[tuple[Node, int]]:
+        """Yield the factors that are no rational functions; those of a sum are those of the term at ``choice``."""
         product = self.reader.product(node)
         match node:
             case Mul(factors):
                 for factor in factors:
-                    yield from self._opaque(factor, exponent)
+                    yield from self._opaque(factor, exponent, choice)
             case Power(base, Number(value)) if value.denominator == 1:
-                yield from self._opaque(base, exponent * value.numerator) if value else ()
+                yield from self._opaque(base, exponent * value.numerator, choice) if value else ()
             case Add(terms) if product.gammas or product.powers:
-                yield from self._opaque(next(x for x in terms if self.reader.product(x).rational), exponent)
+                nonzero = [x for x in terms if self.reader.product(x).rational]
+                yield from self._opaque(nonzero[choice % len(nonzero)], exponent, choice)
             case Power() | Call() if product.gammas or product.powers and not self._is_q_power(node):
                 yield node, exponent
 
