@@ -74,6 +74,7 @@ def test_claims(run):
         (["1/(k-2)", "--from", "0", "--to", "n", "--equals", "1.5"], "3/2"),
         (["k", "--index", "n"], "must differ"),
         (["--batch", "no such file"], "cannot read no such file"),
+        (["--batch", os.devnull], "holds no term"),
     ],
 )
 def test_a_refusal_is_one_line_on_standard_error(run, words, message):

@@ -131,6 +131,8 @@ def _batch(question: Question, options: argparse.Namespace) -> int:
         data = sys.stdin.buffer.read() if options.batch == "-" else Path(options.batch).read_bytes()
     except OSError as error:
         raise TelescopeError(f"cannot read {options.batch}: {error.strerror}") from None
+    if next(entries(data), None) is None:
+        raise TelescopeError(f"{'standard input' if options.batch == '-' else options.batch} holds no term")
     str(telescoper("binomial(n, k)*x^k", "k", "n"))  # what this imports, no child has to
     status, records = 0, answered(question.answer, entries(data), options.jobs, options.timeout)
     with _exit_on_termination(), closing(records):
