@@ -17,7 +17,7 @@ from .sums.workspace import Workspace
 from .term import HypergeometricTerm, read_with_base, variable_names
 from .terms.expressions import refuse_collapsed
 from .terms.symbolic import expression
-from .terms.syntax import Node, Symbol
+from .terms.syntax import Constant, Node, Symbol
 
 
 def summand(term: Any) -> Any:
@@ -154,6 +154,12 @@ class DefiniteSum(Stored, kind="definite sum"):
             return Proof(self._beside(other), None, first)
         other = other._solution.node if isinstance(other, ClosedForm) else other
         (claim,), _ = read_with_base([summand(other)], self._variables, self._q)
+        if (
+            isinstance(other, str)
+            and Constant("e") in (term := self._statement.term).walk()
+            and "e" not in {*term.names(), *self._variables}
+        ):
+            claim = claim.substitute({"e": Constant("e")})  # as Sage prints exp(1)
         if self._variables[0] in claim.names():
             raise TelescopeError(f"the claim {claim} depends on the summation variable {self._variables[0]}")
         return Proof(self._workspace.branch(claim), claim, first)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
-from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 
 from .arithmetic.factored import expanded_combination
@@ -20,7 +19,7 @@ from .sums.relations import Operator
 from .sums.steps import Step
 from .sums.sum import Sum
 from .sums.workspace import Workspace
-from .terms.symbolic import expression
+from .terms.printing import latex
 from .terms.syntax import Add, Node, Symbol, add
 
 _LONGEST_FORMULA = 4000
@@ -46,7 +45,7 @@ def _math(*pieces: str | Node | _Math, displayed: bool = False) -> _Math:
             piece = _Math(piece, piece.replace(">=", r"\geq").replace("*", r"\,"))
         elif isinstance(piece, Node) and len(text := str(piece)) > _LONGEST_FORMULA:
             piece = _Math(f"<a formula of {len(text)} characters>", rf"\langle\text{{{len(text)} characters}}\rangle")
-        formulas.append(_Math(str(piece), str(latex(expression(piece)))) if isinstance(piece, Node) else piece)
+        formulas.append(_Math(str(piece), latex(piece)) if isinstance(piece, Node) else piece)
     return _Math("".join(x.text for x in formulas), " ".join(x.latex for x in formulas), displayed)
 
 

@@ -7,16 +7,19 @@ That name, the kinds and the names of their fields are frozen: every later relea
 
 from __future__ import annotations
 
+import copyreg
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from sage.structure.element import Element
+from sage.structure.element import Element, Expression
 from sage.structure.parent import Parent
 from sage.structure.sage_object import SageObject
 
 from .arithmetic.tables import element_from_table, element_table, ring_from_table, ring_table
 from .errors import TelescopeError
+from .terms.expressions import read
+from .terms.symbolic import expression, pochhammer, qbinomial, qfactorial, qpochhammer
 from .terms.syntax import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
 VERSION = 1
@@ -147,3 +150,16 @@ def _node(tree: Any) -> Node:
     if head in ("+", "*"):
         return Add(children) if head == "+" else Mul(children)
     return Power(*children) if head == "^" else Call(head, children)
+
+
+_FUNCTIONS = {f.name(): f for f in (pochhammer, qbinomial, qfactorial, qpochhammer)}
+for _function in _FUNCTIONS.values():
+    copyreg.pickle(type(_function), reduced)
+register(
+    "function",
+    lambda x: any(x is f for f in _FUNCTIONS.values()),
+    lambda f: {"name": f.name()},
+    lambda name: _FUNCTIONS[name],
+)
+# As a tree, because Sage's own pickles drop `hold`, and so turn binomial(n - 1, n) into 0.
+register("expression", lambda x: isinstance(x, Expression), lambda x: {"tree": read(x)}, lambda tree: expression(tree))

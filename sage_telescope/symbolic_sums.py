@@ -14,6 +14,7 @@ from .arithmetic.factored import expanded_combination
 from .definite_sums import DefiniteSum, summand
 from .errors import NoTelescoperError, TelescopeError, UndecidedError
 from .indefinite import antidifference
+from .size_limits import limits
 from .sum_values import readable_node, sage_value
 from .sums.direct import EndlessSumError
 from .sums.series import limit
@@ -21,7 +22,7 @@ from .sums.sum import Sum
 from .term import read_with_base, variable_names
 from .terms.expressions import refuse_collapsed
 from .terms.symbolic import expression
-from .terms.syntax import INFINITY, Node, Symbol
+from .terms.syntax import INFINITY, Call, Node, Power, Symbol
 
 _LONGEST_DIRECT_SUM = 2000
 
@@ -92,8 +93,16 @@ def _constant(total: DefiniteSum) -> Any:
         except TelescopeError:
             form = None
         if form is not None and form.start <= length:
+            if any(_is_exponential(node, total._variables[1]) for node in form._solution.node.walk()):
+                limits._check("digits", length, "the sum")
             return form.expression.subs({total._n: length})
     return SR(total(0))
+
+
+def _is_exponential(node: Node, n: str) -> bool:
+    if isinstance(node, Power):
+        return n in node.exponent.names()
+    return isinstance(node, Call) and node.function != "floor" and n in node.names()
 
 
 def _series(total: DefiniteSum) -> Any | None:

@@ -71,6 +71,7 @@ class HypergeometricTerm(Stored, kind="term"):
         term = cls.__new__(cls)
         term._variables, term._node = variable_names(k, n), None
         term._given, term._q = read_with_base([k_quotient, n_quotient][: len(term._variables)], term._variables, q)
+        _refuse_named_powers(term._given, term._variables)
         term._quotients = read_quotients(term._given, term._variables, term._q)
         return term
 
@@ -156,6 +157,14 @@ class HypergeometricTerm(Stored, kind="term"):
             return str(self._node)
         pairs = zip(self._given, self._variables, strict=True)
         return "Term with the quotient " + " and ".join(f"{f} in {variable}" for f, variable in pairs)
+
+
+def _refuse_named_powers(quotients: Sequence[Node], variables: Sequence[str]) -> None:
+    """Results write `q^k` as ``qk``. Fed back in as a quotient, that would silently be a parameter."""
+    names = set().union(*(f.names() for f in quotients))
+    for x in variables:
+        if f"q{x}" in names and x not in names:
+            raise TelescopeError(f"q{x} would be a parameter in the quotient: write q^{x} for it, or rename it")
 
 
 def variable_names(k: Any, n: Any = None) -> tuple[str, ...]:

@@ -219,6 +219,16 @@ def test_printed_answers_parse_back(term, hi):
     assert DefiniteSum(term, k, 0, hi, n).prove(str(summation(term, k, 0, hi)))
 
 
+def test_a_printed_e_is_read_back_as_the_constant_of_the_sum():
+    assert DefiniteSum("binomial(n,k)*exp(k)", k, 0, n, n).prove("(e + 1)^n")
+    assert not DefiniteSum("binomial(n,k)*exp(k)*e^0", k, 0, n, n).prove("(e + 1)^n")
+
+
+def test_the_name_of_a_power_is_not_read_back_as_a_parameter():
+    with pytest.raises(TelescopeError, match=r"write q\^k"):
+        st.HypergeometricTerm.from_quotients(st.HypergeometricTerm(qpochhammer(a, q, k), k).quotient(k), k)
+
+
 def test_summands_of_series():
     F = st.hypergeometric_summand([-n, "a", Fraction(1, 2)], (a + 1,), -2, k)
     meaning = "pochhammer(-n,k)*pochhammer(a,k)*pochhammer(1/2,k)/pochhammer(a+1,k)*(-2)^k/factorial(k)"

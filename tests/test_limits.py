@@ -4,7 +4,7 @@ import functools
 
 import pytest
 
-from sage_telescope import HypergeometricTerm, TelescopeError, is_summable, limits, telescoper
+from sage_telescope import HypergeometricTerm, TelescopeError, is_summable, limits, summation, telescoper
 from sage_telescope._bootstrap import SR
 
 PAST = {
@@ -63,6 +63,12 @@ def test_within_the_limits(index):
     term = HypergeometricTerm(WITHIN[index], "k", "n")
     assert term._quotients.quotients[1] == term._quotients.quotients[1] ** 0
     assert str(HypergeometricTerm(str(term), "k")) == str(term)
+
+
+def test_a_long_sum_is_evaluated_only_if_its_value_is_short():
+    assert summation("k", "k", 1, 10**12) == 10**12 * (10**12 + 1) // 2
+    with pytest.raises(TelescopeError, match="limits.digits"):
+        summation("2^k", "k", 0, 10**12)
 
 
 def test_a_limit_can_be_changed(monkeypatch):

@@ -27,7 +27,8 @@ def reopened(x):
     """The object after a round trip, whose pickle names nothing but the entry point and holds plain data."""
     data = pickle.dumps(x)
     assert [op.name for op, _, _ in pickletools.genops(data)].count("STACK_GLOBAL") == 1
-    entry, (version, plain) = x.__reduce__()
+    entry, (_, plain) = storage.reduced(x)
+    assert entry.__name__.encode() in data
     assert (entry.__module__, entry.__name__) == ("sage_telescope.storage", "restore")
     assert json.loads(json.dumps(plain)) == plain
     return pickle.loads(data)

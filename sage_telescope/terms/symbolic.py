@@ -14,14 +14,11 @@ from sage.rings.complex_mpfr import ComplexField
 from sage.rings.infinity import infinity, unsigned_infinity
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
-from sage.structure.element import Expression
 from sage.symbolic import constants
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError
-from ..storage import reduced, register
-from .expressions import read
 from .radicals import radical_form
 from .syntax import INFINITY, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
@@ -77,9 +74,6 @@ class _Function(BuiltinFunction):
 
     def _eval_(self, *arguments: Any) -> Any:
         return self._exact(*arguments)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return reduced(self)
 
 
 class Pochhammer(_Function):
@@ -235,7 +229,6 @@ def _factorial(m: Any) -> Any:
 
 _FUNCTIONS = {f.name(): f for f in (floor, pochhammer, qpochhammer, qbinomial, qfactorial)}
 _FUNCTIONS |= {"gamma": gamma, "binomial": _binomial, "factorial": _factorial}
-register("function", lambda x: isinstance(x, _Function), lambda f: {"name": f.name()}, lambda name: _FUNCTIONS[name])
 
 
 def expression(node: Node) -> Any:
@@ -259,6 +252,3 @@ def expression(node: Node) -> Any:
         case Call(function, arguments):
             return SR(_FUNCTIONS[function](*map(expression, arguments)))
     raise AssertionError(node)
-
-
-register("expression", lambda x: isinstance(x, Expression), lambda x: {"tree": read(x)}, lambda tree: expression(tree))
