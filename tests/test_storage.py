@@ -4,12 +4,13 @@ import copy
 import json
 import pickle
 import pickletools
+from pathlib import Path
 
 import pytest
 
 import sage_telescope as st
 from sage_telescope import storage
-from sage_telescope._bootstrap import QQ, SR, OrePolynomialRing, binomial, load, save
+from sage_telescope._bootstrap import QQ, SR, OrePolynomialRing, QQbar, binomial, load, save
 
 TERMS = [
     "binomial(n,k)^2",
@@ -148,3 +149,25 @@ def test_save_load_and_copy(tmp_path):
 def test_data_of_a_later_release_is_refused(version, data):
     with pytest.raises(st.TelescopeError, match="upgrade"):
         storage.restore(version, data)
+
+
+def test_the_sample_of_format_1_opens():
+    """The file is never written again: if this fails, the code must change."""
+    x = pickle.loads((Path(__file__).parent / "stored/format_1.pickle").read_bytes())
+    assert (str(x["term"]), str(x["term"].quotient("k"))) == ("qpochhammer(a, q, k)*(pi*I/2)^n", "-qk*a + 1")
+    assert list(st.telescoper(x["quotients"], "k", "n")) == [-2, 1]
+    assert x["operator"].to_list([1, 2], 5) == [1, 2, 10, 56, 346]
+    assert x["pair"].telescoper.to_list([1], 4) == [1, 2, 6, 20]
+    assert QQbar(x["algebraic pair"].telescoper.to_list([1], 2)[1]) == 1 + QQbar(2).sqrt()
+    assert x["q pair"].telescoper.to_list([1], 3)[2](q=2, z=3) == (1 + 3) * (1 + 6)
+    assert all(x[name].verify() for name in ("pair", "algebraic pair", "q pair"))
+    assert sum(part.value() for part in x["certificate parts"]) == x["pair"].certificate
+    assert str(x["decomposition"].remainder) == "-factorial(k)"
+    assert list(x["factored"].expand()) == [-1, -1, 0, 1, 1] and len(x["factored"].right) == 2
+    assert x["recurrence"].terms(4) == [x["sum"](n) for n in range(4)] == [1, 2, QQ((5, 2)), QQ((8, 3))]
+    assert x["recurrence"].rhs.subs(n=3) == 8 and x["recurrence"].initial_values == [1]
+    assert x["closed form"].expression.subs(n=2, a=3) == QQ((1, 3)) - QQ((2, 4)) + QQ((1, 5))
+    assert x["proof"] and x["refutation"].counterexample == 2
+    assert str(x["field"].sigma(x["field"].field()("y"))) == "y*q" and x["function"] is st.qbinomial
+    assert x["submodule"].dimension() == st.KernelSubmodule("binomial(n,k)^3", "k", "n").dimension()
+    assert str(x["integrand"]) == str(st.RationalIntegrand("1/(t^2+z)", "t", "z"))
