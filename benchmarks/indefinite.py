@@ -25,7 +25,7 @@ from sage_telescope.terms.expressions import read
 from sage_telescope.terms.symbolic import expression
 
 CASES = Path(__file__).parent.parent / "tests" / "cases" / "literature.jsonl"
-WARM_UP = "(k^2 + 5*k + 5)*factorial(k + 2)"
+WARM_UP = "(k^2 + 5*k + 7)*factorial(k + 2)"
 POINT = {"a": "7/3", "b": "5/11", "c": "13/17", "m": "2", "q": "2/19", "z": "23/29"}
 
 
@@ -53,7 +53,7 @@ def sage_term(text: str) -> Any:
 def sage(term: Any) -> Any:
     try:
         return term.gosper_sum(SR.var("k"))
-    except ValueError:
+    except (ValueError, RuntimeError):  # it raises either for a term that is not summable
         return None
 
 

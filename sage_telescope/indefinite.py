@@ -50,6 +50,10 @@ def antidifference(term: Any, k: Any, *, q: Any = None) -> Any:
     rational; then any constant could be added. For a term given by its quotients, `G` is written with a formal
     function ``T`` that stands for the term.
 
+    The identity is one of terms, for generic parameters. It holds for all large `k`, and at each integer where both
+    sides are defined and `F` follows its quotient; ``pochhammer(k, k)`` does not at 0. :func:`summation` takes care
+    of such points.
+
     EXAMPLES::
 
         sage: from sage_telescope import HypergeometricTerm, antidifference

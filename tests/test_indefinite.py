@@ -60,6 +60,7 @@ def test_minimality(case):
         ("2^k*factorial(k + 1)/factorial(k - 1)", "(k^2 - 3*k + 4)*2^k"),
         ("k*pochhammer(a, k) + (a - 1)*pochhammer(a, k)", "pochhammer(a, k)"),
         ("-q^(k + 1)*qpochhammer(q, q, k)", "qpochhammer(q, q, k)"),
+        ("2^k*binomial(k + 1, k)", "2^k*(k - 1)"),
         ("gamma(a)", "k*gamma(a)"),
         ("0", "0"),
     ],

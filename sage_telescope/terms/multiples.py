@@ -124,7 +124,14 @@ class _Writer:
                 break
             rational, i, neighbour = best
             powers[i] = neighbour, powers[i][1]
-        return multiply([self.reader.frame.node(rational), *(node**e for node, e in powers)])
+        return multiply([self.reader.frame.node(rational), *(node**e for node, e in powers if not self._is_one(node))])
+
+    def _is_one(self, node: Node) -> bool:
+        """Tell whether a tree is a binomial with equal arguments that grow with `k`."""
+        if not isinstance(node, Call) or node.function not in ("binomial", "qbinomial"):
+            return False
+        u, v = map(self.reader.rational, node.arguments[:2])
+        return u == v and ((self.reader.shift(u, self.k) - u).integer() or 0) > 0
 
     def _poles(self, f: Factored) -> int:
         """Count the poles in `k`. A power of `q^k` is none."""
