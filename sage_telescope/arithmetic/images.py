@@ -19,7 +19,7 @@ from ..progress import report_step
 from .arrays import Batch
 from .prime_fields import Array, PrimeField
 
-_POINTS_AT_ONCE = 2048
+_VALUES_AT_ONCE = 300_000
 _ATTEMPTS_FOR_A_LINE = 4
 
 
@@ -27,7 +27,7 @@ class System(NamedTuple):
     """
     Plain data that defines `r + 1` polynomials, for `r` = ``order``.
 
-    The ``batches`` list a matrix of `r` rows by its `r + 1` columns, then `u_1..u_r`, then `d_1..d_r`, then one
+    The ``batches`` list a matrix of `r` rows by its `r + 1` columns; the last has `u_1..u_r`, `d_1..d_r` and one
     factor for each of the ``exponents``. Polynomial `i` is the signed minor without column `i`, times
     `u_1...u_i * d_(i+1)...d_r`, divided by the powers of the factors.
     """
@@ -53,10 +53,27 @@ class Grid(NamedTuple):
 
 
 class Window(NamedTuple):
-    """On axis `j`, the exponents of polynomial `i` are among the ``widths[j]`` from ``lows[i][j]`` on."""
+    """
+    On axis `j`, the exponents of polynomial `i` are among the ``widths[j]`` from ``lows[i][j]`` on.
+
+    Each row of this box along the last axis is zero but for ``span`` entries, from its entry in ``starts`` on.
+    """
 
     lows: tuple[tuple[int, ...], ...]
     widths: tuple[int, ...]
+    starts: Array | None = None
+    span: int = 0
+
+    def narrowed(self, coefficients: Array) -> Window:
+        """Return the window whose rows just hold those of an image."""
+        present = coefficients != 0
+        starts = present.argmax(axis=-1)
+        spans = self.widths[-1] - present[..., ::-1].argmax(axis=-1) - starts
+        return self._replace(starts=starts, span=int(spans[present.any(axis=-1)].max(initial=1)))
+
+    def sizes(self) -> list[int]:
+        """Return the least lengths of a grid. Each axis has a point to spare, which tests the window."""
+        return [width + 1 for width in (*self.widths[:-1], self.span or self.widths[-1])]
 
 
 class Image(NamedTuple):
@@ -71,7 +88,8 @@ def image(system: System, grid: Grid, window: Window) -> Image:
     """Return the polynomials of ``system`` modulo a prime. This is the task that an executor runs."""
     field, lengths = PrimeField(grid.prime), grid.lengths
     tables = [_on_lines(field, batch, grid) for batch in system.batches]
-    count, step = math.prod(lengths[1:]), max(1, _POINTS_AT_ONCE // lengths[0])
+    points = max(2048, _VALUES_AT_ONCE // sum(batch.size for batch in system.batches))
+    count, step = math.prod(lengths[1:]), max(1, points // lengths[0])
     lows = np.array(window.lows)
     result = np.empty((count, system.order + 1, lengths[0]))
     for start in range(0, count, step):
@@ -80,7 +98,7 @@ def image(system: System, grid: Grid, window: Window) -> Image:
             return Image(grid.prime, None)
         result[start : start + step] = lines.swapaxes(0, 1)
         report_step()
-    parts = [_coefficients(field, result[:, i], grid, low, window.widths) for i, low in enumerate(window.lows)]
+    parts = [_coefficients(field, result[:, i], grid, window, i) for i in range(len(lows))]
     return Image(grid.prime, np.array([part for part, _ in parts], np.int32), all(fits for _, fits in parts))
 
 
@@ -120,10 +138,9 @@ def _lines(field: PrimeField, system: System, tables: list[Array], length: int, 
 
 def _solve_lines(field: PrimeField, system: System, tables: list[Array], length: int) -> tuple[Array, Array]:
     r = system.order
-    values = np.concatenate([field.transform(table, length) for table in tables])
-    values = values.reshape(len(values), -1)
-    matrix, ups, downs, factors = np.split(values, [r * (r + 1), r * (r + 2), r * (r + 3)])
-    vector, divisor = minors(field, matrix.reshape(r + 1, r, -1))
+    *columns, rest = (field.transform(table, length).reshape(table.shape[1], -1) for table in tables)
+    ups, downs, factors = rest[:r], rest[r : 2 * r], rest[2 * r :]
+    vector, divisor = minors(field, np.concatenate(columns).reshape(r + 1, r, -1))
     one = np.ones(len(divisor))
     divisor = field.multiply(divisor, field.product_of_powers(factors, system.exponents, one))
     unlucky = divisor == 0
@@ -161,17 +178,19 @@ def minors(field: PrimeField, matrix: Array) -> tuple[Array, Array]:
     return vector, divisor
 
 
-def _coefficients(
-    field: PrimeField, lines: Array, grid: Grid, lows: Sequence[int], widths: Sequence[int]
-) -> tuple[Array, bool]:
-    """Interpolate one polynomial across its lines, and cut out its window."""
+def _coefficients(field: PrimeField, lines: Array, grid: Grid, window: Window, i: int) -> tuple[Array, bool]:
+    """Interpolate polynomial ``i`` across its lines, and cut out its window."""
     p, box = field.prime, lines.reshape(*grid.lengths[1:], -1)
     for length in grid.lengths[1:]:
         box = field.transform(box, length, -1)
     nonzero = np.count_nonzero(box)
-    for j, (axis, length, low, width) in enumerate(zip(grid.axes, grid.lengths, lows, widths, strict=True)):
-        back = pow(grid.scalings[axis], -1, p)
+    for j, (axis, length, low) in enumerate(zip(grid.axes, grid.lengths, window.lows[i], strict=True)):
+        back, width = pow(grid.scalings[axis], -1, p), window.widths[j]
         scale = field.multiply(field.powers(back, width), pow(back, low, p) * pow(length, -1, p) % p)
         box = box.take(np.arange(low, low + width) % length, axis=j)
-        box = field.multiply(box, scale.reshape(-1, *[1] * (box.ndim - j - 1)))
-    return box, np.count_nonzero(box) == nonzero
+        box *= scale.reshape(-1, *[1] * (box.ndim - j - 1))
+        field.reduce(box)
+    if window.starts is not None:
+        places, starts = np.arange(window.widths[-1]), window.starts[i][..., None]
+        box *= (places >= starts) & (places < starts + window.span)
+    return box.astype(np.int32), np.count_nonzero(box) == nonzero

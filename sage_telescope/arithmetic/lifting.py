@@ -9,6 +9,7 @@ import numpy as np
 from .prime_fields import Array, PrimeField
 
 _MARGIN_BITS = 16
+_SAMPLE = 10_000
 
 
 class Lifter:
@@ -23,6 +24,7 @@ class Lifter:
         self.modulus = 1
         self._images: list[tuple[PrimeField, Array]] = []
         self._watched: dict[int, int] = {}
+        self._support: Array = False
         self._factors: dict[tuple[int, int], int] = {}
         self._pivot, self._next_attempt = -1, 1
 
@@ -41,6 +43,7 @@ class Lifter:
         for i, value in self._watched.items():
             self._watched[i] += (int(residues[i]) * scale - value) * inverse % prime * self.modulus
         self._images.append((PrimeField(prime), residues))
+        self._support |= residues != 0
         self.modulus *= prime
 
     def candidate(self) -> Array | None:
@@ -48,14 +51,21 @@ class Lifter:
         if len(self) < self._next_attempt:
             return None
         self._next_attempt = len(self) + 1 + len(self) // 32
+        support = np.flatnonzero(self._support)
+        places = support[:: len(support) // _SAMPLE + 1]
         while (denominator := self._denominator()) is not None:
-            digits = self._digits(denominator)
-            large = np.abs(digits[-1]) > self._images[-1][0].prime / 8
-            if not large.any():
-                return _integers(digits, [field.prime for field, _ in self._images])
-            if (i := int(np.flatnonzero(large)[-1])) in self._watched:
+            digits = self._digits(denominator, places)
+            large = places[np.abs(digits[-1]) > self._images[-1][0].prime / 8]
+            if large.size and int(large[-1]) in self._watched:
                 break
-            self._watch(i)
+            if large.size:
+                self._watch(int(large[-1]))
+            elif len(places) < len(support):
+                places = support
+            else:
+                result = np.zeros(len(self._support), object)
+                result[support] = _integers(digits, [field.prime for field, _ in self._images])
+                return result
         return None
 
     def _watch(self, i: int) -> None:
@@ -81,16 +91,16 @@ class Lifter:
             denominator *= factor
         return denominator if denominator < modulus >> 3 else None
 
-    def _digits(self, denominator: int) -> Array:
-        """Return the balanced digits of all entries in the mixed radix of the primes, by Garner's algorithm."""
-        digits = np.empty((len(self), len(self._images[0][1])))
+    def _digits(self, denominator: int, places: Array) -> Array:
+        """Return the balanced digits of some entries in the mixed radix of the primes, by Garner's algorithm."""
+        digits = np.empty((len(self), len(places)))
         primes = [field.prime for field, _ in self._images]
         for j, (field, residues) in enumerate(self._images):
             p, radices = field.prime, [1]
             for earlier in primes[:j]:
                 radices.append(radices[-1] * earlier % p)
             inverse = pow(radices.pop(), -1, p)
-            digits[j] = field.reduce(residues.astype(float))
+            digits[j] = field.reduce(residues[places].astype(float))
             weights = [-x * inverse for x in radices] + [denominator * inverse * pow(int(residues[self._pivot]), -1, p)]
             digits[j] = field.matmul(digits[: j + 1].T, field.array(weights))
         return digits
@@ -114,18 +124,11 @@ def _reconstruct(value: int, modulus: int) -> int | None:
 
 def _integers(digits: Array, radices: list[int]) -> Array:
     """Turn columns of digits into Python integers."""
-    support = np.flatnonzero(digits.any(axis=0))
-
-    def combine(low: int, high: int) -> Array:
-        if high - low <= 2:
-            value = digits[low] if high - low == 1 else digits[low] + digits[low + 1] * radices[low]
-            return value[support].astype(np.int64).astype(object)
-        middle = low + (high - low + 2) // 4 * 2
-        value = combine(middle, high)
-        value *= math.prod(radices[low:middle])
-        value += combine(low, middle)
-        return value
-
-    result = np.zeros(digits.shape[1], object)
-    result[support] = combine(0, len(radices))
-    return result
+    if len(radices) <= 2:
+        value = digits[0] if len(radices) == 1 else digits[0] + digits[1] * radices[0]
+        return value.astype(np.int64).astype(object)
+    half = (len(radices) + 2) // 4 * 2
+    value = _integers(digits[half:], radices[half:])
+    value *= math.prod(radices[:half])
+    value += _integers(digits[:half], radices[:half])
+    return value

@@ -30,6 +30,8 @@ def modular_relation(shifts: Shifts, plan: Plan, executor: Executor | None) -> l
             if not found.fits or unlucky > MOST_UNLUCKY_IMAGES or refuted > MOST_REFUTATIONS:
                 break
             if found.coefficients is not None:
+                if plan.window.starts is None:
+                    plan.window = plan.window.narrowed(found.coefficients)
                 lifter.add(found.prime, found.coefficients.ravel())
             if (candidate := lifter.candidate()) is not None:
                 coefficients = plan.polynomials(candidate)
@@ -44,7 +46,15 @@ def _primitive(shifts: Shifts, coefficients: list[Dense]) -> list[Polynomial]:
 
 
 def _tasks(plan: Plan) -> Iterator[tuple[System, Grid, Window]]:
-    """Yield the arguments of images modulo ever new primes. Each axis has a point to spare, which tests the window."""
-    count = len(plan.variables)
-    for prime, lengths in grids([width + 1 for width in plan.window.widths]):
-        yield plan.system, Grid.at_random(prime, range(count), lengths, count), plan.window
+    """Yield the arguments of images modulo ever new primes, on grids that follow the window as it narrows."""
+    count, used = len(plan.variables), set[int]()
+    while True:
+        window = plan.window
+        for prime, lengths in grids(window.sizes()):
+            if plan.window is not window:
+                break
+            if prime not in used:
+                used.add(prime)
+                yield plan.system, Grid.at_random(prime, range(count), lengths, count), window
+        else:
+            return
