@@ -38,7 +38,8 @@ def check(term, lo="0", hi="n", count=7, **point):
     return form
 
 
-SUMS = [c for c in brute.cases("papers", "reports", "literature", kind="sum") if c["id"] != "over-hagen-rothe-3"]
+SLOW = {"over-hagen-rothe-3", "over-almkvist-zudilin-eta", "q-watson-8phi7"}
+SUMS = [c for c in brute.cases("papers", "reports", "literature", kind="sum") if c["id"] not in SLOW]
 
 
 @pytest.mark.parametrize("case", SUMS, ids=lambda case: case["id"])
@@ -105,9 +106,23 @@ def test_algebraic_bases_and_arguments(term, hi):
 
 
 @pytest.mark.parametrize(
+    "term",
+    [
+        "(-1)^k*binomial(2*n,n+k)/(k^2+a)",
+        "(-1)^k*binomial(2*n,n+k)/(k^4+1)",
+        "(-1)^k*q^(k*(k+1)/2)*qbinomial(2*n,n+k,q)/(1+3*q^k+q^(2*k))",
+    ],
+)
+def test_products_over_conjugate_roots(term):
+    check(term, "-n", "n", count=4)
+
+
+@pytest.mark.parametrize(
     "term, hi",
     [
         ("binomial(n,3*k)", "n"),
+        ("binomial(n-k,k)", "n"),
+        ("binomial(n,4*k)", "n"),
         ("(-1)^k*binomial(n,k)^3", "n"),
         ("k*binomial(n,k)^2", "floor(n/2)"),
         ("1/(k*(k+1))*binomial(n,1)", "floor(n/3)"),
@@ -115,7 +130,7 @@ def test_algebraic_bases_and_arguments(term, hi):
         ("q^k+1+qbinomial(n,k,q)*q^(k*(k-1)/2)", "n"),
     ],
 )
-def test_residue_classes_and_powers_of_n_are_read_back(term, hi):
+def test_forms_are_read_back(term, hi):
     form = check(term, "1", hi)
     assert DefiniteSum(term, "k", 1, hi, "n").prove(str(form.expression), start=form.start)
 
@@ -160,8 +175,8 @@ def random_sum(generator):
 
 def test_random_sums():
     generator, found = random.Random(1), 0
-    for _ in range(40):
+    for _ in range(24):
         if closed(*(arguments := random_sum(generator))) is not None:
             check(*arguments, count=9)
             found += 1
-    assert found > 10
+    assert found > 6

@@ -11,6 +11,7 @@ import sage_telescope  # noqa: F401  (it starts Sage)
 # isort: split
 from sage.rings.qqbar import QQbar
 
+from sage_telescope.arithmetic.factored import Factored
 from sage_telescope.arithmetic.linear_algebra import kernel
 from sage_telescope.arithmetic.number_fields import ring_containing
 from sage_telescope.arithmetic.rational import RationalFunction, common_denominator, product, total
@@ -98,6 +99,15 @@ def test_parametrised_right_hand_sides(sigma):
     assert rational_solutions(sigma, operator, sides) == [(y, (read("a"), read("0"), read("1")))]
     assert rational_solutions(sigma, operator, sides[:2]) == []
     assert rational_solutions(sigma, [read("x")], [read("a")]) == [(read("a/x"), (read("1"),))]
+
+
+@SIGMAS
+@pytest.mark.parametrize("zeros", [0, 2])
+def test_solutions_similar_to_a_term(sigma, zeros):
+    quotient, y = read("3*(x + 1)/(x*(x + a))"), read("(x + b)/(x + a)")
+    operator = [*[read("0")] * zeros, read("x + 1"), read("1/(x + 7)"), read("x - b")]
+    twisted = [a * r for a, r in zip(operator, shifts(sigma, quotient, len(operator)), strict=True)]
+    assert rational_solutions(sigma, operator, [apply(sigma, twisted, y)], Factored.of(quotient)) == [(y, (read("1"),))]
 
 
 def test_number_field():

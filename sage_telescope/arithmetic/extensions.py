@@ -40,6 +40,14 @@ class Field:
         """Return the sum of ``f`` over all roots of the modulus."""
         return total(self.ring, (self.reduce(f * self.root**i).coefficient(i) for i in range(self.degree)))
 
+    def norm(self, f: RationalFunction) -> RationalFunction:
+        """Return the product of a nonzero canonical ``f`` over all roots of the modulus."""
+        ring, modulus = self.ring, self.modulus.polynomial
+        if not f.degree():
+            return f**self.degree
+        scale = ring.coefficient(modulus, self.degree) ** f.degree() * f.den**self.degree
+        return RationalFunction.quotient(ring, modulus.resultant(f.num, 0), scale)
+
     def monic(self, f: RationalFunction) -> RationalFunction:
         return self.reduce(f / f.coefficient(f.degree(self.index), self.index))
 

@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ..arithmetic.extensions import Field
 from ..arithmetic.rational import RationalFunction, product, total
 from .automorphism import Automorphism, QShift
 
@@ -55,6 +56,10 @@ class Asymptotics(ABC):
     @abstractmethod
     def combine(self, first: Any, second: Any, times: int = 1) -> Any:
         """Add a multiple of one exponent to another."""
+
+    @abstractmethod
+    def descend(self, field: Field, exponent: RationalFunction) -> RationalFunction:
+        """Map exponents from a field to the parameters by a homomorphism, under which ``sigma.at(1)`` survives."""
 
     @abstractmethod
     def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
@@ -123,6 +128,9 @@ class _Additive(Asymptotics):
     def combine(self, first: Any, second: Any, times: int = 1) -> Any:
         return first + second * times
 
+    def descend(self, field: Field, exponent: RationalFunction) -> RationalFunction:
+        return exponent.substitute(0, Fraction(1009, 1013))
+
     def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
         return exponent % 1
 
@@ -149,6 +157,9 @@ class _Multiplicative(Asymptotics):
 
     def combine(self, first: Any, second: Any, times: int = 1) -> Any:
         return first * second**times
+
+    def descend(self, field: Field, exponent: RationalFunction) -> RationalFunction:
+        return field.norm(exponent)
 
     def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
         size, step = abs(exponent), max(abs(one), 1 / abs(one))

@@ -32,7 +32,8 @@ def balanced_growths(
     weights = [c.weight if len(c.growths) > 1 else local.sigma.at(0) for c in choices]
     if exponent.degree() > 0 and all(w.degree() <= 0 for w in weights):
         return
-    zero, one, target, *shadows = _shadows([local.sigma.at(0), local.sigma.at(1), exponent, *weights])
+    values = [local.sigma.at(0), local.sigma.at(1), exponent, *weights]
+    zero, one, target, *shadows = _shadows([local.descend(field, value) for value in values])
 
     def partials(first: int, last: int) -> list[_Partial]:
         found: list[_Partial] = [((), 0, zero)]
@@ -60,7 +61,7 @@ def _shadows(values: Sequence[RationalFunction]) -> list[Fraction]:
     for value in values:
         try:
             image = value
-            for i in value.variables() - {0}:
+            for i in value.variables():
                 image = image.substitute(i, point[i])
             shadow = image.rational()
         except ZeroDivisionError:

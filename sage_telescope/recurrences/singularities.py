@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -78,9 +79,9 @@ class Singularity:
         return next((i for i, p in enumerate(powers) if any(f.num % p for row in rows for f in row)), precision)
 
 
-def singularities(sigma: Automorphism, operator: Operator) -> list[Singularity]:
-    """Return the singular orbits of an operator in polynomials whose first and last coefficients are nonzero."""
-    trailing, leading = (sigma.orbits(Factored.of(a)) for a in (operator[0], operator[-1]))
+def singularities(sigma: Automorphism, operator: Operator, ends: Sequence[Factored] = ()) -> list[Singularity]:
+    """Return the singular orbits of a trimmed operator in polynomials. Its two ``ends`` may be given factored."""
+    trailing, leading = map(sigma.orbits, ends or (Factored.of(operator[0]), Factored.of(operator[-1])))
     return [Singularity(sigma, operator, p, trailing.get(p, {}), leading.get(p, {})) for p in {**trailing, **leading}]
 
 

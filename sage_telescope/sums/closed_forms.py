@@ -45,8 +45,7 @@ def closed_form(total: Sum) -> Solution | None:
         for n in range(first, first + period):
             total.guard(n, difference)
     start = total.least_index(start, difference)
-    node = assembled(space, formula)
-    return Solution(node, start, tuple(dict.fromkeys(conditions(space, formula, start))))
+    return Solution(assembled(formula), start, tuple(dict.fromkeys(conditions(space, formula, start))))
 
 
 def _take_root_of_power(space: SequenceSpace) -> None:

@@ -16,7 +16,7 @@ from .sequences import SequenceSpace
 def conditions(space: SequenceSpace, formula: list[Written], start: int) -> Iterator[Node]:
     """Yield what the formula divides by, as far as that can vanish for some parameters and not for all."""
     for term in formula:
-        for node in _divisors(space, term.in_full(space), start):
+        for node in _divisors(space, term.full, start):
             if node.names() - {space.variable}:
                 yield from (x for x in _factors(space, node) if not _never_vanishes(space, x))
 

@@ -37,42 +37,25 @@ class Term:
 @dataclass(frozen=True)
 class Written:
     """
-    A term as a tree in `n`, with the radicals kept apart, so that it can be evaluated exactly.
+    A term as a tree in `n`: ``full`` times the ``indicator`` of its residue class.
 
-    It is ``node`` times the product of ``rest`` below ``index``, whose factors have irrational roots.
+    So that it can be evaluated exactly, it is also given without radicals: as the sum over the roots of the ``field``
+    of ``node`` times the product of ``rest`` below ``index``.
     """
 
+    full: Node
+    indicator: Node
+    modulus: int
     node: Node
     rest: Factored
     index: Node
-    modulus: int
-    indicator: Node
     field: Field | None
-
-    def in_full(self, space: SequenceSpace) -> Node:
-        """Return the tree with its radicals, but without the indicator of the residue class."""
-        frame, factors = space.reader.frame, [self.node]
-        for sigma in space.reader.shifts(space.variable):
-            for p, e in self.rest.part(lambda p, _: p.degrees[sigma.index]).factors.items():  # noqa: B023
-                f = RationalFunction(space.ring, p.polynomial)
-                if isinstance(sigma, QShift):
-                    starts = roots(
-                        frame, RationalFunction(f.ring, f.substitute(sigma.index, ~sigma.variable).num), sigma.index
-                    )
-                    factors += [call("qpochhammer", z, frame.node(sigma.q), self.index) ** e for z in starts]
-                else:
-                    starts = roots(frame, f.substitute(sigma.index, -sigma.variable), sigma.index)
-                    factors += [call("pochhammer", z, self.index) ** e for z in starts]
-        if self.field is None:
-            return multiply(factors)
-        conjugates = roots(frame, RationalFunction(space.ring, self.field.modulus.polynomial), 0)
-        return add(multiply(factors).substitute({frame.variables[0]: root}) for root in conjugates)
 
 
 def sequence_node(sequence: Sequence) -> Node:
     """Return a tree whose values are those of the sequence from its start on."""
     space = sequence.space
-    return assembled(space, [written(space, term, sequence.start) for term in terms_of(sequence)])
+    return assembled([written(space, term, sequence.start) for term in terms_of(sequence)])
 
 
 def terms_of(sequence: Sequence) -> Iterator[Term]:
@@ -81,11 +64,11 @@ def terms_of(sequence: Sequence) -> Iterator[Term]:
             yield from (Term(kernel, rational, part.modulus, residue) for kernel, rational in terms.items())
 
 
-def assembled(space: SequenceSpace, terms: Iterable[Written]) -> Node:
+def assembled(terms: Iterable[Written]) -> Node:
     """Add the terms up. One that is the same in all classes needs no indicator."""
     indicators: dict[tuple[Node, int], list[Node]] = {}
     for term in terms:
-        indicators.setdefault((term.in_full(space), term.modulus), []).append(term.indicator)
+        indicators.setdefault((term.full, term.modulus), []).append(term.indicator)
     classes: dict[Node, list[Node]] = {}
     for (node, modulus), found in indicators.items():
         for indicator in [ONE] if len(set(found)) == len(found) == modulus else found:
@@ -103,13 +86,32 @@ def written(space: SequenceSpace, term: Term, start: int) -> Written:
         node, rest = _product(space, term.kernel, Factored.of(term.rational), first)
     else:
         node, rest = _algebraic_product(space, term, term.field, first)
-    if modulus == 1:
-        return Written(node, rest, n, 1, ONE, term.field)
-    index = call("floor", (n if first == start // modulus else n + modulus - 1 - residue) / modulus)
-    indicator = call("floor", (n - residue) / modulus) - call("floor", (n - residue - 1) / modulus)
+    index: Node = n
+    indicator = ONE
+    if modulus > 1:
+        index = call("floor", (n if first == start // modulus else n + modulus - 1 - residue) / modulus)
+        indicator = call("floor", (n - residue) / modulus) - call("floor", (n - residue - 1) / modulus)
     if modulus == 2:
         indicator = (1 + (-1) ** residue * (-ONE) ** n) / 2
-    return Written(node.substitute({n.name: index}), rest, index, modulus, indicator, term.field)
+    full, node = (x.substitute({n.name: index}) for x in (_with_radicals(space, node, rest, term.field), node))
+    return Written(full, indicator, modulus, node, rest, index, term.field)
+
+
+def _with_radicals(space: SequenceSpace, node: Node, rest: Factored, field: Field | None) -> Node:
+    frame, n = space.reader.frame, Symbol(space.variable)
+    for sigma in space.reader.shifts(space.variable):
+        for p, e in rest.factors.items():
+            f, x = RationalFunction(space.ring, p.polynomial), sigma.variable
+            if p.degrees[sigma.index] and isinstance(sigma, QShift):
+                starts = roots(frame, f.substitute(sigma.index, ~x) * x ** p.degrees[sigma.index], sigma.index)
+                node *= multiply(call("qpochhammer", z, frame.node(sigma.q), n) ** e for z in starts)
+            elif p.degrees[sigma.index]:
+                starts = roots(frame, f.substitute(sigma.index, -x), sigma.index)
+                node *= multiply(call("pochhammer", z, n) ** e for z in starts)
+    if field is None:
+        return node
+    conjugates = roots(frame, RationalFunction(space.ring, field.modulus.polynomial), 0)
+    return add(node.substitute({frame.variables[0]: root}) for root in conjugates)
 
 
 def _product(space: SequenceSpace, kernel: Factored, rational: Factored, first: int) -> tuple[Node, Factored]:

@@ -18,7 +18,12 @@ _MOST_GAMMAS = 12
 
 
 def paired(space: SequenceSpace, risings: list[Rising], rational: Factored) -> list[Special]:
-    """Return symbols with the orbits of the ``risings``, which also hold the gamma functions in ``rational``."""
+    """
+    Return symbols with the orbits of the ``risings``, which also hold the gamma functions in ``rational``.
+
+    A binomial coefficient over a parameter is not rational at `n = 0`. It is used only beside such gamma functions,
+    and never with the root of a field.
+    """
     constants = _constants(space, rational)
     symbols: list[Special] = []
     for rising in risings:
@@ -33,7 +38,11 @@ def paired(space: SequenceSpace, risings: list[Rising], rational: Factored) -> l
             symbols.append(rising)
     symbols += [Lone((Part(gamma, 0),), e) for gamma, e in constants.items() if e]
     binomials = _binomials(space, symbols)
-    return symbols if binomials is None or len(binomials) >= len(symbols) else binomials
+    if binomials is None or len(binomials) >= len(symbols):
+        return symbols
+    transcendental = [x.gamma for b in binomials if b.parts[1].gamma.level() is None for x in b.parts]
+    is_new = not constants or any(0 in gamma.z.variables() for gamma in transcendental)
+    return symbols if transcendental and is_new else binomials
 
 
 def _constants(space: SequenceSpace, rational: Factored) -> dict[Gamma, int]:

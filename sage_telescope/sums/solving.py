@@ -141,12 +141,10 @@ class _Solver:
         foreign = space.reader.frame.moving - {sigma.index}
         if foreign & (kernel.variables() | RationalFunction(ring, side.den).variables() | side.variables() - {n.index}):
             raise UndecidedError(f"the recurrence mixes {space.variable} with a power to {space.variable}")
-        steps = [sigma.factored(kernel, j).expand() for j in range(len(operator) - 1)]
-        twisted = [c * product(ring, steps[:j]) for j, c in enumerate(operator)]
         if space.q_case:
-            pairs = _with_powers_of_index(space, twisted, side)
+            pairs = _with_powers_of_index(space, operator, kernel, side)
         else:
-            pairs = [(y, c) for y, (c,) in rational_solutions(sigma, twisted, [side])]
+            pairs = [(y, c) for y, (c,) in rational_solutions(sigma, operator, [side], kernel)]
         return [y for y, c in pairs if not c], next((y / c for y, c in pairs if c), None)
 
     def _value(self, n: int, exact: bool) -> Any:
@@ -189,14 +187,16 @@ def summed(field: Field | None, f: RationalFunction) -> RationalFunction:
 
 
 def _with_powers_of_index(
-    space: SequenceSpace, operator: Operator, side: RationalFunction
+    space: SequenceSpace, operator: Operator, kernel: Factored, side: RationalFunction
 ) -> list[tuple[RationalFunction, RationalFunction]]:
-    """Return a basis of the `(y, c)` with ``operator(y) = c*side``, for `y` polynomial in `n` and rational in `q^n`."""
+    """Return a basis of the solutions `(y, c)` for ``c*side``, with `y` polynomial in `n` and rational in `q^n`."""
     ring, reader, n = space.ring, space.reader, space.reader.shifts(space.variable)[0]
+    steps = [space.sigma.factored(kernel, j).expand() for j in range(len(operator) - 1)]
+    twisted = [c * product(ring, steps[:j]) for j, c in enumerate(operator)]
     pairs = [(side * 0, side**0)]
     for power in reversed(range(max(side.degree(n.index), -1) + len(operator))):
         images = [
-            total(ring, (a * reader.shift(y, space.variable, j) for j, a in enumerate(operator))) for y, _ in pairs
+            total(ring, (a * reader.shift(y, space.variable, j) for j, a in enumerate(twisted))) for y, _ in pairs
         ]
         sides = [(side * c - f).coefficient(power, n.index) for f, (_, c) in zip(images, pairs, strict=True)]
         pairs = [
@@ -204,6 +204,6 @@ def _with_powers_of_index(
                 total(ring, [y * n.variable**power, *(c * z for c, (z, _) in zip(constants, pairs, strict=True))]),
                 total(ring, (c * d for c, (_, d) in zip(constants, pairs, strict=True))),
             )
-            for y, constants in rational_solutions(space.sigma, operator, sides)
+            for y, constants in rational_solutions(space.sigma, operator, sides, kernel)
         ]
     return pairs
