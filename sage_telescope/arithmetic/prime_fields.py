@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import random
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, TypeAlias
@@ -174,12 +175,17 @@ def _balanced_divisor(n: int) -> int:
     return divisors[(len(divisors) - 1) // 2]
 
 
+def _highest_prime() -> int:
+    """Start at random, so that no input makes every attempt unlucky."""
+    return _PRIME_BOUND - 1 - random.SystemRandom().randrange(_PRIME_BOUND // 16)
+
+
 def grids(sizes: Sequence[int]) -> Iterator[tuple[int, tuple[int, ...]]]:
     """Yield distinct primes, each with lengths of at least ``sizes`` that divide `p - 1`. Small grids come first."""
-    used: set[int] = set()
+    used, top = set[int](), _highest_prime()
     for period, lengths in _periods(tuple(sizes)):
         step = math.lcm(period, 2)
-        for p in range((_PRIME_BOUND - 2) // step * step + 1, _PRIME_BOUND // 16, -step):
+        for p in range((top - 1) // step * step + 1, _PRIME_BOUND // 16, -step):
             if p not in used and fmpz(p).is_prime():
                 used.add(p)
                 yield p, lengths

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -21,6 +22,7 @@ from .plan import Plan, UnluckyError
 from .shifts import Shifts
 
 _ATTEMPTS = 8
+_LARGEST_BOX = 5 * 10**8
 _LEAST_DIMENSION_FOR_ORBITS = 6
 
 
@@ -97,7 +99,7 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]
 
 
 def _is_modular(shifts: Shifts, route: Route) -> bool:
-    """Choose the route. The crossovers are measured; see the page on performance."""
+    """Choose the route. The two estimates are fitted to measured times; see the page on performance."""
     order = len(shifts.rows)
     if route.algorithm == "exact" or shifts.ring.number_field is not QQ or not order:
         return False
@@ -105,8 +107,10 @@ def _is_modular(shifts: Shifts, route: Route) -> bool:
         return False
     if route.algorithm == "modular":
         return True
-    terms = sum(len(shifts.entry(j, row)) for j in range(order + 1) for row in shifts.rows)
-    return len(variables) <= 2 and order >= 2 and terms * 2**order > 20000
+    *earlier, last = shifts.sizes()
+    exact_seconds = 1.5e-8 * last * sum(earlier) * 2 ** min(max(0, order - 4), 100)
+    box = math.prod(shifts.degree_bound(variable) + 1 for variable in variables)
+    return 0.02 + 4e-7 * box < exact_seconds and box < _LARGEST_BOX
 
 
 def _exact_relation(shifts: Shifts) -> list[Polynomial]:

@@ -31,7 +31,8 @@ class Telescoping:
         self.term, self.ring = term, term.ring
         self.module = RemainderModule(term)
         self.module.require_telescoper()
-        self._shifts = Shifts(self.ring, self.module.scaled_shift, self.module.scaled(self.module.vector))
+        module = self.module
+        self._shifts = Shifts(self.ring, module.scaled_shift, module.scaled(module.vector), module.singular_factors)
         self.tables = term_annihilator(self.module, self._shifts, route)
         self._parts: list[Scaled] = []
 

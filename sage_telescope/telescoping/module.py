@@ -120,6 +120,15 @@ class RemainderModule:
             self._columns[element] = self.scaled(self.image(element)[0])
         return self._columns[element]
 
+    def singular_factors(self) -> set[Irreducible]:
+        """Return the factors at which the powers of `S_n`, or their inverses, have poles on the basis met so far."""
+        found: set[Irreducible] = set()
+        for element, column in self._columns.items():
+            back = self.reducer.reduce(self.sigma_n.factored(self.function(element) / self.quotient, -1))
+            found |= {*column.scale.factors, *self.scaled(self.coordinates(back)).scale.factors}
+        steps = range(len(self._columns) + 2)
+        return {f for p in found for i in steps for f in self.sigma_n.factored(Factored.power(p), i).factors}
+
     def closure(self, vector: Vector) -> list[Basis]:
         """Return the basis elements that all shifts of ``vector`` can involve. Its poles must be integer-linear."""
         basis = list(vector)

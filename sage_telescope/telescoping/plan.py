@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import itertools
-import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,8 @@ from ..arithmetic.rings import Irreducible, Polynomial
 from .shifts import Shifts
 
 _LONGEST_PRODUCT = 200
+_WORTH_HINTS = 8000
+_MOST_LINES = 10
 
 
 class UnluckyError(Exception):
@@ -29,7 +30,7 @@ class Plan:
     The polynomials that the modular route interpolates: the coefficients of the relation, but for monomials.
 
     They are the minors of the independent rows, over the scales of the columns. Their common divisor is huge,
-    but it is made of factors of those scales, whose exponents one line reveals. If any other factor shows there,
+    but it is made of known factors, whose exponents one line reveals. If any other factor shows there,
     it stays in, and ``primitive`` is false.
     """
 
@@ -45,11 +46,11 @@ class Plan:
         self._batches = [Batch.of(column, self.variables) for column in self._matrix] if len(self.variables) > 1 else []
         self._divisor: dict[Irreducible, int] = {}
         self.system = self._system()
-        candidates, spans = list({p: None for scale in scales for p in scale.factors}), []
+        self._candidates, spans = {p for scale in scales for p in scale.factors}, []
+        self._hints = shifts.hints if sum(shifts.sizes()) > _WORTH_HINTS else tuple
         for axis, variable in enumerate(self.variables):
             bound = shifts.degree_bound(variable) + sum(max(r.degree(variable), (~r).degree(variable)) for r in ratios)
-            spans.append(self._probe(axis, bound, [p for p in candidates if p.degrees[variable]]))
-            candidates = [p for p in candidates if not p.degrees[variable]]
+            spans.append(self._probe(axis, bound))
         self._nonzero = np.array([high >= low for low, high in spans[0]])
         lows, highs = np.array(spans).T
         self.window = Window(tuple(map(tuple, lows.tolist())), tuple(((highs - lows).max(axis=0) + 1).tolist()))
@@ -66,13 +67,16 @@ class Plan:
             self._batches = [Batch.of([p for column in self._matrix for p in column], self.variables)]
         return System(self.order, (*self._batches, Batch.of(rest, self.variables)), tuple(e for _, e in groups))
 
-    def _probe(self, axis: int, bound: int, candidates: Sequence[Irreducible]) -> list[tuple[int, int]]:
-        """Add those of ``candidates`` that divide the polynomials on a line. Return their least and top exponents."""
+    def _probe(self, axis: int, bound: int) -> list[tuple[int, int]]:
+        """Find the factors that divide the polynomials on a line. Return their least and top exponents."""
         polynomials, grid = self._line(axis, bound)
         common = _gcd(polynomials)
         common = common.right_shift(_lowest(common))
-        removed = 0
-        for p in candidates:
+        removed, variable = 0, self.variables[axis]
+        suspects = self._suspects()
+        while common.degree() and (p := next(suspects, None)) is not None:
+            if not p.degrees[variable] or any(p.degrees[:variable]) or len(p.polynomial) == 1:
+                continue
             factor = self._restrict(p, axis, grid)
             common, exponent = _remove(common, factor)
             if exponent:
@@ -83,9 +87,17 @@ class Plan:
         self.primitive &= common.degree() == 0
         return [(_lowest(p), p.degree() - removed) if p else (0, -1) for p in polynomials]
 
+    def _suspects(self) -> Iterator[Irreducible]:
+        """Yield the factors of the scales, and only then work out the hints."""
+        yield from self._candidates
+        yield from (p for p in self._hints() if p not in self._candidates and self._is_in_variables(p))
+
+    def _is_in_variables(self, p: Irreducible) -> bool:
+        return all(i in self.variables for i, degree in enumerate(p.degrees) if degree)
+
     def _line(self, axis: int, bound: int) -> tuple[list[Any], Grid]:
         window = Window(((0,),) * (self.order + 1), (bound + 1,))
-        for prime, lengths in itertools.islice(grids([bound + 2]), random.SystemRandom().randrange(4), 12):
+        for prime, lengths in itertools.islice(grids([bound + 2]), _MOST_LINES):
             grid = Grid.at_random(prime, [axis], lengths, len(self.variables))
             found = image(self.system, grid, window)
             if not found.fits:

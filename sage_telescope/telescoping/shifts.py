@@ -5,7 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -13,7 +14,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.arrays import Dense, Evaluation, Sparse
 from ..arithmetic.factored import Factored
 from ..arithmetic.modular import Echelon, Point, random_prime
-from ..arithmetic.rings import Polynomial, Ring
+from ..arithmetic.rings import Irreducible, Polynomial, Ring
 from ..arithmetic.scaled import ScaledVector
 from ..progress import report
 
@@ -25,11 +26,18 @@ class Shifts:
     The ``columns`` `v, S(v), ..., S^r(v)`, and `r` ``rows`` on which the first `r` of them are independent.
 
     The order `r` is found at a random point modulo a prime. A rank can only drop there, so `r` is a proved lower
-    bound. The rows are ordered so that no leading minor vanishes.
+    bound. The rows are ordered so that no leading minor vanishes. On request, ``hints`` lists factors that the
+    minors may share, beside those of the scales.
     """
 
-    def __init__(self, ring: Ring, shift: Callable[[ScaledVector], ScaledVector], vector: ScaledVector) -> None:
-        self.ring, self._shift = ring, shift
+    def __init__(
+        self,
+        ring: Ring,
+        shift: Callable[[ScaledVector], ScaledVector],
+        vector: ScaledVector,
+        hints: Callable[[], Iterable[Irreducible]] = tuple,
+    ) -> None:
+        self.ring, self._shift, self.hints = ring, shift, cache(hints)
         self.columns = [vector]
         self.rows: list[Any] = []
         self._tables: dict[tuple[int, Any], Sparse] = {}
@@ -70,6 +78,10 @@ class Shifts:
         for column in self.columns:
             found |= {i for p in column.entries.values() for i, d in enumerate(p.degrees()) if d > 0}
         return tuple(sorted(found))
+
+    def sizes(self) -> list[int]:
+        """Count the terms of each column in the independent rows."""
+        return [sum(len(self.entry(j, row)) for row in self.rows) for j in range(len(self.columns))]
 
     def degree_bound(self, variable: int) -> int:
         """Bound the degree of the maximal minors."""
