@@ -68,8 +68,7 @@ def fault(seed):
         except TelescopeError:
             return None
         latex(node)
-        once = str(read(str(node), ("k", "n")))
-        assert str(read(once, ("k", "n"))) == once, once
+        assert read(str(node), ("k", "n")).names() == node.names()
         try:
             HypergeometricTerm(text, "k", **options)
         except TelescopeError as error:

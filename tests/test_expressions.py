@@ -92,6 +92,11 @@ def test_a_term_that_sage_collapsed_is_refused(term):
             attempt(term, k, n)
 
 
+def test_a_factor_that_is_a_pole_is_refused():
+    with pytest.raises(TelescopeError, match="is undefined"):
+        st.antidifference("k*gamma(-1)", k)
+
+
 def test_zero_may_be_meant():
     assert st.telescoper("0", k, n) == st.telescoper(QQ["n, k"](0), k, n) == 1
     assert DefiniteSum((-1) ** k * binomial(n, k), k, SR(0), n, n).prove(SR(0), start=1)

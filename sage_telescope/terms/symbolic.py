@@ -18,7 +18,7 @@ from sage.symbolic import constants
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
-from ..errors import TelescopeError
+from ..errors import TelescopeError, shortened
 from .radicals import radical_form
 from .syntax import INFINITY, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
@@ -233,22 +233,31 @@ _FUNCTIONS |= {"gamma": gamma, "binomial": _binomial, "factorial": _factorial}
 
 def expression(node: Node) -> Any:
     """Return a tree as an element of the symbolic ring that has the same value wherever the tree has one."""
+    try:
+        return _expression(node)
+    except (ZeroDivisionError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and "indeterminate" not in str(error):
+            raise
+        raise TelescopeError(f"{shortened(node)} is undefined: it has a pole whatever its symbols are") from None
+
+
+def _expression(node: Node) -> Any:
     match node:
         case Number(value):
             return SR(QQ((value.numerator, value.denominator)))
         case Algebraic(value):
             radicals = radical_form(value)
-            return SR(value) if radicals is None else SR(constants.I) if radicals == node else expression(radicals)
+            return SR(value) if radicals is None else SR(constants.I) if radicals == node else _expression(radicals)
         case Symbol(name):
             return SR.symbol(name)
         case Constant(name):
             return SR(infinity if node == INFINITY else getattr(constants, name))
         case Add(terms):
-            return SR(0).add(*map(expression, terms))
+            return SR(0).add(*map(_expression, terms))
         case Mul(factors):
-            return math.prod(map(expression, factors))
+            return math.prod(map(_expression, factors))
         case Power(base, exponent):
-            return expression(base) ** expression(exponent)
+            return _expression(base) ** _expression(exponent)
         case Call(function, arguments):
-            return SR(_FUNCTIONS[function](*map(expression, arguments)))
+            return SR(_FUNCTIONS[function](*map(_expression, arguments)))
     raise AssertionError(node)
