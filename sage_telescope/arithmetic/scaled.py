@@ -12,7 +12,7 @@ from .rational import RationalFunction, common_denominator, primitive_part
 from .rings import Irreducible, Polynomial, Ring
 
 _LARGE = 1000
-_DEAR_TO_FACTOR = 40
+_DEAR_TO_FACTOR = 150
 
 
 def common_scale(scales: Sequence[Factored]) -> tuple[list[Factored], Factored]:

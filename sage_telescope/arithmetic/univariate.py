@@ -25,6 +25,13 @@ def divide(f: RationalFunction, modulus: Polynomial) -> tuple[RationalFunction, 
     return RationalFunction.quotient(ring, quotient, den), RationalFunction.quotient(ring, rest, den)
 
 
+def quotient(f: RationalFunction, modulus: Polynomial) -> RationalFunction:
+    """Return the quotient of a division in `y`."""
+    if f.degree() < f.ring.degree(modulus):
+        return RationalFunction(f.ring, f.ring.zero)
+    return RationalFunction.quotient(f.ring, *_pseudo_division(f, modulus)[::2])
+
+
 def remainder(f: RationalFunction, modulus: Polynomial) -> RationalFunction:
     """Return the remainder of a division in `y`."""
     if f.degree() < f.ring.degree(modulus):

@@ -18,7 +18,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible, Polynomial
 from ..arithmetic.scaled import factor_with_hints
-from ..arithmetic.univariate import divide, remainder, residue
+from ..arithmetic.univariate import divide, quotient, remainder, residue
 from ..difference.automorphism import Automorphism
 from ..progress import report
 from ..size_limits import limits
@@ -85,6 +85,7 @@ class Reducer:
         self._u_orbits, self._v_orbits = sigma.orbits(u), sigma.orbits(v)
         self._representatives: dict[Irreducible, int] = {}
         self._denominators: list[Polynomial] = []
+        self._unit_steps: dict[tuple[Irreducible, int, int], tuple[RationalFunction, RationalFunction]] = {}
         self._inverses: dict[tuple[Irreducible, int, int], RationalFunction] = {}
 
     def reduce(self, f: Factored, cofactor: RationalFunction | None = None) -> Remainder:
@@ -108,7 +109,7 @@ class Reducer:
         if not f or f.degree() + (0 if cofactor is None else cofactor.degree()) < 0:
             return f.unit * 0, normal, special
         numerator = (f * denominator).expand()
-        return divide(numerator * (1 if cofactor is None else cofactor), denominator.expand().num)[0], normal, special
+        return quotient(numerator * (1 if cofactor is None else cofactor), denominator.expand().num), normal, special
 
     def likely_factors(self) -> Iterator[Irreducible]:
         """Yield the factors of the small denominators that the reductions so far have multiplied together."""
@@ -194,14 +195,27 @@ class Reducer:
         if (p, m, step) not in self._inverses:
             self._inverses[p, m, step] = residue(here**-1, p, m)
         b = remainder(a * self._inverses[p, m, step], modulus)
-        moved_b, moved_pole = sigma(b, step), sigma.factored(Factored.power(p, -m - excess), step)
+        moved_b = sigma(b, step) if b.degree() > 0 else b
+        moved_pole = sigma.factored(Factored.power(p, -m - excess), step)
         preimage.deferred.append(lambda: [-fraction(b, p, m + excess) if step > 0 else moved_b * moved_pole.expand()])
-        arrival = there * moved_pole
+        if b.degree() > 0:
+            polynomial, rest = self._arrival(here, there * moved_pole, b, moved_b, modulus)
+        else:
+            if (p, m, step) not in self._unit_steps:
+                self._unit_steps[p, m, step] = self._arrival(here, there * moved_pole, b**0, b**0, modulus)
+            polynomial, rest = (b * f for f in self._unit_steps[p, m, step])
+        for factor, order in (there * moved_pole).denominator().factors.items():
+            _add_pole(poles, rest, factor, order)
+        return polynomial
+
+    @staticmethod
+    def _arrival(
+        here: Factored, arrival: Factored, b: RationalFunction, moved_b: RationalFunction, modulus: Polynomial
+    ) -> tuple[RationalFunction, RationalFunction]:
+        """Return the polynomial part of ``arrival*moved_b - here*b/modulus``, and the numerator of its new pole."""
         denominator = arrival.denominator()
         polynomial, rest = divide((arrival * denominator).expand() * moved_b, denominator.expand().num)
-        for factor, order in denominator.factors.items():
-            _add_pole(poles, rest, factor, order)
-        return polynomial - divide(here.expand() * b, modulus)[0]
+        return polynomial - quotient(here.expand() * b, modulus), rest
 
     def _jump(self, poles: Poles, p: Irreducible, steps: int, preimage: Preimage) -> None:
         """Move a pole in one go, as a constant kernel `K` allows: `f` is equivalent to `K^i * sigma^i(f)`."""
@@ -225,10 +239,10 @@ def _add_pole(poles: Poles, a: RationalFunction, p: Irreducible, m: int) -> None
         top = max(m, other)
         a, m = a * _power(p, top - m) + b * _power(p, top - other), top
     while a and a.degree() >= p.degrees[0]:
-        quotient, rest = divmod(a.num, p.polynomial)
+        lower, rest = divmod(a.num, p.polynomial)
         if rest:
             break
-        a, m = RationalFunction(a.ring, quotient, a.den), m - 1
+        a, m = RationalFunction(a.ring, lower, a.den), m - 1
     if a:
         poles[p] = a, m
 

@@ -87,7 +87,7 @@ class Reader:
 
     def absorb(self, term: Product) -> Factored:
         """Return a product as an element of the field, or raise ``NotRationalError``."""
-        if not term.rational:
+        if not term.rational or not (term.gammas or term.powers):
             return term.rational
         return term.rational * rational_gammas(self, term.gammas) * rational_powers(self, term.powers)
 
