@@ -125,7 +125,7 @@ class AdditiveDecomposition(Stored, kind="additive decomposition"):
     @cached_property
     def _parts(self) -> Decomposition:
         quotients = self._term._quotients
-        parts = Decomposition(quotients.sigmas[0], quotients.quotients[0])
+        parts = Decomposition(quotients.sigmas[0], quotients.quotients[0], outermost=True)
         parts.reducer.keep_poles(parts.shell)
         return parts
 
@@ -140,7 +140,7 @@ class AdditiveDecomposition(Stored, kind="additive decomposition"):
             sage: additive_decomposition('k^2*factorial(k)', 'k').summable
             (k - 1)*factorial(k)
         """
-        return self._term._multiple(self._parts.weight, _grouped(self._parts.remainder.preimage.summands()))
+        return self._multiple(self._parts.weight, self._parts.remainder.preimage.summands())
 
     @cached_property
     def remainder(self) -> Any:
@@ -155,7 +155,10 @@ class AdditiveDecomposition(Stored, kind="additive decomposition"):
         """
         remainder = self._parts.remainder
         summands = [remainder.polynomial, *(fraction(a, p, m) for p, (a, m) in remainder.poles.items())]
-        return self._term._multiple(self._parts.shell**-1, _grouped(summands))
+        return self._multiple(self._parts.shell**-1, summands)
+
+    def _multiple(self, weight: Factored, summands: list[RationalFunction]) -> Any:
+        return self._term._multiple(weight, _grouped(summands, weight))
 
     @cached_property
     def kernel(self) -> Any:
@@ -198,11 +201,11 @@ def _univariate(ring: Ring, p: Polynomial) -> Any:
     return tower_polynomial(ring, p, 0, range(1, len(ring.names)))
 
 
-def _grouped(summands: list[RationalFunction]) -> list[RationalFunction]:
-    """Add up the summands; if they have many poles, only those that have the same."""
+def _grouped(summands: list[RationalFunction], weight: Factored) -> list[RationalFunction]:
+    """Add up the summands; if they have many poles that ``weight`` does not cancel, only those that have the same."""
     groups: dict[frozenset, list[RationalFunction]] = {}
     for f in summands:
         poles = Factored.of(RationalFunction(f.ring, f.den)).factors if f.ring.degree(f.den) > 0 else {}
-        groups.setdefault(frozenset(p for p in poles if p.degrees[0]), []).append(f)
+        groups.setdefault(frozenset(p for p in poles if p.degrees[0] and p not in weight.factors), []).append(f)
     lists = list(groups.values()) if len(groups) > _MOST_POLES_IN_ONE_FRACTION else [summands]
     return [total(group[0].ring, group) for group in lists if group]

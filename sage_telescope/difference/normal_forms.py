@@ -8,15 +8,17 @@ from ..size_limits import limits
 from .automorphism import Automorphism, QShift
 
 
-def rational_normal_form(sigma: Automorphism, f: Factored) -> tuple[Factored, Factored]:
+def rational_normal_form(sigma: Automorphism, f: Factored, outermost: bool = False) -> tuple[Factored, Factored]:
     """
     Return a strict rational normal form ``(kernel, shell)`` of a nonzero ``f``.
 
-    In each orbit the nearest zero and pole are paired first, which keeps the shell small.
+    In each orbit the nearest zero and pole are paired first, which keeps the shell small. If ``outermost``, the
+    kernel keeps the last poles or the first zeros of an orbit instead, so that it lies beyond the shell's poles.
     """
     shell = Factored.one(f.ring)
     for origin, exponents in sigma.orbits(f).items():
-        while pair := _nearest_pair(exponents):
+        pole_first = outermost and sum(exponents.values()) != 0
+        while pair := _nearest_pair(exponents, pole_first) or _nearest_pair(exponents):
             shell *= cancel_pair(sigma, origin, exponents, *pair)
     return f * shell / sigma.factored(shell), shell
 
@@ -52,9 +54,9 @@ def cancel_pair(sigma: Automorphism, origin: Irreducible, exponents: dict[int, i
     return Factored(Factored.one(origin.ring).unit, {sigma.member(origin, i): count for i in range(low, high)})
 
 
-def standard_kernel(sigma: Automorphism, f: Factored) -> tuple[Factored, Factored]:
+def standard_kernel(sigma: Automorphism, f: Factored, outermost: bool = False) -> tuple[Factored, Factored]:
     """Return a rational normal form ``(kernel, shell)`` whose kernel is standard."""
-    kernel, shell = rational_normal_form(sigma, f)
+    kernel, shell = rational_normal_form(sigma, f, outermost)
     index = sigma.index
     power = sigma.standardizing_power(kernel.numerator(index).expand(), kernel.denominator(index).expand())
     monomial = Factored.of(sigma.variable) ** power

@@ -17,9 +17,9 @@ class Decomposition:
     With `shell = phi(g) + r`, the term is the difference of `g*v*H`, plus `r*H`.
     """
 
-    def __init__(self, sigma: Automorphism, quotient: Factored) -> None:
+    def __init__(self, sigma: Automorphism, quotient: Factored, outermost: bool = False) -> None:
         self.sigma = sigma
-        kernel, self.shell = standard_kernel(sigma, quotient)
+        kernel, self.shell = standard_kernel(sigma, quotient, outermost)
         u, v = kernel.numerator(), sigma.factored(kernel.denominator(), -1)
         scale = (u / v).part(lambda p, e: e < 0 and not p.degrees[0]) ** -1 / v.part(lambda p, e: not p.degrees[0])
         self.reducer = Reducer(sigma, u * scale, v * scale)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from sage.rings.real_mpfr import RealNumber
+
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import Automorphism, QShift, Shift, is_root_of_unity
@@ -27,7 +29,7 @@ class Conjugation:
 
 def element(field: Any, x: Any) -> Any:
     try:
-        if not isinstance(x, str | float):
+        if not isinstance(x, str | float | RealNumber):
             return field(x)
     except (TypeError, ValueError, NotImplementedError):
         pass

@@ -16,6 +16,7 @@ from .syntax import ZERO, Add, Call, Mul, Node, Number, Power, add, multiply
 Powers = list[tuple[Node, int]]
 
 _MOST_SUMMANDS_TRIED = 3
+_LONGEST_DETOUR = 4
 
 
 def multiple(term: Node, frame: Frame, weight: Factored, summands: Sequence[RationalFunction]) -> Node:
@@ -76,7 +77,7 @@ class _Writer:
     def __init__(self, reader: Reader) -> None:
         self.reader, self.k = reader, reader.frame.variables[0]
         self.indices = reader.frame.indices_of(self.k)
-        self._steps: dict[Node, list[tuple[Node, Factored]]] = {}
+        self._steps: dict[Node, list[tuple[Node, Factored] | None]] = {}
 
     def splits(self, term: Node) -> Iterator[tuple[Factored, Powers]]:
         """Yield ways to write a nonzero term as an element of the field times the powers of what is not."""
@@ -97,8 +98,17 @@ class _Writer:
             case Add(terms) if product.gammas or product.powers:
                 nonzero = [x for x in terms if self.reader.product(x).rational]
                 yield from self._opaque(nonzero[choice % len(nonzero)], exponent, choice)
+            case Call("binomial" | "qbinomial") if self._is_polynomial(node):
+                pass
             case Power() | Call() if product.gammas or product.powers and not self._is_q_power(node):
                 yield node, exponent
+
+    def _is_polynomial(self, node: Call) -> bool:
+        """Tell whether a binomial like that of `k + 3` and `k` equals a polynomial for all `k >= 0`."""
+        reader = self.reader
+        u, v = map(reader.rational, node.arguments[:2])
+        slope, first = (reader.shift(u, self.k) - u).integer(), reader.at(u, self.k, 0).integer()
+        return (u - v).integer() is not None and (slope or 0) > 0 and (first or 0) >= 0
 
     def _is_q_power(self, node: Node) -> bool:
         """Tell whether a tree is a monomial in `q^k` and the like."""
@@ -114,42 +124,64 @@ class _Writer:
             return ZERO
         powers = list(powers)
         while poles := self._poles(rational):
-            steps = [
-                (rational * step**e, i, neighbour)
-                for i, (node, e) in enumerate(powers)
-                for neighbour, step in self._neighbours(node)
-            ]
+            steps = [(f, i, there) for i, (node, e) in enumerate(powers) for f, there in self._moves(rational, node, e)]
             best = min(steps, key=lambda x: (self._poles(x[0]), len(x[0].factors)), default=None)
             if best is None or self._poles(best[0]) >= poles:
                 break
             rational, i, neighbour = best
             powers[i] = neighbour, powers[i][1]
-        return multiply([self.reader.frame.node(rational), *(node**e for node, e in powers if not self._is_one(node))])
+        return multiply([self.reader.frame.node(rational), *(node**e for node, e in powers)])
 
-    def _is_one(self, node: Node) -> bool:
-        """Tell whether a tree is a binomial with equal arguments that grow with `k`."""
-        if not isinstance(node, Call) or node.function not in ("binomial", "qbinomial"):
-            return False
-        u, v = map(self.reader.rational, node.arguments[:2])
-        return u == v and ((self.reader.shift(u, self.k) - u).integer() or 0) > 0
+    def _moves(self, rational: Factored, node: Node, e: int) -> Iterator[tuple[Factored, Node]]:
+        """
+        Yield other ways to write ``rational*node^e``: one step away.
+
+        A binomial in the numerator may go on in one direction until the number of poles changes, since a step
+        brings no pole into it.
+        """
+        entire, poles = isinstance(node, Call) and "binomial" in node.function and e > 0, self._poles(rational)
+        for direction in range(len(self._neighbours(node))):
+            f, here = rational, node
+            for _ in range(_LONGEST_DETOUR if entire else 1):
+                if (step := self._neighbours(here)[direction]) is None:
+                    break
+                f, here = f * step[1] ** e, step[0]
+                if self._poles(f) != poles:
+                    yield f, here
+                    break
 
     def _poles(self, f: Factored) -> int:
         """Count the poles in `k`. A power of `q^k` is none."""
         poles = ((p, e) for p, e in f.factors.items() if e < 0 and any(p.degrees[i] for i in self.indices))
         return -sum(e for p, e in poles if not any(sigma.is_special(p) for sigma in self.reader.shifts(self.k)))
 
-    def _neighbours(self, node: Node) -> list[tuple[Node, Factored]]:
-        """Return the functions one step away from ``node``, each with the quotient of ``node`` by it."""
+    def _neighbours(self, node: Node) -> list[tuple[Node, Factored] | None]:
+        """Return for each direction the function one step away, if any, with the quotient of ``node`` by it."""
         if node not in self._steps:
-            reader, found = self.reader, list[tuple[Node, Factored]]()
-            for neighbour in _steps(node, self.k) if isinstance(node, Call) and self.k in node.names() else ():
-                try:
-                    if reader.product(neighbour).rational:
-                        found.append((neighbour, reader.absorb(reader.product(node) / reader.product(neighbour))))
-                except TelescopeError:
-                    continue
-            self._steps[node] = found
+            others = _steps(node, self.k) if isinstance(node, Call) and self.k in node.names() else ()
+            self._steps[node] = [self._step(node, there) if self._is_exact(node, there) else None for there in others]
         return self._steps[node]
+
+    def _is_exact(self, node: Node, there: Call) -> bool:
+        """
+        Tell whether the formal quotient of two neighbours is true of their values.
+
+        For binomials it has one factor above and one below. It is not if these vanish together, as for `2k` and
+        `k`, or if the binomial is a polynomial that is cut off at 0.
+        """
+        if not isinstance(node, Call) or "binomial" not in node.function:
+            return True
+        u, v, s, t = map(self.reader.rational, (*node.arguments[:2], *there.arguments[:2]))
+        top, low = (s, t) if s + t - u - v in (1, 2) else (u, v)
+        x, y = (low, top - low + 1) if s == u else (top, top - low) if t == v else (top, low)
+        return (u - v).integer() is None and bool(x and y) and not (x / y).is_number()
+
+    def _step(self, node: Node, there: Node) -> tuple[Node, Factored] | None:
+        reader = self.reader
+        try:
+            return there, reader.absorb(reader.product(node) / reader.product(there))
+        except (TelescopeError, ZeroDivisionError):
+            return None
 
 
 def _steps(node: Call, k: str) -> Iterator[Call]:
@@ -161,7 +193,7 @@ def _steps(node: Call, k: str) -> Iterator[Call]:
                 options = [(u, v + d, *base), (u + d, v, *base), (u + d, v + d, *base)]
             case (("pochhammer" | "qpochhammer"), (a, *base, m)):
                 start = a * base[0] ** d if base else a + d
-                options = [(a, *base, m + d)] + [(start, *base, m - d), (start, *base, m)] * (k in a.names())
+                options = [(a, *base, m + d)] + [(start, *base, m - d)] * (k in a.names())
             case _:
                 options = []
         yield from (Call(node.function, arguments) for arguments in options)
