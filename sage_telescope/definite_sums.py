@@ -7,6 +7,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from .errors import TelescopeError
+from .plots import support
 from .proof import Proof, sum_formula
 from .storage import Stored
 from .sum_results import ClosedForm, Recurrence
@@ -163,6 +164,23 @@ class DefiniteSum(Stored, kind="definite sum"):
         if self._variables[0] in claim.names():
             raise TelescopeError(f"the claim {claim} depends on the summation variable {self._variables[0]}")
         return Proof(self._workspace.branch(claim), claim, first)
+
+    def plot(self, last: Any = 10) -> Any:
+        r"""
+        Draw the summand in the `(n, k)` plane for `n` from 0 to ``last``.
+
+        The picture shows its nonzero values, zeros and poles, the bounds, and the lines at which its factors
+        turn to zero or infinity. Boundary terms come from the points near those lines and bounds.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import DefiniteSum
+            sage: DefiniteSum('binomial(n, 2*k)/(k + 1)', 'k', 0, 'n', 'n').plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        if (n := _index(last, "the last index")) < 0:
+            raise TelescopeError(f"the last index must be at least 0, not {n}")
+        return self._workspace.run(lambda total: support(total, n))
 
     def _beside(self, other: DefiniteSum) -> Workspace:
         """Return a workspace for two sums. They share one summation variable, which is a parameter of neither."""

@@ -15,10 +15,10 @@ from .sum_values import readable_node, sage_operator
 from .sums.direct import Statement
 from .sums.display import sequence_node
 from .sums.proofs import Verdict, compare, side_terms
-from .sums.relations import Operator
 from .sums.steps import Step
 from .sums.sum import Sum
 from .sums.workspace import Workspace
+from .telescoping.ore import Operator
 from .terms.printing import latex
 from .terms.syntax import Add, Node, Symbol, add
 

@@ -11,6 +11,8 @@ _MEASURES = {
     "expansion": "number of digits, multiplied out,",
     "symbols": "number of symbols",
     "algebraic_degree": "algebraic degree",
+    "terms": "number of terms",
+    "parts": "number of parts",
 }
 
 
@@ -29,6 +31,8 @@ class Limits:
     - ``degree`` -- the degree of a shift quotient, or of a polynomial that has to be factored
     - ``expansion`` -- digits in all the coefficients of a product that is multiplied out
     - ``algebraic_degree`` -- the degree of the number field that the constants generate
+    - ``terms`` -- terms of a sum that is added up directly
+    - ``parts`` -- products or residue classes into which a sum has to be split
 
     EXAMPLES::
 
@@ -47,6 +51,8 @@ class Limits:
     degree: int = 2000
     expansion: int = 100_000_000
     algebraic_degree: int = 32
+    terms: int = 1_000_000
+    parts: int = 1000
 
     def _check(self, name: str, size: int, what: object) -> None:
         """Refuse ``what`` if ``size`` is past the limit called ``name``."""

@@ -11,8 +11,8 @@ from .arithmetic.factored import Factored
 from .arithmetic.rational import RationalFunction
 from .difference.automorphism import QShift
 from .operators import operator
-from .sums.relations import Operator
 from .sums.sequences import SequenceSpace
+from .telescoping.ore import Operator
 from .terms.frames import Frame
 from .terms.symbolic import expression
 from .terms.syntax import Node

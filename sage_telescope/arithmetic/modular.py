@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import random
 from collections.abc import Sequence
 from typing import Any
@@ -40,6 +41,13 @@ class Point:
         self.values = [_random.randrange(1, 1 << 16 if small else self.prime) for _ in ring.gens]
         self.evaluation = Evaluation(self.values, self.prime)
         self._most_degree = 800 if small else 200
+
+    def moved(self, indices: Sequence[int]) -> Point:
+        """Return a point modulo the same prime, with new random values for some variables."""
+        point = copy.copy(self)
+        point.values = [_random.randrange(1, self.prime) if i in indices else x for i, x in enumerate(self.values)]
+        point.evaluation = Evaluation(point.values, point.prime)
+        return point
 
     def _rational(self, c: Any) -> Any:
         return nmod(int(c.numerator()), self.prime) / int(c.denominator())

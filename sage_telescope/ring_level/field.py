@@ -14,6 +14,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
+from .. import plots
 from ..arithmetic.factored import Factored
 from ..difference import representations
 from ..difference.representations import Representation
@@ -166,6 +167,28 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         limits._check("exponent", 0 if self._conjugation.q is None else power, "the power of the automorphism")
         image = chart.function(chart.sigma(chart.elements[0], power))
         return chart.in_ring(image) if getattr(f, "parent", lambda: None)() is self.field().ring() else image
+
+    def plot_poles(self, *functions: Any, labels: Any = None) -> Any:
+        r"""
+        Draw the normal poles of some rational functions along their orbits, each marked with its order.
+
+        Give a function and its remainder to see what the reduction does. ``labels`` are for the legend.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import DifferenceField
+            sage: R.<y> = QQ[]; D = DifferenceField(R, y); f = 1/(y*(y + 3)^2*(2*y + 1))
+            sage: D.plot_poles(f, D.reduce(f)[1], labels=['before', 'after'])
+            Graphics object consisting of ... graphics primitives
+        """
+        labels = [f"function {i + 1}" for i in range(len(functions))] if labels is None else list(map(str, labels))
+        if len(labels) != len(functions):
+            raise TelescopeError(f"there are {len(functions)} functions, but {len(labels)} labels")
+        chart = Chart(self._conjugation, *functions)
+        poles = [chart.sigma.orbits(Factored.of(f).denominator()) for f in chart.elements]
+        origins = list({origin: None for found in poles for origin in found})
+        names = [f"${latex(chart.polynomial(Factored.power(origin)))}$" for origin in origins]
+        return plots.orbits(names, [[found.get(origin, {}) for origin in origins] for found in poles], labels)
 
     def ore_algebra(self, name: str | None = None) -> Any:
         r"""

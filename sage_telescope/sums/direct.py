@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from ..arithmetic.factored import expanded_combination
+from ..arithmetic.factored import Factored, expanded_combination
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError, UndefinedSumError
+from ..size_limits import limits
 from ..telescoping.certificate import Telescoping
 from ..terms.parts import Part, parts
 from ..terms.syntax import INFINITY, Node, Symbol
@@ -49,23 +50,34 @@ class DirectSum:
             for node, side in ((statement.lo, -1), (statement.hi, 1))
         ]
         self._terms: dict[int, Pairs] = {}
+        self._values: dict[int, RationalFunction] = {}
+
+    def range(self, n: int) -> tuple[int, int]:
+        """Return the first and the last `k` at ``n``."""
+        return self._end(-1, n), self._end(1, n)
+
+    def terms_at(self, n: int, k: int) -> Pairs | None:
+        """Return the nonzero parts of the summand at a point, or ``None`` at a pole."""
+        values = [self.space.values.exact(part.node.substitute({self.n: n, self.k: k})) for part in self.parts]
+        return None if None in values else [(f, self.reader.one.unit) for f in values if f]
 
     def terms(self, n: int) -> Pairs:
         """Return the nonzero terms of the sum at ``n``."""
         if n not in self._terms:
-            first, last = (self._end(side, n) for side in (-1, 1))
-            nodes, found = [part.node.substitute({self.n: n}) for part in self.parts], []
-            for k, node in itertools.product(range(first, last + 1), nodes):
-                if (value := self.space.values.exact(node.substitute({self.k: k}))) is None:
+            (first, last), found = self.range(n), list[tuple[Factored, RationalFunction]]()
+            limits._check("terms", max(0, last - first + 1), f"the range of {self.k} at {self.n} = {n}")
+            for k in range(first, last + 1):
+                if (terms := self.terms_at(n, k)) is None:
                     where = f"{self.n} = {n}, " * (self.n in self._names)
                     raise UndefinedSumError(f"the summand {self.statement.term} has a pole at {where}{self.k} = {k}")
-                if value:
-                    found.append((value, value.unit**0))
+                found += terms
             self._terms[n] = found
         return self._terms[n]
 
     def value(self, n: int) -> RationalFunction:
-        return expanded_combination(self.space.ring, self.terms(n))
+        if n not in self._values:
+            self._values[n] = expanded_combination(self.space.ring, self.terms(n))
+        return self._values[n]
 
     def defined_terms(self, n: int) -> Pairs | None:
         """Return :meth:`terms`, or ``None`` if the sum has no value at ``n``."""

@@ -12,8 +12,8 @@ from .relations import Relation
 from .sum import Sum
 from .zero_test import Pairs
 
-_LOOK_FIRST = 3
-"""So many values are compared before any recurrence is computed."""
+_LOOK_FIRST = 5
+"""So many values are compared modulo a prime before any recurrence is computed."""
 
 
 @dataclass(frozen=True)
@@ -36,22 +36,29 @@ def compare(left: Sum, right: Sum | Node, start: int) -> Verdict:
     checked: list[int] = []
     skipped: list[int] = []
 
-    def fails(n: int) -> bool:
+    def difference(n: int) -> Pairs | None:
         first, second = left.defined_terms(n), side_terms(left, right, n)
-        if first is None or (second is None and isinstance(right, Sum)):
+        return None if first is None or second is None else [*first, *((f, -c) for f, c in second)]
+
+    def fails(n: int) -> bool:
+        if any(isinstance(side, Sum) and side.defined_terms(n) is None for side in (left, right)):
             skipped.append(n)
             return False
         checked.append(n)
-        return second is None or _differ(left, [*first, *((f, -c) for f, c in second)])
+        return (pairs := difference(n)) is None or _differ(left, pairs)
 
-    if (failure := next(filter(fails, range(start, start + _LOOK_FIRST)), None)) is not None:
-        return Verdict(failure, None, checked, skipped)
+    def refutation(end: int) -> Verdict | None:
+        failure = next(filter(fails, range(start, end)), None)
+        return None if failure is None else Verdict(failure, None, checked, skipped)
+
+    early = start + _LOOK_FIRST
+    if any(left.is_zero.image(difference(n) or ()) != 0 for n in range(start, early)) and (found := refutation(early)):
+        return found
     relation = left.telescoped + -(right.telescoped if isinstance(right, Sum) else _closed(left, right))
-    end = relation.determined_after(start)
-    if (failure := next(filter(fails, range(start + _LOOK_FIRST, end)), None)) is not None:
-        return Verdict(failure, None, checked, skipped)
+    if found := refutation(end := relation.determined_after(start)):
+        return found
     if not relation.rhs:
-        return Verdict(None, relation, [n for n in checked if n < end], skipped)
+        return Verdict(None, relation, checked, skipped)
     # From here on the difference stays 0 for just as long as the right-hand side of its recurrence does.
     failure = next(n for n in itertools.count(end) if _differ(left, relation.rhs.terms_at(n - relation.order)))
     if not fails(failure):

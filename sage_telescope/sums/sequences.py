@@ -43,7 +43,7 @@ def by_classes(function: Callable[[int], T], modulus: int = 1) -> T:
             return function(modulus)
         except ResidueClassNeeded as needed:
             modulus *= needed.modulus
-            limits._check("slope", modulus, "the number of residue classes to tell apart")
+            limits._check("parts", modulus, "the split into residue classes")
 
 
 class SequenceSpace:

@@ -1,7 +1,7 @@
 """
 A shorter recurrence for a sum whose telescoper overshoots: guessed, and returned only once proved.
 
-The guess is made modulo a prime, which fixes its order and its monomials, and is then solved exactly. For the
+The guess is made modulo a prime, which fixes its order and its monomials, and is lifted from such images. For the
 proof, the guess applied to the sum is annihilated by a known operator, so finitely many values decide it.
 """
 
@@ -11,17 +11,14 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from flint import fmpz_mat, nmod_mat
-from sage.rings.rational_field import QQ
-
-from ..arithmetic.linear_algebra import kernel
-from ..arithmetic.modular import Point, pivot_columns
-from ..arithmetic.rational import RationalFunction, primitive_part, total
-from .relations import Relation, cofactor, common_multiple
+from ..arithmetic.modular import Point
+from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.reconstruction import first_dependence, reconstruct
+from ..telescoping.ore import lclm
+from .relations import Relation, cofactor
 from .sequences import Lift, Sequence
 
 _MOST_UNKNOWNS = 250
-_MOST_UNKNOWNS_WITH_PARAMETERS = 80
 _SPARE_DEGREES = 4
 _SPARE_ROWS = 8
 
@@ -45,7 +42,7 @@ def shortened(relation: Relation, initial: Callable[[Lift], list[Any]], point: P
         return None
     for order in range(relation.order):
         if (unknowns := guesser.support(order)) and (guess := guesser.solve(unknowns)):
-            return _proved(relation, guess, guesser.exact)
+            return _proved(relation, guess, guesser.table_at(lambda f: f))
     return None
 
 
@@ -74,25 +71,23 @@ class _Table:
 class _Guesser:
     def __init__(self, relation: Relation, initial: Callable[[Lift], list[Any]], point: Point) -> None:
         space, rhs = relation.space, relation.rhs
-        self.relation, self.space, self.prime = relation, space, point.prime
+        self.relation, self.space, self.initial, self.point = relation, space, initial, point
         kernels = rhs.classes[0] if rhs.modulus == 1 else {}
         self.known = [Sequence(space, ({k: space.reader.one.unit},)) for k in kernels]
-        self.modular = _Table(relation, self.known, initial(point), point)
-        self._initial = initial
-        self._exact: _Table | None = None
-        self.first = relation.determined_after()
-        degrees = [f.degree(space.sigma.index) for f in (*relation.operator, *(kernels.values() if kernels else ()))]
+        self.table, self.first = self.table_at(point), relation.determined_after()
+        degrees = [f.degree(space.sigma.index) for f in (*relation.operator, *kernels.values())]
         self.degree = max(degrees) + _SPARE_DEGREES
 
-    @property
-    def exact(self) -> _Table:
-        if self._exact is None:
-            self._exact = _Table(self.relation, self.known, self._initial(lambda f: f), lambda f: f)
-        return self._exact
+    def table_at(self, lift: Lift) -> _Table:
+        return _Table(self.relation, self.known, self.initial(lift), lift)
 
     def _unknowns(self, order: int) -> list[_Unknown]:
         streams = range(-len(self.known), order + 1)
         return [_Unknown(degree, which) for degree in range(self.degree + 1) for which in streams]
+
+    def _null_vector(self, table: _Table, unknowns: list[_Unknown], prime: int) -> list[Any]:
+        rows = [table.row(self.first + i, unknowns) for i in range(len(unknowns) + _SPARE_ROWS)]
+        return first_dependence(rows, prime)
 
     def may_exist(self) -> bool:
         """Rule out all lower orders at once, if the highest of them can be tried in full."""
@@ -102,33 +97,21 @@ class _Guesser:
     def support(self, order: int) -> list[_Unknown]:
         """Return the unknowns that occur in the relation of least degree modulo the prime, if there is one."""
         unknowns = self._unknowns(order)[:_MOST_UNKNOWNS]
-        rows = [self.modular.row(self.first + i, unknowns) for i in range(len(unknowns) + _SPARE_ROWS)]
-        echelon, rank = nmod_mat(rows, self.prime).rref()
-        if rank == len(unknowns):
-            return []
-        free = next(j for j in range(rank + 1) if echelon[j, j] == 0)
-        return [unknowns[j] for j in range(free) if echelon[j, free] != 0] + [unknowns[free]]
+        vector = self._null_vector(self.table, unknowns, self.point.prime)
+        return [unknown for unknown, c in zip(unknowns, vector, strict=False) if c != 0]
 
     def solve(self, unknowns: list[_Unknown]) -> Relation | None:
-        """Return the exact relation in these unknowns, as yet unproved."""
+        """Return the relation in these unknowns over the parameters, as yet unproved."""
         space, ring = self.space, self.space.ring
-        indices = range(self.first, self.first + 4 * len(unknowns) + _SPARE_ROWS)
-        images = [self.modular.row(n, unknowns) for n in indices]
-        chosen = [indices[i] for i in pivot_columns(list(zip(*images, strict=True)), self.prime)]
-        numeric = ring.number_field is QQ and all(x.is_number() for x in self.exact.row(self.first, unknowns))
-        if not numeric and len(unknowns) > _MOST_UNKNOWNS_WITH_PARAMETERS:
+        solution = reconstruct(
+            ring, len(unknowns), lambda point: self._null_vector(self.table_at(point), unknowns, point.prime)
+        )
+        if solution is None:
             return None
-        rows = [primitive_part(self.exact.row(n, unknowns))[0] for n in chosen]
-        if rows and numeric and all(p.is_constant() for row in rows for p in row):
-            basis, _ = fmpz_mat([[p.leading_coefficient() if p else 0 for p in row] for row in rows]).nullspace()
-            solution = [ring.one * basis[i, 0] for i in range(len(unknowns))]
-        else:
-            solution = next(iter(kernel(ring, rows, len(unknowns))), [ring.zero] * len(unknowns))
 
         def polynomial(which: int) -> RationalFunction:
             pairs = zip(solution, unknowns, strict=True)
-            x = space.sigma.variable
-            return total(ring, (RationalFunction(ring, c) * x**u.degree for c, u in pairs if u.which == which))
+            return total(ring, (c * space.sigma.variable**u.degree for c, u in pairs if u.which == which))
 
         operator = [polynomial(which) for which in range(max(u.which for u in unknowns) + 1)]
         if not operator or not operator[-1]:
@@ -139,7 +122,7 @@ class _Guesser:
 def _proved(relation: Relation, guess: Relation, table: _Table) -> Relation | None:
     """With `A*L = B*M`, the defect `M(S) - rhs` of the guess `M` is annihilated by `B`, if the guess is true."""
     space = relation.space
-    multiple = common_multiple(space.sigma, [relation.operator, guess.operator])
+    multiple = lclm(space.sigma, [relation.operator, guess.operator])
     left, right = (cofactor(space.sigma, multiple, x.operator) for x in (relation, guess))
     defect = Relation.of(right, relation.rhs.applied(left) - guess.rhs.applied(right), max(relation.start, guess.start))
     if defect.rhs:

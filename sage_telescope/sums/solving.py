@@ -24,8 +24,9 @@ from ..errors import UndecidedError
 from ..recurrences.hypergeometric import hypergeometric_solutions
 from ..recurrences.rational import rational_solutions
 from ..recurrences.sections import interlacing_moduli, section
+from ..telescoping.ore import Operator
 from .display import Term
-from .relations import Operator, Relation
+from .relations import Relation
 from .sequences import Lift, SequenceSpace, Terms
 from .sum import Sum
 

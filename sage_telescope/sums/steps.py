@@ -90,7 +90,7 @@ def _steps(total: DirectSum, group: list[tuple[Part, Factored]], lo: Bound, hi: 
         except NoTelescoperError:
             if length is None:
                 raise
-            limits._check("slope", int(length), "a sum that has no telescoper and must be written out")
+            limits._check("parts", int(length), "a sum that has no telescoper and must be written out")
     rhs = short_sum(total.space, members, lo, hi)
     return [Step(members, None, replace(rhs, start=max(rhs.start, _support_settled(total))))]
 

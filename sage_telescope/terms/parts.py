@@ -71,7 +71,7 @@ class _Splitter:
                 return [part for term in terms for part in self.split(term)]
             case Mul(factors):
                 choices = [self.split(factor) for factor in factors]
-                limits._check("slope", math.prod(map(len, choices)), f"the number of terms of {node}")
+                limits._check("parts", math.prod(map(len, choices)), node)
                 return [_product(choice) for choice in itertools.product(*choices)]
             case Power(base, Number(e)) if e.denominator == 1:
                 return self._power(base, int(e))
@@ -86,7 +86,7 @@ class _Splitter:
                 raise TelescopeError(f"the denominator {base} is a sum of functions; write it as a product")
             self.reader.factored(base)
             return [Part(base**e, ONE)]
-        limits._check("slope", math.comb(e + len(inner) - 1, e), f"the number of terms of {base**e}")
+        limits._check("parts", math.comb(e + len(inner) - 1, e), base**e)
         result = []
         for choice in itertools.combinations_with_replacement(range(len(inner)), e):
             counts = Counter(choice)

@@ -1,0 +1,195 @@
+"""Values and recurrences of definite sums, against brute force."""
+
+import math
+import random
+from fractions import Fraction
+
+import brute
+import pytest
+from sage.symbolic.ring import SR
+from substitution import element, number
+
+from sage_telescope import DefiniteSum, NoTelescoperError, TelescopeError, UndefinedSumError
+
+SUMS = brute.cases("papers", "literature", "reports", kind="sum")
+
+
+def definite(term, lo="0", hi="n", **options):
+    return DefiniteSum(term, "k", lo, hi, "n", **options)
+
+
+def assert_holds(recurrence, term, lo, hi, count=6):
+    point, start, order = brute.parameters(term), int(recurrence.start), recurrence.operator.order()
+    values = [brute.total(term, lo, hi, reach=60, n=start + i, **point) for i in range(count + order)]
+    for i in range(count):
+        left = sum(element(c, n=start + i, **point) * values[i + j] for j, c in enumerate(recurrence.operator))
+        assert left == number(recurrence.rhs, n=start + i, **point)
+    initial = [number(x, **point) for x in recurrence.initial_values[: len(values)]]
+    assert initial == values[: len(initial)] and len(recurrence.initial_values) >= order
+    shown = count if len(point) < 2 else order + 1
+    assert [number(x, **point) for x in recurrence.terms(shown)] == values[:shown]
+
+
+@pytest.mark.parametrize("case", SUMS, ids=lambda case: case["id"])
+def test_case(case):
+    recurrence = definite(case["term"], case["lo"], case["hi"]).recurrence()
+    assert recurrence.start <= case["from"] + 3
+    assert_holds(recurrence, case["term"], case["lo"], case["hi"], count=4)
+
+
+@pytest.mark.parametrize("case", brute.cases("reports", kind="undefined"), ids=lambda case: case["id"])
+def test_pole_in_the_range(case):
+    total, pole = definite(case["term"], case["lo"], case["hi"]), case["pole"]
+    with pytest.raises(UndefinedSumError, match=f"n = {pole['n']}, k = {pole['k']}"):
+        total(pole["n"])
+    with pytest.raises(UndefinedSumError, match="infinitely many n"):
+        total.recurrence()
+
+
+def random_sum(rng, q_case):
+    def linear():
+        return f"{rng.choice([-1, 0, 0, 1, 1])}*n+({rng.choice([-1, 0, 1, 1, 1 if q_case else 2])})*k+({rng.randint(-3, 3)})"
+
+    def bound(slopes):
+        slope, offset = rng.choice(slopes), rng.randint(-2, 2)
+        return f"floor(({slope}*n+({offset}))/2)" if rng.random() < 0.15 and not q_case else f"{slope}*n+({offset})"
+
+    if q_case:
+        term = f"qbinomial({linear()},{linear()},q)*{rng.choice(['1', 'q^k', '(-1)^k*q^(k*(k-1)/2)'])}"
+    else:
+        factors = [f"binomial({linear()},{linear()})" for _ in range(rng.randint(1, 2))]
+        term = "*".join(
+            [
+                *factors,
+                rng.choice(["1", "(-1)^k", "k", "2^k", f"1/({linear()}+1/2)", f"1/(2*n+k+{rng.randint(-1, 4)})"]),
+            ]
+        )
+    return term, bound([0, 0, -1, 1]), bound([1, 1, 0, 1 if q_case else 2])
+
+
+def is_undefined(term, lo, hi, n):
+    try:
+        brute.total(term, lo, hi, n=n, q=2)
+    except ZeroDivisionError:
+        return True
+    return False
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_random_binomials_over_random_ranges(seed):
+    term, lo, hi = random_sum(random.Random(seed), q_case=seed % 5 == 0)
+    try:
+        recurrence = definite(term, lo, hi).recurrence()
+    except UndefinedSumError:
+        assert is_undefined(term, lo, hi, 20) or is_undefined(term, lo, hi, 21)
+    else:
+        assert_holds(recurrence, term, lo, hi, count=9)
+
+
+@pytest.mark.parametrize(
+    ("term", "lo", "hi"),
+    [
+        ("binomial(n,k)", "0", "floor(n/2)"),
+        ("binomial(n-k-1,k)", "0", "floor((n-1)/2)"),
+        ("binomial(n,k)", "floor(n/3)", "floor(n/2)+floor(n/3)"),
+        ("qbinomial(n,k,q)", "0", "floor(n/2)"),
+        ("binomial(n,k)*(2^k+3^k)+k^2", "1", "n"),
+        ("binomial(k,k)+1", "-n", "n"),
+        ("binomial(n,k)+binomial(n,k+1)-binomial(n+1,k+1)", "-3", "n"),
+        ("binomial(n,k+1)/(n^2+(k+1)^2)-binomial(n,k)/(n^2+k^2)", "1", "n"),
+        ("binomial(n,k)*binomial(30,k)", "0", "n"),
+        ("binomial(n,k)", "0", "20"),
+        ("1/(n^2+k^2+1)", "0", "15"),
+        ("1/(a*n+k+1)-1/(a*n+k+2)", "0", "n"),
+        ("1/((k+7/2)*(k+8))", "1", "n"),
+        ("k", "5", "n"),
+        ("k", "n", "5"),
+        ("pochhammer(2-n,k)/factorial(k)^2", "0", "oo"),
+        ("binomial(n,k)/(n-4)", "0", "n"),
+        ("(1+q^k)^3/(1-a*q^k)", "0", "n"),
+        ("q^(k^2)/qpochhammer(q,q,n-k)", "0", "n"),
+    ],
+)
+@pytest.mark.parametrize("homogeneous", [False, True])
+def test_awkward_sum(term, lo, hi, homogeneous):
+    if homogeneous and hi == "15":
+        hi = "2"
+    recurrence = definite(term, lo, hi).recurrence(homogeneous=homogeneous)
+    assert not (homogeneous and recurrence.rhs)
+    assert_holds(recurrence, term, lo, hi)
+
+
+@pytest.mark.parametrize(
+    ("name", "order"),
+    [
+        ("sm-3.9", 1),
+        ("sm-3.10", 1),
+        ("sm-antisymmetric", 0),
+        ("over-paule-schorn-5", 1),
+        ("over-weighted-squares-zero", 0),
+        ("over-hagen-rothe-3", 1),
+        ("over-linear-top", 1),
+        ("over-almkvist-zudilin-eta", 2),
+        ("q-dixon-cubes", 1),
+        ("q-finite-pentagonal", 1),
+        ("q-rogers-ramanujan-1-theta", 2),
+    ],
+)
+def test_overshoot_is_shortened(name, order):
+    (case,) = [case for case in SUMS if case["id"] == name]
+    assert definite(case["term"], case["lo"], case["hi"]).recurrence(homogeneous=True).operator.order() == order
+
+
+def test_a_late_change_is_not_guessed_away():
+    term = "(-1)^k*binomial(n,k)*(binomial(3*k,n)+binomial(k,17))"
+    recurrence = definite(term).recurrence()
+    values = [brute.total(term, "0", "n", n=int(recurrence.start) + i) for i in range(22)]
+    assert [number(x) for x in recurrence.terms(22)] == values
+
+
+def test_many_terms():
+    terms = definite("binomial(n,k)^2*binomial(n+k,k)^2").recurrence().terms(501)
+    assert terms[500] == sum((math.comb(500, k) * math.comb(500 + k, k)) ** 2 for k in range(501))
+
+
+def test_values_follow_the_conventions():
+    assert definite("binomial(n-k-1,n-k)")(4) == 1
+    assert definite("k", "5", "n")(1) == 0
+    assert definite("1/factorial(k)", "-n", "0")(3) == 1
+    assert definite("gamma(k+1/2)")(1) == SR.pi().sqrt() * 3 / 2
+    assert number(definite("binomial(x,k)")(2), x=Fraction(1, 2)) == Fraction(11, 8)
+    with pytest.raises(UndefinedSumError, match="k = 3"):
+        definite("binomial(n,k)*factorial(n-k)", "0", "n+1")(2)
+
+
+def test_a_sum_that_is_undefined_at_first_starts_later():
+    assert definite("binomial(3,k)*gamma(n-k+1)/gamma(n+1)", "0", "3").recurrence().start == 3
+    assert definite("binomial(n,k)/(n-4)").recurrence().start == 5
+
+
+@pytest.mark.parametrize(
+    ("term", "lo", "hi", "error", "message"),
+    [
+        ("binomial(n-k,k)", "-oo", "oo", TelescopeError, "does not terminate"),
+        ("binomial(2*k,k)/5^k", "-oo", "oo", TelescopeError, "does not terminate"),
+        ("k", "1", "3/2", TelescopeError, "not an integer"),
+        ("k", "1", "n/2", TelescopeError, r"floor\(n/2\)"),
+        ("k", "1", "n^2", TelescopeError, "not linear"),
+        ("binomial(n-k,m)*2^k", "0", "n-m", TelescopeError, "depends on m"),
+        ("k", "oo", "n", TelescopeError, "cannot run"),
+        ("1/(n^2+k^2+1)", "0", "n", NoTelescoperError, "integer-linear"),
+        ("1/(n^2-2*(k+1)^2+1)-1/(n^2-2*k^2+1)", "0", "n", TelescopeError, "cannot decide"),
+        ("k+qbinomial(n,k,q)", "0", "n", TelescopeError, "mix"),
+    ],
+)
+def test_refusal(term, lo, hi, error, message):
+    with pytest.raises(error, match=message):
+        definite(term, lo, hi).recurrence()
+
+
+def test_plot_shows_the_support():
+    graphics = definite("binomial(n,2*k)").plot(6)
+    nonzero = next(p for p in graphics if p.options().get("legend_label") == "nonzero")
+    assert sorted(zip(nonzero.xdata, nonzero.ydata, strict=True)) == [
+        (n, k) for n in range(7) for k in range(n // 2 + 1)
+    ]
