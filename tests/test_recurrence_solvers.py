@@ -207,6 +207,8 @@ def test_sections(sigma, modulus):
         (Q_SHIFT, "x, 0, 0, 1", [3]),
         (Q_SHIFT, "-q, q - 1, 1", [2]),
         (Q_SHIFT, "q, -q - 1, 1", []),
+        (Q_SHIFT, "x^2 + 1, x, x^2 + 1", []),
+        (Q_SHIFT, "x^2 + 1, (q - 1)*x, x^2 + 1", [2]),
     ],
 )
 def test_interlacing_moduli(sigma, coefficients, moduli):

@@ -82,6 +82,14 @@ class Asymptotics(ABC):
         up to a root of `I`. ``reduce`` gives the canonical form in the field of ``base``.
         """
 
+    def classical_limit(self, operator: Operator) -> Operator | None:
+        """Return the operator at a value of a parameter where `sigma` is the identity, if both its ends survive."""
+        for index in self.scale.variables():
+            if (self.scale - 1).num % (self.ring.gens[index] - 1) == 0:
+                limit = [a.substitute(index, 1) for a in operator]
+                return limit if limit[0] and limit[-1] else None
+        return None
+
     def valuation(self, f: RationalFunction) -> int:
         return min(int(m[self.index]) for m in f.num.monoms())
 

@@ -57,14 +57,22 @@ def interlacing_moduli(sigma: Automorphism, operator: Operator) -> list[int]:
     That is: a solution that is a sum of hypergeometric terms in each class of some modulus is so modulo `M`.
     Its least operator is a common multiple of irreducible ones, and one of order `m` among them is equivalent to a
     binomial `sigma^m - r` (Hendriks and Singer, "Solving difference equations in finite terms"). So `m` is at most
-    the order; and at each fixed point, `m` behaviours differ only by the `m`-th roots of unity.
+    the order; and at each fixed point, `m` behaviours differ only by the `m`-th roots of unity. Where `sigma` has the
+    identity as a limit, the binomial divides the limit of the operator, which is an ordinary polynomial.
     """
     sigma, lift = with_root(sigma)
     operator = cleared(trimmed(sigma, [lift(a) for a in operator])[0])[0]
     local = Asymptotics.of(sigma)
     polygons = [local.edges(operator, sign) for sign in ((1, -1) if local.special_indicial(operator) else (1,))]
-    moduli = range(2, len(operator))
+    limit, spare = local.classical_limit(operator), RationalFunction.variable(sigma.ring)
+    moduli = [m for m in range(2, len(operator)) if limit is None or _has_binomial_roots(limit, m, spare)]
     return [m for m in moduli if all(any(_is_symmetric(local, edge, m) for edge in edges) for edges in polygons)]
+
+
+def _has_binomial_roots(coefficients: Operator, modulus: int, x: RationalFunction) -> bool:
+    """Tell whether the polynomial in ``x`` with these coefficients has a factor `x^modulus - r`, `r` algebraic."""
+    parts = [total(x.ring, (c * x**j for j, c in enumerate(coefficients[r::modulus]))) for r in range(modulus)]
+    return x.ring.degree(x.ring.content([f.num for f in parts]), *x.variables()) > 0
 
 
 def _is_symmetric(local: Asymptotics, edge: Edge, modulus: int) -> bool:
@@ -74,11 +82,9 @@ def _is_symmetric(local: Asymptotics, edge: Edge, modulus: int) -> bool:
         return False
     if edge.slope.denominator > 1:
         return True
-    ring, ground = local.ring, ground_field(local.sigma)
     if local.bases_like(x) is None:
-        coefficients = edge.polynomial.coefficients(index)
-        parts = [total(ring, (c * x**j for j, c in enumerate(coefficients[r::modulus]))) for r in range(modulus)]
-        return ring.degree(ring.content([f.num for f in parts]), index) > 0
+        return _has_binomial_roots(edge.polynomial.coefficients(index), modulus, x)
+    ground = ground_field(local.sigma)
     roots = [ground.adjoin(f) for f in ground.factors(edge.polynomial)]
     return any(_has_all_turns(local, field, root, edge.polynomial, modulus) for field, _, root in roots)
 
