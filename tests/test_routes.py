@@ -234,3 +234,10 @@ def test_an_order_that_is_too_low_is_corrected(monkeypatch, algorithm):
     monkeypatch.setattr(shifts, "Point", special)
     assert telescoper(term, "k", "n", algorithm=algorithm) == expected
     assert expected.order() == 3 and len(points) == 2
+
+
+def test_products_in_pieces_are_the_same(monkeypatch):
+    term = "qbinomial(n,k,q)*x^k/(1-a*q^(n+k))"
+    expected = modular(term)
+    monkeypatch.setattr("sage_telescope.arithmetic.linear_algebra._MOST_PAIRS_AT_ONCE", 200)
+    assert exact(term) == expected

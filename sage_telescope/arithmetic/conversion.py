@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from sage.rings.integer import Integer
@@ -19,7 +19,13 @@ from .rings import Polynomial, Ring
 
 def sage_ring(ring: Ring, indices: Sequence[int]) -> Any:
     """Return Sage's polynomial ring in some of the variables; with none, the field of constants."""
-    return PolynomialRing(ring.number_field, [ring.names[i] for i in indices]) if indices else ring.number_field
+    return _polynomial_ring(ring.number_field, *(ring.names[i] for i in indices)) if indices else ring.number_field
+
+
+@lru_cache(maxsize=64)
+def _polynomial_ring(base: Any, *names: str) -> Any:
+    """Keep the ring alive, with its fraction field and coercions, which Sage would forget and build again."""
+    return PolynomialRing(base, names)
 
 
 def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: Any, indices: Sequence[int]) -> Any:
@@ -62,7 +68,7 @@ def coprime_fraction(field: Any, num: Any, den: Any) -> Any:
 
 def tower_ring(ring: Ring, main: int, parameters: Sequence[int]) -> Any:
     """Return the univariate polynomial ring in the variable ``main`` over the field of the ``parameters``."""
-    return PolynomialRing(sage_ring(ring, parameters).fraction_field(), ring.names[main])
+    return _polynomial_ring(sage_ring(ring, parameters).fraction_field(), ring.names[main])
 
 
 def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: Sequence[int]) -> Any:

@@ -5,9 +5,13 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+from sage.rings.rational_field import QQ
+
+from ..progress import report, report_step
 from .rings import Polynomial, Ring
 
 _MOST_ROWS_BY_MINORS = 8
+_MOST_PAIRS_AT_ONCE = 5 * 10**7
 
 
 def without_content(ring: Ring, vector: Sequence[Polynomial]) -> list[Polynomial]:
@@ -16,13 +20,27 @@ def without_content(ring: Ring, vector: Sequence[Polynomial]) -> list[Polynomial
 
 
 def dot(ring: Ring, first: Sequence[Polynomial], second: Sequence[Polynomial]) -> Polynomial:
-    return sum((a * b for a, b in zip(first, second, strict=True)), start=ring.zero)
+    return sum((_product(ring, a, b) for a, b in zip(first, second, strict=True)), start=ring.zero)
+
+
+def _product(ring: Ring, a: Polynomial, b: Polynomial) -> Polynomial:
+    """Multiply sparse polynomials in pieces of under a second, because Ctrl-C cannot stop a call to FLINT."""
+    if len(a) * len(b) <= _MOST_PAIRS_AT_ONCE or len(ring.gens) <= 3 or ring.number_field is not QQ:
+        return a * b
+    report_step()
+    a, b = sorted((a, b), key=len)
+    first, middle, last = (b.monomial(i) for i in (0, len(b) // 2, len(b) - 1))
+    index = next(i for i, e in enumerate(first) if e != last[i])
+    power = ring.gens[index] ** max(middle[index], last[index] + 1)
+    high, low = divmod(b, power)
+    return _product(ring, a, high) * power + _product(ring, a, low)
 
 
 def kernel(ring: Ring, rows: Sequence[Sequence[Polynomial]], width: int) -> list[list[Polynomial]]:
     """Return a basis of primitive vectors for the right kernel of a matrix with ``width`` columns."""
     basis = [[ring.one if i == j else ring.zero for j in range(width)] for i in range(width)]
-    for row in sorted(rows, key=lambda row: sum(map(len, row))):
+    for done, row in enumerate(sorted(rows, key=lambda row: sum(map(len, row)))):
+        report("elimination", done, len(rows))
         values = [dot(ring, row, vector) for vector in basis]
         if any(values):
             pivot = min((i for i, x in enumerate(values) if x), key=lambda i: len(values[i]))
@@ -47,8 +65,9 @@ def null_vector(ring: Ring, rows: Sequence[Sequence[Polynomial]]) -> list[Polyno
     minors: dict[tuple[int, ...], Polynomial] = {(): ring.one}
     for size, row in enumerate(sorted(rows, key=lambda row: sum(map(len, row))), 1):
         subsets, row = list(itertools.combinations(range(width), size)), without_content(ring, row)
-        values = []
+        values: list[Polynomial] = []
         for columns in subsets:
+            report(f"minors of size {size} of {len(rows)}", len(values), len(subsets))
             entries = [-row[j] if i % 2 else row[j] for i, j in enumerate(columns)]
             values.append(dot(ring, entries, [minors[columns[:i] + columns[i + 1 :]] for i in range(size)]))
         minors = dict(zip(subsets, without_content(ring, values), strict=True))

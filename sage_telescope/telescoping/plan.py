@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from ..arithmetic.arrays import Batch, Dense, Sparse
 from ..arithmetic.factored import Factored
 from ..arithmetic.images import Grid, System, Window, image
 from ..arithmetic.prime_fields import Array, PrimeField, grids
+from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
 from .shifts import Shifts
 
 _LONGEST_PRODUCT = 200
 _WORTH_HINTS = 8000
 _MOST_LINES = 10
+_SMALL_COEFFICIENT = 1000
 
 
 class UnluckyError(Exception):
@@ -73,24 +75,34 @@ class Plan:
         common = _gcd(polynomials)
         common = common.right_shift(_lowest(common))
         removed, variable = 0, self.variables[axis]
-        suspects = self._suspects()
+        suspects = self._suspects(lambda: self._guesses(common, variable))
         while common.degree() and (p := next(suspects, None)) is not None:
             if not p.degrees[variable] or any(p.degrees[:variable]) or len(p.polynomial) == 1:
                 continue
             factor = self._restrict(p, axis, grid)
             common, exponent = _remove(common, factor)
             if exponent:
-                self._divisor[p] = exponent
+                self._divisor[p] = self._divisor.get(p, 0) + exponent
                 removed += exponent * factor.degree()
         if removed:
             self.system = self._system()
         self.primitive &= common.degree() == 0
         return [(_lowest(p), p.degree() - removed) if p else (0, -1) for p in polynomials]
 
-    def _suspects(self) -> Iterator[Irreducible]:
-        """Yield the factors of the scales, and only then work out the hints."""
+    def _suspects(self, guesses: Callable[[], Iterable[Irreducible]]) -> Iterator[Irreducible]:
+        """Yield the factors of the scales. The dearer lists are made only if something is left over."""
         yield from self._candidates
+        yield from guesses()
         yield from (p for p in self._hints() if p not in self._candidates and self._is_in_variables(p))
+        yield from guesses()
+
+    def _guesses(self, rest: Any, variable: int) -> Iterable[Irreducible]:
+        """If what is left looks like a small polynomial in one variable, return the factors of that."""
+        coefficients = PrimeField(rest.modulus()).coefficients(rest / rest.leading_coefficient())
+        if np.abs(coefficients).max() > _SMALL_COEFFICIENT:
+            return ()
+        p = self.ring.from_coefficients([self.ring.one * int(c) for c in coefficients], variable)
+        return Factored.of(RationalFunction(self.ring, p)).factors
 
     def _is_in_variables(self, p: Irreducible) -> bool:
         return all(i in self.variables for i, degree in enumerate(p.degrees) if degree)
