@@ -67,7 +67,8 @@ class RationalFunction:
         return RationalFunction(ring, num, b * d * common)
 
     def __mul__(self, other: Operand) -> RationalFunction:
-        other = self._coerce(other)
+        if type(other) is not RationalFunction:
+            other = self._coerce(other)
         if self.den.is_one() and other.den.is_one():
             return other if self.num.is_one() else RationalFunction(self.ring, self.num * other.num)
         (a, d), (c, b) = _cancel(self.num, other.den), _cancel(other.num, self.den)

@@ -219,7 +219,9 @@ class QShift(Automorphism):
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
         ring, moved = self.ring, self(RationalFunction(self.ring, p.polynomial), steps)
-        content = ring.content(ring.coefficients(moved.num, self.index)) * ring.unit(moved.num)
+        divisible = (self.q.num * self.q.den) ** (abs(steps) * p.degrees[self.index])
+        pieces = [divisible, moved.num] if len(divisible) == 1 else ring.coefficients(moved.num, self.index)
+        content = ring.content(pieces) * ring.unit(moved.num)
         scale = Factored.of(RationalFunction(ring, content, moved.den))
         return scale * Factored.power(ring.irreducible(moved.num / content))
 
