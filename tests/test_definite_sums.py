@@ -48,7 +48,8 @@ def test_pole_in_the_range(case):
 
 def random_sum(rng, q_case):
     def linear():
-        return f"{rng.choice([-1, 0, 0, 1, 1])}*n+({rng.choice([-1, 0, 1, 1, 1 if q_case else 2])})*k+({rng.randint(-3, 3)})"
+        a, b = rng.choice([-1, 0, 0, 1, 1]), rng.choice([-1, 0, 1, 1, 1 if q_case else 2])
+        return f"{a}*n+({b})*k+({rng.randint(-3, 3)})"
 
     def bound(slopes):
         slope, offset = rng.choice(slopes), rng.randint(-2, 2)
