@@ -104,6 +104,8 @@ def test_random_binomials_over_random_ranges(seed):
         ("1/(a*n+k+1)-1/(a*n+k+2)", "0", "n"),
         ("1/((k+7/2)*(k+8))", "1", "n"),
         ("k", "5", "n"),
+        ("gamma(n)", "0", "n"),
+        ("factorial(n+k)*binomial(-k-1,2*n+2*k+2)", "2", "n-3"),
         ("k", "n", "5"),
         ("pochhammer(2-n,k)/factorial(k)^2", "0", "oo"),
         ("binomial(n,k)/(n-4)", "0", "n"),

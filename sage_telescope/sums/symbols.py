@@ -73,7 +73,10 @@ class Rising(Special):
     @cached_property
     def _length(self) -> tuple[int, int]:
         end, start = self.parts
-        return end.slope - start.slope, start.gamma.distance(end.gamma) or 0
+        first, last = start.gamma.level(), end.gamma.level()
+        offset = start.gamma.distance(end.gamma) if first is None or last is None else last - first
+        assert offset is not None
+        return end.slope - start.slope, offset
 
     def is_regular(self, first: int) -> bool:
         slope, offset = self._length
@@ -134,7 +137,8 @@ def argument(space: SequenceSpace, gamma: Gamma) -> RationalFunction | None:
         if generator is not None and generator.base == reader.frame.base and generator.monomial.names():
             z /= Factored.power(p, e).expand()
             exponent += reader.rational(generator.monomial) * generator.unit * e
-    assert reader.frame.base is not None
+    if reader.frame.base is None:
+        return None
     level, step = logarithm(z, gamma.base), logarithm(gamma.base, reader.rational(reader.frame.base))
     return None if level is None or step is None else exponent / step + level
 
@@ -148,10 +152,12 @@ def _moving(space: SequenceSpace, gamma: Gamma, slope: int) -> Gamma:
     """Return the gamma function ``slope*n`` steps on."""
     if gamma.base is None:
         return Gamma(gamma.z + space.reader.shifts(space.variable)[0].variable * slope)
-    sigma = space.reader.shifts(space.variable)[1]
-    power = sigma.position(gamma.base)
-    assert power is not None
-    return Gamma(gamma.z * sigma.variable ** (power * slope), gamma.base)
+    if not slope:
+        return gamma
+    reader = space.reader
+    return Gamma(
+        gamma.z * reader.rational(reader.frame.node(gamma.base) ** (slope * Symbol(space.variable))), gamma.base
+    )
 
 
 def quotient(space: SequenceSpace, symbol: Special) -> Factored:

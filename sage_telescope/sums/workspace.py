@@ -37,7 +37,8 @@ class Workspace:
                 if isinstance(node, Call) and node.function in BASE_POSITIONS:
                     reader.product(node)
             for part in parts(reader, statement.term, reader.frame.base is not None):
-                if (term := reader.product(part.node)).rational:
+                reader.product(part.rational)
+                if (term := reader.product(part.core)).rational:
                     for variable in reader.frame.variables:
                         reader.shift_quotient(term, variable)
         return reader.frame

@@ -11,7 +11,7 @@ from ..arithmetic.rings import Irreducible, Polynomial
 from ..arithmetic.scaled import ScaledVector, common_scale, times
 from ..arithmetic.univariate import digits
 from ..difference.automorphism import Automorphism
-from ..errors import NoTelescoperError
+from ..errors import NoTelescoperError, TelescopeError
 from ..reduction.decomposition import Decomposition
 from ..reduction.reducer import Remainder
 from ..terms.quotients import Quotients
@@ -38,6 +38,8 @@ class RemainderModule:
 
     def __init__(self, term: Quotients) -> None:
         self.term, self.ring = term, term.ring
+        if len(term.sigmas) < 2:
+            raise TelescopeError("a telescoper needs a second variable, but n is None")
         self.sigma_k, self.sigma_n = term.sigmas
         self.decomposition = Decomposition(self.sigma_k, term.quotients[0])
         self.reducer = self.decomposition.reducer
