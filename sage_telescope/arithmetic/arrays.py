@@ -88,6 +88,11 @@ class Dense(NamedTuple):
             result = result.dot(at.powers(i, offset + result.shape[-1])[offset:]) % at.modulus
         return int(result)
 
+    def slices(self) -> list[Dense]:
+        """Return the coefficients in the first variable, from the constant one up."""
+        rows = [np.zeros([1] * len(self.offsets[1:]), object)] * self.offsets[0] + list(self.coefficients)
+        return [Dense(self.variables[1:], self.offsets[1:], row) for row in rows]
+
     def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:
         """Return the nonzero coefficients by their exponents in the variables ``indices``, which must cover it."""
         places = np.nonzero(self.coefficients)

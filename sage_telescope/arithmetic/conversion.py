@@ -12,7 +12,6 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from .arrays import Dense, Sparse, as_polynomial
-from .prime_fields import Array
 from .rational import RationalFunction
 from .rings import Polynomial, Ring
 
@@ -40,13 +39,16 @@ def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: Any, indices: Seq
     if len(indices) > 1:
         return parent((p if isinstance(p, Dense) else Sparse.of(p)).terms(indices))
     box = p if isinstance(p, Dense) else Sparse.of(p).dense(indices)
-    return _univariate(parent, box.coefficients, box.offsets[0])
+    return _univariate(parent, box)
 
 
-def _univariate(parent: Any, coefficients: Array, offset: int) -> Any:
-    """Go by way of the integers, where Sage makes no fraction of each coefficient."""
-    integral = _over_integers(parent)(list(map(Integer, coefficients.tolist())))
-    return parent.element_class(parent, integral) << offset
+def _univariate(parent: Any, box: Dense) -> Any:
+    """Go by way of the integers, where Sage makes no fraction of each coefficient, and leave out the zero ends."""
+    (present,) = box.coefficients.nonzero()
+    if not len(present):
+        return parent.zero()
+    integral = _over_integers(parent)(list(map(Integer, box.coefficients[present[0] : present[-1] + 1].tolist())))
+    return parent.element_class(parent, integral) << box.offsets[0] + int(present[0])
 
 
 @cache
@@ -74,19 +76,14 @@ def tower_ring(ring: Ring, main: int, parameters: Sequence[int]) -> Any:
 def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: Sequence[int]) -> Any:
     """Return ``p`` in the ring that :func:`tower_ring` gives."""
     parent = tower_ring(ring, main, parameters)
-    if isinstance(p, Dense) and (len(parameters) > 1 or p.variables != (main, *parameters)):
+    if isinstance(p, Dense) and p.variables != (main, *parameters):
         p = as_polynomial(ring, p)
     if not parameters:
         return sage_polynomial(ring, p, parent, [main])
     field = parent.base_ring()
     inner, one = field.ring(), field.ring().one()
-    if len(parameters) == 1 and ring.number_field is QQ:
-        box = p if isinstance(p, Dense) else Sparse.of(p).dense([main, *parameters])
-        present = box.coefficients.astype(bool)
-        starts, ends = present.argmax(axis=1).tolist(), (present.shape[1] - present[:, ::-1].argmax(axis=1)).tolist()
-        rows = zip(box.coefficients, starts, ends, strict=True)
-        coefficients = [inner.zero()] * box.offsets[0]
-        coefficients += [_univariate(inner, row[start:end], box.offsets[1] + start) for row, start, end in rows]
-    else:
-        coefficients = [sage_polynomial(ring, c, inner, parameters) for c in ring.coefficients(p, main)]
+    if len(parameters) == 1 and ring.number_field is QQ and not isinstance(p, Dense):
+        p = Sparse.of(p).dense([main, *parameters])
+    parts = p.slices() if isinstance(p, Dense) else ring.coefficients(p, main)
+    coefficients = (sage_polynomial(ring, c, inner, parameters) for c in parts)
     return parent([coprime_fraction(field, c, one) for c in coefficients])
