@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
@@ -82,8 +83,12 @@ def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: S
         return sage_polynomial(ring, p, parent, [main])
     field = parent.base_ring()
     inner, one = field.ring(), field.ring().one()
-    if len(parameters) == 1 and ring.number_field is QQ and not isinstance(p, Dense):
+    if len(parameters) == 1 and ring.number_field is QQ and not isinstance(p, Dense) and _is_dense(p):
         p = Sparse.of(p).dense([main, *parameters])
     parts = p.slices() if isinstance(p, Dense) else ring.coefficients(p, main)
     coefficients = (sage_polynomial(ring, c, inner, parameters) for c in parts)
     return parent([coprime_fraction(field, c, one) for c in coefficients])
+
+
+def _is_dense(p: Polynomial) -> bool:
+    return math.prod(int(degree) + 1 for degree in p.degrees()) <= 100 * len(p)

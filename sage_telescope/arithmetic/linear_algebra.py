@@ -20,7 +20,7 @@ def without_content(ring: Ring, vector: Sequence[Polynomial]) -> list[Polynomial
 
 
 def dot(ring: Ring, first: Sequence[Polynomial], second: Sequence[Polynomial]) -> Polynomial:
-    return sum((_product(ring, a, b) for a, b in zip(first, second, strict=True)), start=ring.zero)
+    return sum((_product(ring, a, b) for a, b in zip(first, second, strict=True) if a and b), start=ring.zero)
 
 
 def _product(ring: Ring, a: Polynomial, b: Polynomial) -> Polynomial:
@@ -41,7 +41,8 @@ def kernel(ring: Ring, rows: Sequence[Sequence[Polynomial]], width: int) -> list
     basis = [[ring.one if i == j else ring.zero for j in range(width)] for i in range(width)]
     for done, row in enumerate(sorted(rows, key=lambda row: sum(map(len, row)))):
         report("elimination", done, len(rows))
-        values = [dot(ring, row, vector) for vector in basis]
+        support = [j for j, x in enumerate(row) if x]
+        values = [dot(ring, [row[j] for j in support], [vector[j] for j in support]) for vector in basis]
         if any(values):
             pivot = min((i for i, x in enumerate(values) if x), key=lambda i: len(values[i]))
             value, vector = values.pop(pivot), basis.pop(pivot)

@@ -24,6 +24,7 @@ from .shifts import Shifts
 _ATTEMPTS = 8
 _LARGEST_BOX = 5 * 10**8
 _LEAST_DIMENSION_FOR_ORBITS = 6
+_LEAST_ENTRIES_PER_COLUMN = 3
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,11 @@ def term_annihilator(module: RemainderModule, shifts: Shifts, route: Route) -> S
 def _takes_orbit_route(module: RemainderModule, route: Route) -> bool:
     if route.algorithm == "exact" or module.ring.number_field is not QQ or len(module.ring.gens) > 2:
         return False
-    dimension = len(module.closure(module.vector))
-    return dimension >= (1 if route.algorithm else _LEAST_DIMENSION_FOR_ORBITS)
+    basis = module.closure(module.vector)
+    if route.algorithm:
+        return bool(basis)
+    entries = sum(len(module.image(element)[0]) for element in basis)
+    return len(basis) >= _LEAST_DIMENSION_FOR_ORBITS and entries >= _LEAST_ENTRIES_PER_COLUMN * len(basis)
 
 
 def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]:
@@ -108,7 +112,8 @@ def _is_modular(shifts: Shifts, route: Route) -> bool:
     if route.algorithm == "modular":
         return True
     *earlier, last = shifts.sizes()
-    exact_seconds = 1.5e-8 * last * sum(earlier) * 2 ** min(max(0, order - 4), 100)
+    width = min(order, max(len(column.entries) for column in shifts.columns) + 2)
+    exact_seconds = 1.5e-8 * last * sum(earlier) * 2 ** min(max(0, width - 4), 100)
     box = math.prod(shifts.degree_bound(variable) + 1 for variable in variables)
     return 0.02 + 4e-7 * box < exact_seconds and box < _LARGEST_BOX
 
