@@ -5,8 +5,9 @@ Run the sums of literature.jsonl through ``summation`` and through Sage's ``sum`
 
 Each call runs in a fresh child process that has first summed another term, and is timed by its CPU time. Sage's
 ``sum`` needs Maxima, is told that n is an integer >= 0, and has no q-functions. An answer is right if it has the value
-of the sum at seven consecutive n, from where the identity is stated. One that still holds a sum or a hypergeometric
-function is unevaluated. That is the right answer where no closed form exists, so those cases are counted apart.
+of the sum at seven consecutive n, from where the identity is stated; one that cannot be evaluated there is an error.
+One that still holds a sum or a hypergeometric function is unevaluated. That is the right answer where no closed form
+exists, so the sums for which the case file knows none are counted apart.
 """
 
 import argparse
@@ -53,7 +54,7 @@ def judge(result: Any, case: dict[str, Any]) -> str:
             if not abs(value - expected) <= max(1, abs(expected)) / 10**60:
                 return "wrong"
         except (ArithmeticError, RuntimeError, TypeError, ValueError):
-            return "wrong"
+            return "error"
     return "right"
 
 
@@ -100,7 +101,9 @@ def main() -> None:
     for case in cases:
         for name, system in systems.items():
             results[name].append(measure(system, case, limit))
-        print(f"{case['id']:36}", *(f"{found[-1][0]:>16} {found[-1][1]:6.2f}" for found in results.values()), flush=True)
+        print(
+            f"{case['id']:36}", *(f"{found[-1][0]:>16} {found[-1][1]:6.2f}" for found in results.values()), flush=True
+        )
     print("\n| sums | system |", " | ".join(VERDICTS), "| median s | slowest s | total s |")
     print("| --- " * (len(VERDICTS) + 5) + "|")
     solvable = [bool(case["closed"] or case.get("solvable")) for case in cases]

@@ -14,7 +14,7 @@ _STYLES = {
     "nonzero": {"color": "#1f5fa8", "size": 40},
     "zero": {"color": "white", "markeredgecolor": "#1f5fa8", "size": 30},
     "outside the range": {"color": "#b5b5b5", "size": 14},
-    "pole": {"color": "#c62828", "marker": "x", "size": 40},
+    "pole": {"color": "#c62828", "marker": "X", "size": 60},
 }
 
 
@@ -52,7 +52,6 @@ def support(total: Sum, last: int) -> Any:
         if points[kind]:
             picture += plot.points(points[kind], legend_label=kind, legend_color="black", zorder=5, **style)
     picture.set_axes_range(-0.5, last + 0.5, low - 0.5, high + 0.5)
-    picture.set_legend_options(loc="upper left", bbox_to_anchor=(1.02, 1), shadow=False, numpoints=1, handlelength=2)
     return _framed(picture, axes_labels=[total.n, total.k])
 
 
@@ -75,7 +74,6 @@ def orbits(names: Sequence[str], rows: Sequence[Sequence[dict[int, int]]], label
     for j in range(len(names)):
         picture += plot.line([(left, -j), (right, -j)], color="#b5b5b5", zorder=-1)
     picture.set_axes_range(left, right, 0.5 - max(len(names), 1), 0.5)
-    picture.set_legend_options(loc="upper left", bbox_to_anchor=(1.02, 1), shadow=False, markerscale=0.5)
     ticks = [list(range(left, right + 1, 1 + (right - left) // 20)), [-j for j in range(len(names))]]
     return _framed(
         picture,
@@ -87,5 +85,9 @@ def orbits(names: Sequence[str], rows: Sequence[Sequence[dict[int, int]]], label
 
 
 def _framed(picture: Any, **options: Any) -> Any:
+    picture.legend(True)
+    picture.set_legend_options(
+        loc="upper left", bbox_to_anchor=(1.02, 1), font_weight="normal", handlelength=2, labelspacing=0.6
+    )
     picture._set_extra_kwds({"frame": True, "axes": False, "axes_labels_size": 1.1, **options})
     return picture

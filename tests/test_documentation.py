@@ -1,5 +1,6 @@
 """Every example runs: those of the docstrings, of the README and the manual, and of the notebooks."""
 
+import importlib.util
 import inspect
 import os
 import re
@@ -11,8 +12,11 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from sage.repl.preparse import preparse
 
 import sage_telescope
+from sage_telescope.ore_ring import RecurrenceOperator
+from sage_telescope.storage import Stored
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -69,11 +73,11 @@ def test_links(page):
 def public_objects():
     """The exported names, and the members of every class that the top level of the package defines."""
     yield from ((name, getattr(sage_telescope, name)) for name in sage_telescope.__all__)
-    pending = [sage_telescope.storage.Stored, sage_telescope.DifferenceField, sage_telescope.ore_ring.RecurrenceOperator]
+    pending = [Stored, sage_telescope.DifferenceField, RecurrenceOperator]
     while pending:
         cls = pending.pop()
         pending += [c for c in cls.__subclasses__() if c.__name__[0] != "_" and "_with_category" not in c.__name__]
-        if cls is not sage_telescope.storage.Stored:
+        if cls is not Stored:
             yield cls.__name__, cls
         for owner in (c for c in cls.__mro__ if c.__module__.startswith("sage_telescope")):
             for name, member in vars(owner).items():
@@ -93,6 +97,11 @@ def test_notebook(path, monkeypatch):
     notebook = nbformat.read(path, as_version=4)
     if sage_telescope.operators._ore_algebra() is None:
         notebook.cells = [cell for cell in notebook.cells if "ore_algebra" not in cell.metadata.get("tags", ())]
+    if not importlib.util.find_spec("sage.all"):  # the wheels have no working Sage kernel, so imitate one
+        notebook.metadata.kernelspec.name = "python3"
+        for cell in notebook.cells:
+            cell.source = preparse(cell.source.replace("%display latex", "")) if cell.cell_type == "code" else ""
+        notebook.cells.insert(0, nbformat.v4.new_code_cell("from sage_telescope._bootstrap import *"))
     monkeypatch.setenv("PATH", ENVIRONMENT["PATH"])
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(ROOT), os.environ.get("PYTHONPATH", "")]))
     NotebookClient(notebook, timeout=300).execute()
