@@ -12,7 +12,7 @@ from sage_telescope import creative_telescoping, telescoper
 
 from .children import Outcome, in_child, peak_megabytes
 
-_WARM_UP = ["binomial(n,k)^2", "qbinomial(n,k,q)*z^k"]
+_WARM_UP = ["binomial(n,k)^2", "qbinomial(n,k,q)", "binomial(n,k)*y^k*z^n"]
 _SHORT_SECONDS = 1
 _REPEATS = 3
 

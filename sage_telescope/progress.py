@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import time
 import warnings
@@ -17,13 +18,13 @@ class _Display:
     """One line that names the present stage. It appears once the work has lasted ``QUIET_SECONDS``."""
 
     def __init__(self) -> None:
-        self.start, self.stage = time.monotonic(), ""
+        self.start, self.stage, self.pid = time.monotonic(), "", os.getpid()
         self.last: tuple[str, int, int | None] = "working", 0, None
         self.bar: Any = None
 
     def show(self, stage: str, done: int, total: int | None) -> None:
         self.last = stage, done, total
-        if time.monotonic() - self.start < QUIET_SECONDS:
+        if time.monotonic() - self.start < QUIET_SECONDS or os.getpid() != self.pid:  # a forked worker stays quiet
             return
         if self.bar is None:
             with warnings.catch_warnings():  # a notebook without widgets gets a text bar, and needs no warning
@@ -32,7 +33,7 @@ class _Display:
             self.bar = tqdm(desc=stage, total=total, initial=done, unit="", leave=False, miniters=0)
         elif stage != self.stage or done < self.bar.n:
             self.bar.set_description_str(stage, refresh=False)
-            self.bar.total = total
+            self.bar.total, self.bar.initial = total, 0
             self.bar.reset(total)
         self.stage = stage
         self.bar.update(done - self.bar.n)

@@ -15,8 +15,18 @@ _MOST_PAIRS_AT_ONCE = 5 * 10**7
 
 
 def without_content(ring: Ring, vector: Sequence[Polynomial]) -> list[Polynomial]:
-    content = ring.content(vector)
-    return list(vector) if content.is_one() or content.is_zero() else [p / content for p in vector]
+    """Divide by the content. That of the two smallest entries is tried first: a division is cheaper than a gcd."""
+    content = ring.content(sorted(filter(None, vector), key=len)[:2])
+    while not content.is_one() and not content.is_zero():
+        quotients = []
+        for p in vector:
+            if (quotient := ring.exact_quotient(p, content)) is None:
+                content = content.gcd(p)
+                break
+            quotients.append(quotient)
+        else:
+            return quotients
+    return list(vector)
 
 
 def dot(ring: Ring, first: Sequence[Polynomial], second: Sequence[Polynomial]) -> Polynomial:
