@@ -52,7 +52,7 @@ def support(total: Sum, last: int) -> Any:
         if points[kind]:
             picture += plot.points(points[kind], legend_label=kind, legend_color="black", zorder=5, **style)
     picture.set_axes_range(-0.5, last + 0.5, low - 0.5, high + 0.5)
-    return _framed(picture, axes_labels=[total.n, total.k])
+    return _framed(picture, {"loc": "upper left", "bbox_to_anchor": (1.02, 1)}, axes_labels=[total.n, total.k])
 
 
 def orbits(names: Sequence[str], rows: Sequence[Sequence[dict[int, int]]], labels: Sequence[str]) -> Any:
@@ -73,10 +73,11 @@ def orbits(names: Sequence[str], rows: Sequence[Sequence[dict[int, int]]], label
         )
     for j in range(len(names)):
         picture += plot.line([(left, -j), (right, -j)], color="#b5b5b5", zorder=-1)
-    picture.set_axes_range(left, right, 0.5 - max(len(names), 1), 0.5)
+    picture.set_axes_range(left, right + 0.3 * (right - left), 0.5 - max(len(names), 1), 0.5)
     ticks = [list(range(left, right + 1, 1 + (right - left) // 20)), [-j for j in range(len(names))]]
     return _framed(
         picture,
+        {"loc": "center right"},
         ticks=ticks,
         tick_formatter=[None, list(names)],
         axes_labels=["steps along the orbit", ""],
@@ -84,10 +85,8 @@ def orbits(names: Sequence[str], rows: Sequence[Sequence[dict[int, int]]], label
     )
 
 
-def _framed(picture: Any, **options: Any) -> Any:
+def _framed(picture: Any, legend: dict[str, Any], **options: Any) -> Any:
     picture.legend(True)
-    picture.set_legend_options(
-        loc="upper left", bbox_to_anchor=(1.02, 1), font_weight="normal", handlelength=2, labelspacing=0.6
-    )
+    picture.set_legend_options(font_weight="normal", handlelength=2, labelspacing=0.6, **legend)
     picture._set_extra_kwds({"frame": True, "axes": False, "axes_labels_size": 1.1, **options})
     return picture

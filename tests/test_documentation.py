@@ -54,7 +54,7 @@ def commands():
             yield from re.findall(r"^\$ (.*sage-telescope.*)\n((?:[^$\n].*\n)*)", block, re.M)
 
 
-@pytest.mark.parametrize(("command", "output"), commands())
+@pytest.mark.parametrize(("command", "output"), list(commands()))
 def test_command(command, output):
     def timeless(text):
         return re.sub(r'"seconds": [\d.]+', "", text)
