@@ -25,18 +25,18 @@ def warm_up() -> None:
     gc.freeze()
 
 
-def measure(term: str, limit: float) -> Outcome:
+def measure(term: str, limit: float, algorithm: str | None = None) -> Outcome:
     """Return one run; or if that is short, the best of a few, each in a fresh child."""
-    outcomes = [in_child(lambda: _run(term), limit, allowance=limit)]
+    outcomes = [in_child(lambda: _run(term, algorithm), limit, allowance=limit)]
     if outcomes[0].finished and outcomes[0].seconds < _SHORT_SECONDS:
-        outcomes += [in_child(lambda: _run(term), limit, allowance=limit) for _ in range(_REPEATS - 1)]
+        outcomes += [in_child(lambda: _run(term, algorithm), limit, allowance=limit) for _ in range(_REPEATS - 1)]
     return min(outcomes, key=lambda outcome: outcome.seconds)
 
 
-def _run(term: str) -> Outcome:
+def _run(term: str, algorithm: str | None) -> Outcome:
     warm_up()
     start = time.process_time()
-    pair = creative_telescoping(term, "k", "n", progress=False)
+    pair = creative_telescoping(term, "k", "n", algorithm=algorithm, progress=False)
     seconds, megabytes = time.process_time() - start, peak_megabytes()
     pair.certificate_parts  # noqa: B018
     with_parts = time.process_time() - start

@@ -27,8 +27,22 @@ from .peers import PEERS
 from .targets import HEAVY_ROWS, Row, mean_ratio, verdict
 
 CASES = [json.loads(line) for line in Path(__file__).with_name("benchmark.jsonl").read_text().splitlines()]
-PARTS = ("terms", "peers", "workers", "scaling")
+PARTS = ("terms", "peers", "workers", "routes", "scaling")
 GROWING_FAMILIES = ("power", "pole")
+CROSSOVER_TERMS = (
+    "binomial(n,k)^5",
+    "binomial(n,k)^9",
+    "binomial(n,k)^14",
+    "1/(n+60*k)",
+    "binomial(n,k)^5*x^k",
+    "binomial(n,k)^7*x^k",
+    "qbinomial(n,k,q)^4",
+    "qbinomial(n,k,q)^5",
+    "qbinomial(n,k,q)^2*x^k",
+    "qbinomial(n,k,q)^3*x^k",
+    "binomial(n,k)*x^k/((n+2*k+a)*(n+k+b))",
+    "q^k*qbinomial(n,k,q)/((1-a*q^k)*(1-a*q^(k+12)))",
+)
 
 
 def _line(*cells: object) -> None:
@@ -99,6 +113,13 @@ def workers_figure(limit: float) -> None:
     print(f"That is {alone / two:.2f} times as fast (target 1.5).")
 
 
+def routes_table(limit: float) -> None:
+    _heading("term", "order", "exact", "modular", "automatic")
+    for term in CROSSOVER_TERMS:
+        outcomes = [measure(term, limit, algorithm) for algorithm in ("exact", "modular", None)]
+        _line(f"`{term}`", outcomes[-1].order, *map(_seconds, outcomes))
+
+
 def scaling_table(limit: float, plot: Path | None) -> None:
     _heading("s", "order", "degree", "kilobytes", "seconds")
     points = []
@@ -154,6 +175,8 @@ def main() -> None:
         terms_table([case for case in CASES if re.search(options.match, case["id"])], peers, options.limit)
     if "workers" in parts:
         workers_figure(options.limit)
+    if "routes" in parts:
+        routes_table(options.limit)
     if "scaling" in parts:
         scaling_table(options.limit, options.plot)
 
