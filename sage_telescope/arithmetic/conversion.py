@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
+from sage.rings.fraction_field_element import FractionFieldElement, FractionFieldElement_1poly_field
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -66,7 +67,12 @@ def sage_fraction(f: RationalFunction, indices: Sequence[int]) -> Any:
 
 def coprime_fraction(field: Any, num: Any, den: Any) -> Any:
     """Return ``num/den`` in a Sage fraction field, sparing it the gcd of two coprime polynomials."""
-    return field._element_class(field, num, den, coerce=False, reduce=False)
+    kind = field._element_class
+    if kind is not FractionFieldElement_1poly_field or not den.is_one():
+        return kind(field, num, den, coerce=False, reduce=False)
+    fraction = kind.__new__(kind)  # its own constructor would divide every coefficient by 1
+    FractionFieldElement.__init__(fraction, field, num, den, coerce=False, reduce=False)
+    return fraction
 
 
 def tower_ring(ring: Ring, main: int, parameters: Sequence[int]) -> Any:
