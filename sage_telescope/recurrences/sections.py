@@ -8,6 +8,7 @@ from ..arithmetic.modular import Point, pivot_columns
 from ..arithmetic.rational import RationalFunction, common_denominator, primitive_part, total
 from ..difference.asymptotics import Asymptotics, Edge, Operator
 from ..difference.automorphism import Automorphism
+from ..telescoping.ore import cofactor
 from .hypergeometric import ground_field, with_root
 from .polynomial import cleared, integer_roots
 from .singularities import trimmed
@@ -39,15 +40,7 @@ def section(
                 relations.append([RationalFunction(ring, c * d) for c, d in zip(relation, dens, strict=True)])
     multiple = [RationalFunction(ring, p) for p in primitive_part(relations[0])[0]]
     spread = [f for c in multiple for f in (c, *[one * 0] * (modulus - 1))][: 1 - modulus]
-    return multiple, _right_quotient(sigma, spread, operator)
-
-
-def _right_quotient(sigma: Automorphism, multiple: Operator, operator: Operator) -> list[RationalFunction]:
-    order, quotient = len(operator) - 1, dict[int, RationalFunction]()
-    for i in reversed(range(len(multiple) - order)):
-        known = (c * sigma(operator[i + order - j], j) for j, c in quotient.items() if j <= i + order)
-        quotient[i] = (multiple[i + order] - total(sigma.ring, known)) / sigma(operator[-1], i)
-    return list(quotient.values())[::-1]
+    return multiple, cofactor(sigma, spread, list(operator))
 
 
 def interlacing_moduli(sigma: Automorphism, operator: Operator) -> list[int]:

@@ -8,24 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from ..arithmetic.rational import RationalFunction, primitive_part
-from ..difference.automorphism import Automorphism
-from ..errors import InternalError
 from ..recurrences.unrolling import unroll
-from ..telescoping.ore import Operator, lclm, multiply
+from ..telescoping.ore import Operator, cofactor, lclm, multiply
 from .annihilation import sequence_annihilator
 from .sequences import Lift, Sequence, SequenceSpace
-
-
-def cofactor(sigma: Automorphism, multiple: Operator, factor: Operator) -> Operator:
-    """Return the operator whose composition with ``factor`` is ``multiple``."""
-    rest, result = list(multiple), []
-    for i in range(len(multiple) - len(factor), -1, -1):
-        result.append(rest[i + len(factor) - 1] / sigma(factor[-1], i))
-        for j, b in enumerate(factor):
-            rest[i + j] -= result[-1] * sigma(b, i)
-    if any(rest):
-        raise InternalError("a common multiple of operators is not divisible by one of them")
-    return result[::-1]
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from ..arithmetic.modular import Point
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.reconstruction import first_dependence, reconstruct
-from ..telescoping.ore import lclm
-from .relations import Relation, cofactor
+from ..telescoping.ore import cofactor, lclm
+from .relations import Relation
 from .sequences import Lift, Sequence
 
 _MOST_UNKNOWNS = 250

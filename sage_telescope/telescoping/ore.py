@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from ..arithmetic.rational import RationalFunction, primitive_part, total
 from ..arithmetic.rings import Polynomial, Ring
 from ..difference.automorphism import Automorphism
+from ..errors import InternalError
 from .annihilator import annihilator
 
 Operator: TypeAlias = list[RationalFunction]
@@ -44,6 +45,18 @@ def primitive(operator: Operator) -> list[Polynomial]:
 def multiply(sigma: Automorphism, left: Operator, right: Operator) -> Operator:
     product = apply(left, lambda v: {i + 1: sigma(c) for i, c in v.items()}, dict(enumerate(right)))
     return [product.get(i, left[0] * 0) for i in range(len(left) + len(right) - 1)]
+
+
+def cofactor(sigma: Automorphism, multiple: Operator, factor: Operator) -> Operator:
+    """Return the operator whose composition with ``factor`` is ``multiple``."""
+    rest, result = list(multiple), []
+    for i in range(len(multiple) - len(factor), -1, -1):
+        result.append(rest[i + len(factor) - 1] / sigma(factor[-1], i))
+        for j, b in enumerate(factor):
+            rest[i + j] -= result[-1] * sigma(b, i)
+    if any(rest):
+        raise InternalError("a common multiple of operators is not divisible by one of them")
+    return result[::-1]
 
 
 def lclm(sigma: Automorphism, operators: Sequence[Operator]) -> Operator:
