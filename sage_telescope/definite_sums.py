@@ -42,7 +42,8 @@ class DefiniteSum(Stored, kind="definite sum"):
 
     INPUT:
 
-    - ``term`` -- a (`q`-)hypergeometric term, or a sum of such terms
+    - ``term`` -- a (`q`-)hypergeometric term, or a sum of such terms; it may be so only in
+      residue classes of ``k``, as with ``floor(k/2)``
     - ``k`` -- the summation variable
     - ``lo``, ``hi`` -- the bounds, both included: linear in ``n``, floors allowed, or infinite
       if only finitely many terms are nonzero. The sum is 0 where ``hi < lo``

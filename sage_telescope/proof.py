@@ -15,12 +15,13 @@ from .sum_values import readable_node, sage_operator
 from .sums.direct import Statement
 from .sums.display import sequence_node
 from .sums.proofs import Verdict, compare, side_terms
+from .sums.residues import SplitSum
 from .sums.steps import Step
 from .sums.sum import Sum
 from .sums.workspace import Workspace
 from .telescoping.ore import Operator
 from .terms.printing import latex
-from .terms.syntax import Add, Node, Symbol, add
+from .terms.syntax import ZERO, Add, Node, Symbol, add
 
 _LONGEST_FORMULA = 4000
 _MOST_VALUES_SHOWN = 8
@@ -141,6 +142,10 @@ class _Writer:
         operator = sage_operator(self.space, coefficients)
         return _Math(summary(operator), latex_summary(operator))
 
+    def equation(self, coefficients: Operator, sequence: str, rhs: Node) -> _Math:
+        applied = "" if coefficients == [1] else _math("(", self.operator(coefficients), ") ")
+        return _math(applied, f"{sequence} = ", rhs, displayed=True)
+
     def since(self, start: int) -> _Math:
         return _math(self.n, f" >= {start}")
 
@@ -174,16 +179,19 @@ class _Writer:
         yield from self._conclusion(verdict)
 
     def _sum(self, name: str, side: Sum) -> Iterator[_Paragraph]:
+        if isinstance(side, SplitSum):
+            modulus, shear = side.split.modulus, side.split.shear
+            index = add([modulus * self.k, *([shear * self.n] if shear else [])])
+            places = [x for r in range(modulus) for x in (", ", _math(index + r))][1:]
+            yield ["Split the range of ", _math(name), " by putting ", *places, " for ", _math(self.k), "."]
         if len(side.steps) > 1:
             yield [_math(name), f" is the total of {len(side.steps)} sums."]
         for i, step in enumerate(side.steps, 1):
             yield from self._step(name if len(side.steps) == 1 else f"{name}{i}", step)
         derived, relation = max(step.rhs.start for step in side.steps), side.telescoped
         if len(side.steps) > 1:
-            equation = _math(
-                "(", self.operator(relation.operator), f") {name} = ", sequence_node(relation.rhs), displayed=True
-            )
-            yield ["A common left multiple of these operators gives", equation]
+            how = "A common left multiple of these operators" if relation.order else "Adding them"
+            yield [f"{how} gives", self.equation(relation.operator, name, sequence_node(relation.rhs))]
         if relation.start < derived:
             yield ["Direct summation shows that this holds from ", _math(self.n, f" = {relation.start}"), " on."]
 
@@ -213,7 +221,7 @@ class _Writer:
     def _conclusion(self, verdict: Verdict) -> Iterator[_Paragraph]:
         relation = verdict.relation
         assert relation is not None
-        equation = _math("(", self.operator(relation.operator), ") (A - B) = 0", displayed=True)
+        equation = self.equation(relation.operator, "(A - B)" if relation.order else "A - B", ZERO)
         how = "Combining the two recurrences" if isinstance(self.right, Sum) else "Putting B into the recurrence"
         yield [f"{how} gives, for ", self.since(relation.start), ",", equation]
         regular = max(relation.start, relation.regular_from)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from contextlib import suppress
 from typing import Any
 
 from sage.functions.generalized import kronecker_delta
@@ -12,7 +13,7 @@ from sage.symbolic.ring import SR
 
 from .arithmetic.factored import expanded_combination
 from .definite_sums import DefiniteSum, summand
-from .errors import NoTelescoperError, TelescopeError, UndecidedError
+from .errors import NoTelescoperError, TelescopeError, UndecidedError, UndefinedSumError
 from .indefinite import antidifference
 from .size_limits import limits
 from .sum_values import readable_node, sage_value
@@ -25,6 +26,7 @@ from .terms.symbolic import expression
 from .terms.syntax import INFINITY, Call, Node, Power, Symbol
 
 _LONGEST_DIRECT_SUM = 2000
+_MOST_UNDEFINED_TAILS = 20
 
 
 def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = None) -> Any:
@@ -63,19 +65,32 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
     if index in symbols:
         raise TelescopeError(f"a bound depends on the summation variable {index}")
     if symbols:
-        return _for_all(DefiniteSum(node, index, first, last, "n" if "n" in symbols else symbols[0], q=base))
+        total = DefiniteSum(node, index, first, last, "n" if "n" in symbols else symbols[0], q=base)
+        try:
+            return _for_all(total)
+        except EndlessSumError:
+            if (value := _tail(total)) is None:
+                raise
+            return value
     fresh = next(name for i in itertools.count() if (name := "n" + "_" * i) not in node.names() | {index})
-    constant = DefiniteSum(node, index, first, last, fresh, q=base)
+
+    def terminating() -> Any | None:
+        for name in sorted(node.names() - {index}, key=lambda name: (name != "n", name)):
+            with suppress(TelescopeError):
+                return _for_all(DefiniteSum(node, index, first, last, name, q=base))
+        return None
+
+    try:
+        constant = DefiniteSum(node, index, first, last, fresh, q=base)
+    except TelescopeError:
+        if last != INFINITY and first != -INFINITY or (value := terminating()) is None:
+            raise
+        return value
     try:
         return _constant(constant)
-    except EndlessSumError as refusal:
-        for name in sorted(node.names() - {index}, key=lambda name: (name != "n", name)):
-            try:
-                return _for_all(DefiniteSum(node, index, first, last, name, q=base))
-            except TelescopeError:
-                continue
-        if (value := _series(constant)) is None:
-            raise refusal from None
+    except EndlessSumError:
+        if (value := terminating()) is None and (value := _series(constant)) is None:
+            raise
         return value
 
 
@@ -87,7 +102,7 @@ def _partial_sums(total: DefiniteSum) -> DefiniteSum:
 def _constant(total: DefiniteSum) -> Any:
     """Return a sum whose bounds are numbers: a long one from the closed form of its partial sums, if there is one."""
     lo, hi = total._workspace.run(lambda s: s.given)
-    if lo and hi and (length := hi(0) - lo(0)) > _LONGEST_DIRECT_SUM:
+    if lo and hi and (length := hi(0) - lo(0)) > _LONGEST_DIRECT_SUM and _settles_early(total, lo(0), length):
         try:
             form = _partial_sums(total).closed_form()
         except TelescopeError:
@@ -97,6 +112,15 @@ def _constant(total: DefiniteSum) -> Any:
                 limits._check("digits", length, "the sum")
             return form.expression.subs({total._n: length})
     return SR(total(0))
+
+
+def _settles_early(total: DefiniteSum, first: int, length: int) -> bool:
+    """Tell whether a closed form pays: it takes all the partial sums up to the last zero or pole of the term."""
+    try:
+        lines = total._workspace.run(lambda s: [line for lines in s.lines.values() for line in lines])
+    except TelescopeError:
+        return False
+    return length > limits.terms or all(max(0, line.offset - first) ** 2 <= length for line in lines)
 
 
 def _is_exponential(node: Node, n: str) -> bool:
@@ -116,8 +140,23 @@ def _series(total: DefiniteSum) -> Any | None:
     return _partial_sums(total)._workspace.run(evaluate)
 
 
-def _for_all(total: DefiniteSum) -> Any:
-    """Return the closed form, mended at the indices below its start, or the unevaluated sum."""
+def _tail(total: DefiniteSum) -> Any | None:
+    """Return a series from a growing lower bound on, as the whole series less its first terms."""
+    statement, (k, n) = total._statement, total._variables
+    lo = total._workspace.run(lambda s: s.given[0])
+    if n in statement.term.names() or lo is None or any(lo(i) > lo(i + 1) for i in range(lo.period)):
+        return None
+    for least in range(_MOST_UNDEFINED_TAILS):
+        first = lo(least)
+        with suppress(UndefinedSumError):
+            if (whole := _series(DefiniteSum(statement.term, k, first, INFINITY, n, q=total._q))) is None:
+                return None
+            return whole - _for_all(DefiniteSum(statement.term, k, first, statement.lo - 1, n, q=total._q), least)
+    return None
+
+
+def _for_all(total: DefiniteSum, least: int = 0) -> Any:
+    """Return the closed form, mended at the indices from ``least`` up to its start, or the unevaluated sum."""
     try:
         form = total.closed_form()
     except (NoTelescoperError, UndecidedError):
@@ -130,7 +169,7 @@ def _for_all(total: DefiniteSum) -> Any:
     def corrections(s: Sum) -> list[tuple[int, int, Node]]:
         """For each small index: how far to move it off a pole of the closed form, and what to add."""
         found = []
-        for i in range(start):
+        for i in range(least, start):
             if (terms := s.defined_terms(i)) is not None:
                 move = 0 if s.expression_terms(node, i) is not None else start - i
                 pairs = [*terms, *((f, -c) for f, c in s.expression_terms(node, i + move) or ())]

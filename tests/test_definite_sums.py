@@ -196,3 +196,36 @@ def test_plot_shows_the_support():
     assert sorted(zip(nonzero.xdata, nonzero.ydata, strict=True)) == [
         (n, k) for n in range(7) for k in range(n // 2 + 1)
     ]
+
+
+@pytest.mark.parametrize(
+    ("term", "lo", "hi"),
+    [
+        ("floor(k/2)*k", "-n", "floor(n/2)"),
+        ("floor(floor(k/2)/2)", "3", "n"),
+        ("(-1)^(k*(k-1)/2)*binomial(n,k)", "0", "n"),
+        ("(-1)^k*binomial(n,k)*binomial(k,floor(k/2))", "0", "n"),
+        ("binomial(floor((n+k)/2),k)", "0", "n"),
+        ("binomial(n,floor(k/3))*x^k", "-oo", "oo"),
+        ("(-1)^(k*(k+1)/2)*qbinomial(n,k,q)", "0", "n"),
+        ("1/(1-q^floor(k/2))-1/(1-q^(floor(k/2)+1))", "2", "n"),
+        ("1/(1-q^k)", "1", "floor(n/2)"),
+    ],
+)
+def test_residue_classes(term, lo, hi):
+    assert_holds(definite(term, lo, hi).recurrence(), term, lo, hi)
+
+
+def test_pole_in_a_residue_class():
+    with pytest.raises(UndefinedSumError, match="n = 6, k = 6"):
+        definite("1/(floor(k/2)-3)").recurrence()
+    with pytest.raises(UndefinedSumError, match="k = 35"):
+        definite("gamma(1-k/35)/gamma(-k/35)", "1", "35*n").recurrence()
+
+
+def test_binomial_that_is_zero_in_one_residue_class():
+    terms = [(1 - Fraction(k, 7)) * (2 - Fraction(k, 7)) / 2 if k % 7 else 0 for k in range(1, 40)]
+    recurrence = definite("binomial(2-k/7,-k/7)", "1", "n").recurrence()
+    assert list(map(number, recurrence.terms(30))) == [sum(terms[: recurrence.start + i]) for i in range(30)]
+    with pytest.raises(TelescopeError, match="drops to 0"):
+        definite("binomial(3-n/7,-n/7)*binomial(n,k)")

@@ -144,3 +144,33 @@ def test_other_series_are_refused(term):
 def test_summation_without_bounds_is_indefinite():
     assert number(summation("k*factorial(k)", "k"), k=5) == 120
     assert summation("binomial(n,k)^3", "k", 0, "n").subs({SR.var("n"): 4}) == 346
+
+
+def test_claim_that_is_undefined_from_some_index_on():
+    assert definite("1").prove("(n+1)*factorial(10-n)/factorial(10-n)").counterexample == 11
+
+
+def test_proof_names_the_residue_classes():
+    proof = definite("2^k*binomial(n,k)*binomial(n-k,floor((n-k)/2))").prove("binomial(2*n+1,n)")
+    assert proof and "putting 2*k + n, 2*k + n + 1 for k" in str(proof)
+
+
+def test_summation_with_a_floor_of_the_symbol_that_ends_the_series():
+    term = "binomial(n,floor((n-k)/2))*(k+1)"
+    answer = summation(term, "k", 0, "oo")
+    assert [number(answer, n=n) for n in range(7)] == [brute.total(term, "0", "oo", n=n) for n in range(7)]
+
+
+def test_tail_of_a_series():
+    tail = summation("1/(k*(k+1))", "k", "n", "oo")
+    assert [number(tail, n=n) for n in range(1, 6)] == [Fraction(1, n) for n in range(1, 6)]
+    tail = summation("1/2^k", "k", "floor(n/2)", "oo")
+    assert [number(tail, n=n) for n in range(6)] == [Fraction(2, 2 ** (n // 2)) for n in range(6)]
+    with pytest.raises(TelescopeError, match="does not terminate"):
+        summation("1/k^2", "k", "n", "oo")
+
+
+def test_long_sum_with_a_distant_pole():
+    assert number(summation("1/((k-3500)*(k-3501))", "k", 0, 3000)) == Fraction(1, 500) - Fraction(1, 3501)
+    with pytest.raises(UndefinedSumError, match="k = 2500"):
+        summation("1/(k-2500)", "k", 0, 3000)

@@ -21,7 +21,7 @@ from ..terms.powers import NotRationalError
 from ..terms.products import Product
 from ..terms.syntax import Node, Symbol
 from .bounds import Bound
-from .lines import Line
+from .lines import Line, pole_period
 from .sequences import Sequence, SequenceSpace, by_classes
 
 
@@ -203,9 +203,10 @@ class _Band:
         """Check that the parts are defined, and in their formal ratios, on the run of good points from ``k`` on."""
         parts, ratios = self.identity.parts, self.identity.ratios
         first = total.value(parts[0].core, k)
-        if not self.hi:
-            for part in parts:
-                total.value(part.core, k + 1)
+        for part in parts:
+            for j in range(k + 1, k + pole_period(self.space.reader, part)):
+                if not self.hi or j <= self.hi(total.residue):
+                    total.value(part.core, j)
         for part, ratio in zip(parts[1:], ratios[1:], strict=True):
             difference = LineSum(self.space, self.slope, total.modulus, total.residue)
             if product := total.value(part.core, k):

@@ -42,7 +42,6 @@ class DirectSum:
     def __init__(self, statement: Statement, space: SequenceSpace) -> None:
         self.statement, self.space, self.reader = statement, space, space.reader
         self.k, self.n = self.reader.frame.variables
-        self.parts = parts(self.reader, statement.term, space.q_case)
         if statement.lo == INFINITY or statement.hi == -INFINITY:
             raise TelescopeError(f"a sum cannot run from {statement.lo} to {statement.hi}")
         self.given = [
@@ -51,6 +50,10 @@ class DirectSum:
         ]
         self._terms: dict[int, Pairs] = {}
         self._values: dict[int, RationalFunction] = {}
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return parts(self.reader, self.statement.term, self.space.q_case)
 
     def range(self, n: int) -> tuple[int, int]:
         """Return the first and the last `k` at ``n``."""

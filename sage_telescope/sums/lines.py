@@ -33,18 +33,49 @@ Region = tuple[Line | None, Line | None]
 """The lines below and above a region; ``None`` where it is unbounded."""
 
 
+class _Linear(NamedTuple):
+    """The coefficients of a linear form."""
+
+    n: Fraction
+    k: Fraction
+    constant: Fraction
+
+
 def _zero_line(a: Fraction, b: Fraction, c: Fraction) -> list[Line]:
     """Return the line `a*n + b*k + c = 0`, if it is one."""
     return [Line(-a / b, -c / b)] if b else [Line(None, -c / a)] if a else []
 
 
-def critical_lines(reader: Reader, part: Part, region: Region) -> set[Line]:
-    """Return the lines where a gamma function of the part reaches its poles, or a denominator vanishes."""
-    lines: set[Line] = set()
+def _gammas(reader: Reader, part: Part) -> Iterator[_Linear]:
+    """Yield the levels of those gamma functions of a part that can meet a pole."""
     for node in part.core.walk():
         for piece in definition(node) if isinstance(node, Call) else ():
-            for gamma in gammas_of(reader, piece):
-                lines.update(_gamma_line(reader, gamma))
+            yield from filter(None, (_level(reader, gamma) for gamma in gammas_of(reader, piece)))
+
+
+def pole_period(reader: Reader, part: Part) -> int:
+    """Return the period in `k` with which poles recur between the critical lines."""
+    return math.lcm(*(level.k.denominator for level in _gammas(reader, part)))
+
+
+def check_binomials(reader: Reader, part: Part) -> None:
+    """
+    Refuse a binomial whose arguments can be two negative integers in just some residue classes.
+
+    There it is 0 by convention, and not what the shift quotients make of its values in the other classes.
+    """
+    for node in part.core.walk():
+        if isinstance(node, Call) and node.function in ("binomial", "qbinomial"):
+            u, v = (_level(reader, Gamma(reader.rational(x))) for x in node.arguments[:2])
+            if u and v and (u.k or u.n < 0) and (v.k.denominator > 1 or v.n.denominator > 1):
+                raise TelescopeError(
+                    f"{node} is not hypergeometric: it drops to 0 wherever {node.arguments[1]} is a negative integer"
+                )
+
+
+def critical_lines(reader: Reader, part: Part, region: Region) -> set[Line]:
+    """Return the lines where a gamma function of the part reaches its poles, or a denominator vanishes."""
+    lines = {line for level in _gammas(reader, part) for line in _zero_line(*level)}
     for node in denominators(part.rational):
         if not (f := reader.factored(node)):
             raise TelescopeError(f"the denominator {node} is zero")
@@ -52,14 +83,14 @@ def critical_lines(reader: Reader, part: Part, region: Region) -> set[Line]:
     return lines
 
 
-def _gamma_line(reader: Reader, gamma: Gamma) -> list[Line]:
+def _level(reader: Reader, gamma: Gamma) -> _Linear | None:
     (k, n), levels = reader.frame.variables, []
     for i, j in ((0, 0), (1, 0), (0, 1)):
         level = rational_level(Gamma(reader.at(reader.at(gamma.z, k, j), n, i), gamma.base))
         if level is None:
-            return []
+            return None
         levels.append(level)
-    return _zero_line(levels[1] - levels[0], levels[2] - levels[0], levels[0])
+    return _Linear(levels[1] - levels[0], levels[2] - levels[0], levels[0])
 
 
 def zero_lines(reader: Reader, polynomials: Iterable[Irreducible], region: Region) -> set[Line]:

@@ -9,6 +9,7 @@ from ..errors import InternalError
 from ..terms.syntax import Node
 from .constants import require_apparent
 from .relations import Relation
+from .sequences import LastingPoleError
 from .sum import Sum
 from .zero_test import Pairs
 
@@ -54,7 +55,10 @@ def compare(left: Sum, right: Sum | Node, start: int) -> Verdict:
     early = start + _LOOK_FIRST
     if any(left.is_zero.image(difference(n) or ()) != 0 for n in range(start, early)) and (found := refutation(early)):
         return found
-    relation = left.telescoped + -(right.telescoped if isinstance(right, Sum) else _closed(left, right))
+    try:
+        relation = left.telescoped + -(right.telescoped if isinstance(right, Sum) else _closed(left, right))
+    except LastingPoleError:
+        return Verdict(next(filter(fails, itertools.count(start))), None, checked, skipped)
     if found := refutation(end := relation.determined_after(start)):
         return found
     if not relation.rhs:

@@ -36,6 +36,10 @@ Lift: TypeAlias = Callable[[RationalFunction], Any]
 """Maps a constant to the field in which values are wanted: to itself, to `QQ`, or modulo a prime."""
 
 
+class LastingPoleError(TelescopeError):
+    """An expression is undefined at infinitely many indices."""
+
+
 def by_classes(function: Callable[[int], T], modulus: int = 1) -> T:
     """Call ``function`` on a modulus, and on multiples of it until its residue classes are fine enough."""
     while True:
@@ -157,7 +161,7 @@ class SequenceSpace:
         for residue in range(modulus):
             value = self.values(node.substitute({self.variable: modulus * Symbol(self.variable) + residue}))
             if value.pole:
-                raise TelescopeError(f"{node} is undefined for infinitely many {self.variable}")
+                raise LastingPoleError(f"{node} is undefined for infinitely many {self.variable}")
             terms, index = (
                 ({}, 0) if value.zero else self.product(self.reader.product(value.node), self.reader.one.unit)
             )

@@ -14,7 +14,7 @@ from ..terms.parts import Part
 from ..terms.powers import NotRationalError
 from ..terms.products import Product
 from ..terms.quotients import compact
-from .boundary import Identity, PartsDisagree, PoleInRange, boundary_terms, short_sum
+from .boundary import Identity, PartsDisagree, boundary_terms, short_sum
 from .bounds import Bound
 from .direct import DirectSum
 from .lines import zero_lines
@@ -39,15 +39,12 @@ class Step:
 
 
 def telescope(total: DirectSum) -> list[Step]:
-    """Return the steps for parts of the summand that add up to it."""
-    try:
-        lo, hi = total.bounds
-        if lo.slope > hi.slope:
-            empty = math.floor((hi.edge(1).offset - lo.edge(-1).offset) / (lo.slope - hi.slope)) + 1
-            return [Step(total.parts, None, replace(total.space.zero, start=max(0, empty, _support_settled(total))))]
-        return [step for group in _groups(total) for step in _steps(total, group, lo, hi)]
-    except PoleInRange:
-        raise total.lasting_pole() from None
+    """Return the steps for parts of the summand that add up to it, or raise ``PoleInRange``."""
+    lo, hi = total.bounds
+    if lo.slope > hi.slope:
+        empty = math.floor((hi.edge(1).offset - lo.edge(-1).offset) / (lo.slope - hi.slope)) + 1
+        return [Step(total.parts, None, replace(total.space.zero, start=max(0, empty, _support_settled(total))))]
+    return [step for group in _groups(total) for step in _steps(total, group, lo, hi)]
 
 
 def _ratio(total: DirectSum, part: Part, other: Part) -> Factored | None:

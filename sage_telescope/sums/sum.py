@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import InternalError
 from ..terms.parts import parts
 from ..terms.syntax import Node
+from .boundary import PoleInRange
 from .direct import DirectSum, Statement
 from .relations import Relation
 from .sequences import Lift, SequenceSpace
@@ -28,9 +29,17 @@ class Sum(DirectSum):
         super().__init__(statement, space)
         self.is_zero = is_zero
 
+    @property
+    def pieces(self) -> list[DirectSum]:
+        """Sums of (`q`-)hypergeometric terms that add up to this one."""
+        return [self]
+
     @cached_property
     def steps(self) -> list[Step]:
-        return telescope(self)
+        try:
+            return [step for piece in self.pieces for step in telescope(piece)]
+        except PoleInRange:
+            raise self.lasting_pole() from None
 
     @cached_property
     def telescoped(self) -> Relation:

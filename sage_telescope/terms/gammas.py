@@ -49,7 +49,9 @@ def read_call(reader: Reader, node: Call) -> Product:
             return rising(base ** (u - v + 1), v, base) / rising(base, v, base)
         case "floor", (x,) if (value := reader.rational(x).rational()) is not None:
             return Product(reader.one * math.floor(value))
-    raise TelescopeError(f"{node} is not hypergeometric; a floor may stand in the bounds of a sum only")
+    raise TelescopeError(
+        f"{node} is not hypergeometric; a floor may stand in the bounds of a sum, or around a fraction of its index"
+    )
 
 
 def _check_base(reader: Reader, node: Call, base: Node) -> None:

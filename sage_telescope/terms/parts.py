@@ -84,7 +84,8 @@ class _Splitter:
         if e <= 0:
             if self._has_function(base):
                 raise TelescopeError(f"the denominator {base} is a sum of functions; write it as a product")
-            self.reader.factored(base)
+            if not any(isinstance(x, Call) and x.function == "floor" for x in base.walk()):
+                self.reader.factored(base)
             return [Part(base**e, ONE)]
         limits._check("parts", math.comb(e + len(inner) - 1, e), base**e)
         result = []
