@@ -9,6 +9,8 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.skew_polynomial_element import SkewPolynomial_generic_dense
 from sage.rings.polynomial.skew_polynomial_ring import SkewPolynomialRing
+from sage.structure.element import Expression, Vector
+from sage.symbolic.ring import SR
 
 from .errors import TelescopeError
 from .storage import reduced, register
@@ -47,18 +49,28 @@ class RecurrenceOperator(SkewPolynomial_generic_dense):
 
     def __call__(self, argument: Any) -> Any:
         r"""
-        Apply the operator to a list of values from `n = 0` on, or to a rational function.
+        Apply the operator to a list of values from `n = 0` on, to a rational function or to an expression.
 
         EXAMPLES::
 
             sage: from sage_telescope import telescoper
             sage: telescoper('binomial(n,k)^2', 'k', 'n')([1, 2, 6, 20, 71])
             [0, 0, 0, 4]
+            sage: n = var('n')
+            sage: telescoper('binomial(n,k)', 'k', 'n')(3^n)
+            3^(n + 1) - 2*3^n
         """
-        if isinstance(argument, list | tuple):
+        if isinstance(argument, Expression) and self.parent()._q is None:
+            n = SR.symbol(self.base_ring().variable_name())
+            return sum((c(n) * argument.subs({n: n + i}) for i, c in enumerate(self.list())), SR.zero())
+        if isinstance(argument, list | tuple | Vector):
             count = len(argument) - self.order()
             return [sum(c * argument[n + i] for i, c in enumerate(self._at(n))) for n in range(count)]
-        f, shift = self.base_ring()(argument), self.parent().twisting_morphism()
+        try:
+            f, shift = self.base_ring()(argument), self.parent().twisting_morphism()
+        except TypeError:
+            name = self.base_ring().variable_name()
+            raise TelescopeError(f"{argument} is neither a list of values nor a rational function of {name}") from None
         result = self.base_ring().zero()
         for c in self.list():
             result, f = result + c * f, shift(f)
@@ -76,7 +88,7 @@ class RecurrenceOperator(SkewPolynomial_generic_dense):
             sage: telescoper('binomial(n,k)^3', 'k', 'n').to_list([1, 2], 6)
             [1, 2, 10, 56, 346, 2252]
         """
-        terms, order = list(init[:n]), self.order()
+        terms, order = list(init)[: max(n, 0)], self.order()
         if len(terms) < min(order, n):
             raise TelescopeError(f"an operator of order {order} needs {order} initial values")
         while len(terms) < n:

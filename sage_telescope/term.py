@@ -85,8 +85,13 @@ class HypergeometricTerm(Stored, kind="term"):
             sage: HypergeometricTerm('qpochhammer(a, q, k)', 'k').quotient('k')
             -qk*a + 1
         """
-        term = quotients(self, variable)
-        return sage_fraction(term.quotients[0].expand(), range(len(term.ring.names)))
+        name = variable_name(variable)
+        term = self._quotients if name in self._variables else quotients(self, variable)
+        own = term.frame.variables.index(name)
+        others = sorted(set(range(len(term.ring.names))) - {own}, key=term.ring.names.__getitem__)
+        ring = term.frame.restricted([own, *others]).ring
+        f = term.quotients[own].project(ring, {old: new for new, old in enumerate([own, *others])})
+        return sage_fraction(f.expand(), range(len(ring.names)))
 
     def is_proper(self) -> bool:
         r"""

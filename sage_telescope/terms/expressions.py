@@ -75,7 +75,9 @@ def variable_name(value: Any) -> str:
     if isinstance(value, str):
         if name := normal_name(value):
             return name
-    elif callable(value) and not hasattr(value, "parent") and not _is_sympy(value):
+    elif isinstance(value, tuple | list):
+        raise TelescopeError(f"{shortened(value)} is not a variable: give it alone here; DefiniteSum takes bounds")
+    elif not isinstance(value, Element | Node | numbers.Number) and not _is_sympy(value):
         raise TelescopeError(f"{_described(value)} is not a variable: {_DECLARE}")
     elif isinstance(node := read(value), Symbol):
         return node.name

@@ -41,6 +41,16 @@ class Generator:
         return self.base ** (self.unit * exponent * self.monomial)
 
 
+@dataclass(frozen=True)
+class Trade:
+    """A parameter given up for a root of ``radicand``, which is ``slope*parameter + rest``."""
+
+    parameter: Node
+    radicand: Node
+    slope: Node
+    rest: Node
+
+
 class Extension(Exception):  # noqa: N818
     """The reading must start again in ``frame``. Never catch it, other than by :meth:`Frame.run`."""
 
@@ -56,6 +66,7 @@ class Frame:
     - ``variables`` -- the names that take integer values and are shifted: `k`, and `n` if there is one
     - ``numbers`` -- algebraic numbers that the constants include
     - ``base``, ``base_unit`` -- the base `q` is ``base^base_unit``, and ``base`` is no perfect power
+    - ``trades`` -- parameters that are written in terms of a root, so that the generators stay independent
     """
 
     variables: tuple[str, ...]
@@ -63,6 +74,7 @@ class Frame:
     numbers: tuple[Any, ...] = ()
     base: Node | None = None
     base_unit: Fraction = Fraction(1)
+    trades: tuple[Trade, ...] = ()
 
     @staticmethod
     def of(variables: Sequence[str], nodes: Iterable[Node]) -> Frame:
@@ -135,6 +147,23 @@ class Frame:
         plain, others = self.generators[: len(self.variables)], self.generators[len(self.variables) :]
         return replace(self, generators=(*plain, *powers, *others), base=base, base_unit=unit)
 
+    def trade(self, node: Node) -> Trade | None:
+        """Return the trade that gave up a parameter, or that brought in the roots of a polynomial."""
+        return next((trade for trade in self.trades if node in (trade.parameter, trade.radicand)), None)
+
+    def with_root(self, radicand: Node, value: RationalFunction) -> Frame | None:
+        """Return a frame that can take roots of a polynomial, if it is linear in a parameter that is free to go."""
+        others = [g for g in self.generators if not (isinstance(g.base, Symbol) and g == Generator(g.base))]
+        trees = [g.monomial if self.trade(g.base) else g.power() for g in others]
+        bound = set(self.variables).union(*(tree.names() for tree in trees))
+        linear = [i for i in value.variables() if value.degree(i) == 1 and self.generators[i] not in others]
+        free = [i for i in linear if not self.generators[i].base.names() & bound]
+        if not free or not value.den.is_constant():
+            return None
+        index = min(free, key=lambda i: (len(value.coefficient(1, i).variables()), i))
+        rest, slope = map(self.node, value.coefficients(index))
+        return replace(self, trades=(*self.trades, Trade(self.generators[index].base, radicand, slope, rest)))
+
     def restricted(self, indices: Sequence[int]) -> Frame:
         """Return the frame of some generators, in the given order, with the same constants and names."""
         frame = replace(self, generators=tuple(self.generators[i] for i in indices))
@@ -147,6 +176,10 @@ class Frame:
             return f
         for number in source.numbers:
             self.number(number)
+        if self.trades != source.trades:
+            from .reader import Reader
+
+            return Reader(self).rational(source.node(f))
         generators = {i: source.generators[i] for i in sorted(f.variables())}
         places = {i: self.power(g.base, g.monomial, g.unit) for i, g in generators.items()}
         result = f.project(self.ring, {i: j for i, (j, _) in places.items()})

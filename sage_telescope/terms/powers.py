@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterable, Iterator, Mapping
+import cmath
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -19,6 +20,7 @@ from ..errors import TelescopeError
 from ..size_limits import limits
 from .frames import Extension, rational_gcd
 from .products import Gamma, Product
+from .radicals import joint_roots
 from .sizes import check_numbers
 from .syntax import MINUS_ONE, ONE, Add, Algebraic, Constant, Node, Number, Symbol, as_node, multiply
 
@@ -48,9 +50,44 @@ def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) ->
     result = Product(reader.one)
     for part, varying in ((fixed, False), (exponent - fixed, True)):
         if part:
-            bases = _independent_bases(reader, base, varying)
+            integral = _is_integral(reader, part)
+            if not integral:
+                _check_branch(reader, base)
+            bases = _independent_bases(reader, base, varying, integral)
             result *= Product(reader.one, {}, {b: e * part for b, e in bases.items()})
     return _with_signs(reader, result)
+
+
+def _is_integral(reader: Reader, exponent: RationalFunction) -> bool:
+    """Tell whether an exponent is an integer at all integer values of the variables."""
+    indices = sorted(exponent.variables())
+    if not exponent.den.is_constant() or not _plain_variables(reader).issuperset(indices):
+        return False
+    if exponent.den.is_one() and reader.ring.number_field is QQ:
+        return True
+    return all(value.integer() is not None for value in _on_grid(exponent, indices))
+
+
+def _on_grid(f: RationalFunction, indices: Sequence[int]) -> Iterator[RationalFunction]:
+    """Yield the values of a polynomial at enough small integers to determine it."""
+    if not indices:
+        yield f
+        return
+    limits._check("degree", math.prod(f.degree(i) + 1 for i in indices), "an exponent")
+    for value in range(max(f.degree(indices[0]), 0) + 1):
+        yield from _on_grid(f.substitute(indices[0], value), indices[1:])
+
+
+def _check_branch(reader: Reader, product: Product) -> None:
+    """Refuse a root of a power that turns about 0: the root of `(-1)^(2k)` is not `(-1)^k`."""
+    for base, exponent in product.powers.items():
+        is_real = not isinstance(base, Algebraic) or not base.value.imag()
+        is_positive = is_real and base != MINUS_ONE and not (isinstance(base, Algebraic) and base.value < 0)
+        if base == reader.frame.base:
+            is_positive &= MINUS_ONE not in _parts(reader, base)
+        numbers = [part.value for part in reader.frame.node(exponent).walk() if isinstance(part, Algebraic)]
+        if exponent.rational() is None and (not is_positive or any(x.imag() for x in numbers)):
+            raise NotRationalError(base, "its branch depends on the inner exponent; write it as a single power")
 
 
 def _with_signs(reader: Reader, product: Product) -> Product:
@@ -68,15 +105,19 @@ def _with_signs(reader: Reader, product: Product) -> Product:
     return product * Product(reader.one, {}, {Constant("e"): -angle, MINUS_ONE: turns})
 
 
-def _independent_bases(reader: Reader, product: Product, varying: bool) -> dict[Node, RationalFunction]:
+def _independent_bases(
+    reader: Reader, product: Product, varying: bool = False, integral: bool = False
+) -> dict[Node, RationalFunction]:
     """
     Write a product as powers of -1, primes, generators and irreducible polynomials.
 
-    For an exponent that is ``varying``, hence an integer, the form is canonical and has `q` as one base.
-    For another, a sign stays inside a polynomial, so that `(1 - x)^a` keeps its branch.
+    For an exponent that is ``varying`` the form has `q` as one base, and for one that is ``integral`` it is
+    canonical. For another, a sign stays inside a polynomial, so that `(1 - x)^a` keeps its branch.
     """
     frame, ring = reader.frame, reader.ring
     roots = {b: e for b, e in product.powers.items() if _is_complex(b) and e.rational() is not None}
+    if integral:
+        roots.pop(MINUS_ONE, None)
     result = Product(reader.one, {}, {b: e for b, e in product.powers.items() if b not in roots})
     unit = product.rational.unit * rational_powers(reader, roots).unit
 
@@ -91,22 +132,30 @@ def _independent_bases(reader: Reader, product: Product, varying: bool) -> dict[
             result *= times(generator.base, reader.rational(generator.monomial) * generator.unit * e)
         elif any(p.degrees[i] for i in frame.moving):
             raise NotRationalError(frame.polynomial_node(p.polynomial))
-        elif not varying and e % 2 and (unit.rational() or 0) < 0:
+        elif not integral and e % 2 and (unit.rational() or 0) < 0:
             result, unit = result * times(frame.polynomial_node(-p.polynomial), e), -unit
         else:
             result *= times(frame.polynomial_node(p.polynomial), e)
     if (value := unit.rational()) is None:
         q = reader.rational(frame.base) if isinstance(frame.base, Algebraic) else None
-        if frame.base and q and (m := logarithm(unit, q)):
+        number = QQbar(ring.algebraic(unit.sage_number()))
+        if frame.base and q and (m := logarithm(unit, q)) and (integral or _keeps_branch(frame.base, m)):
             result *= times(frame.base, m)
+        elif is_root_of_unity(unit):
+            result *= times(MINUS_ONE, reader.one.unit * 2 * number.rational_argument())
         else:
-            result *= times(Algebraic(QQbar(ring.algebraic(unit.sage_number()))), 1)
+            result *= times(Algebraic(number), 1)
     else:
         for sign, integer in ((1, abs(value.numerator)), (-1, value.denominator)):
             for prime, e in _smooth_factors(integer):
                 result *= times(as_node(int(prime)), sign * int(e))
         result *= times(MINUS_ONE, int(value < 0))
     return dict((_in_terms_of_base(reader, result) if varying else result).powers)
+
+
+def _keeps_branch(base: Any, m: int) -> bool:
+    """Tell whether the principal logarithm of ``base^m`` is ``m`` times that of the algebraic ``base``."""
+    return m == 1 or abs(m * cmath.phase(complex(base.value))) < 3
 
 
 def _smooth_factors(integer: int) -> Iterable[tuple[Any, Any]]:
@@ -142,7 +191,7 @@ def _parts(reader: Reader, node: Node) -> dict[Node, Fraction]:
     product = reader.product(node)
     if not product.rational or product.gammas:
         raise TelescopeError(f"{node} cannot be the base q")
-    parts = {b: e.rational() for b, e in _independent_bases(reader, product, False).items()}
+    parts = {b: e.rational() for b, e in _independent_bases(reader, product).items()}
     if None in parts.values():
         raise TelescopeError(f"{node} cannot be the base q: it has a symbolic exponent")
     return {b: e for b, e in parts.items() if e}
@@ -169,6 +218,7 @@ def rational_powers(reader: Reader, powers: Mapping[Node, RationalFunction]) -> 
     """Return a product of powers as an element of the field."""
     frame, result = reader.frame, reader.one
     strays: dict[Node, dict[Node, Fraction]] = {}
+    roots: dict[Fraction, Fraction] = {}
     for base, exponent in powers.items():
         if not exponent.den.is_constant() or exponent.variables() & (frame.moving - _plain_variables(reader)):
             raise NotRationalError(base)
@@ -178,10 +228,15 @@ def rational_powers(reader: Reader, powers: Mapping[Node, RationalFunction]) -> 
                 raise NotRationalError(base)
             if varying and base != frame.base:
                 strays.setdefault(monomial, {})[base] = coefficient
+            elif isinstance(base, Number) and (base.value > 0 or base == MINUS_ONE) and monomial == ONE:
+                result *= _power(reader, base, ONE, Fraction(math.floor(coefficient)))
+                roots[base.value] = coefficient % 1
             else:
                 result *= _power(reader, base, monomial, coefficient)
     for variable, bases in strays.items():
         result *= _stray_power(reader, variable, bases)
+    for number in joint_roots(roots):
+        result *= Factored(frame.number(number))
     return result
 
 
@@ -215,14 +270,8 @@ def _without_periods(reader: Reader, base: Node, exponent: RationalFunction) -> 
         return exponent
     if not is_root_of_unity(root := reader.rational(base)):
         return exponent
-    order, values = int(root.sage_number().multiplicative_order()), []
-    for point in itertools.product(*(range(exponent.degree(i) + 1) for i in indices)):
-        values.append(exponent)
-        for index, value in zip(indices, point, strict=True):
-            values[-1] = values[-1].substitute(index, value)
-        if ((values[-1] - values[0]) / order).integer() is None:
-            return exponent
-    return values[0]
+    order, (first, *others) = int(root.sage_number().multiplicative_order()), _on_grid(exponent, indices)
+    return first if all(((value - first) / order).integer() is not None for value in others) else exponent
 
 
 def _monomials(reader: Reader, base: Node, exponent: RationalFunction) -> Iterator[tuple[Node, Fraction]]:
@@ -253,7 +302,9 @@ def _power(reader: Reader, base: Node, monomial: Node, coefficient: Fraction) ->
             limits._check("algebraic_degree", coefficient.denominator, base**coefficient)
             value = QQ((base.value.numerator, base.value.denominator)) if isinstance(base, Number) else base.value
             return Factored(reader.frame.number(QQbar(value) ** QQ((coefficient.numerator, coefficient.denominator))))
-        if isinstance(base, Add):
+        if isinstance(base, Add) and not reader.frame.trade(base):
+            if larger := reader.frame.with_root(base, reader.rational(base)):
+                raise Extension(larger)
             raise NotRationalError(base, f"give the root {base ** Fraction(1, coefficient.denominator)} a name")
         if base == reader.frame.base and reader.frame.index(base) is None:
             return reader.factored(base**coefficient)

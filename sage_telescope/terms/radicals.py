@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import cmath
+import math
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from ..size_limits import limits
 from .syntax import MINUS_ONE, Algebraic, Node, add, as_node, multiply
 
 IMAGINARY_UNIT = Algebraic(QQbar.gen())
@@ -18,6 +21,25 @@ def fraction(x: Any) -> Fraction:
     """Return a rational number of Sage as one of Python."""
     x = QQ(x)
     return Fraction(int(x.numerator()), int(x.denominator()))
+
+
+def joint_roots(exponents: Mapping[Fraction, Fraction]) -> list[Any]:
+    """
+    Multiply roots of -1 and of positive numbers into few algebraic numbers, of a degree no higher than need be.
+
+    The exponents lie between 0 and 1. So `sqrt(-6)` stays quadratic, though it was read as three roots.
+    """
+    exponents = {base: e for base, e in exponents.items() if e}
+    positive = {base: e for base, e in exponents.items() if base > 0}
+    turn, degree = exponents.get(Fraction(-1), Fraction(0)), math.lcm(*(e.denominator for e in positive.values()))
+    if not exponents:
+        return []
+    whole = multiply(as_node(base) ** e for base, e in exponents.items())
+    limits._check("algebraic_degree", max(degree, turn.denominator), whole)
+    radicand = math.prod((QQ(base) ** int(e * degree) for base, e in positive.items()), start=QQ(1))
+    if turn * degree == 1:
+        radicand, turn = -radicand, Fraction(0)
+    return [QQbar(x) ** QQ(e) for x, e in ((radicand, Fraction(1, degree)), (-1, turn)) if x != 1 and e]
 
 
 def radical_form(value: Any) -> Node | None:

@@ -21,6 +21,9 @@ from .syntax import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Nu
 
 _TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
 
+_MOST_CLASSES = 8
+"""A sum of more kinds of terms than this is refused without waiting for them to cancel."""
+
 
 class Reader:
     """
@@ -106,6 +109,9 @@ class Reader:
                 return Product(Factored(self.rational(node)))
             case Algebraic(value):
                 return Product(Factored(self.frame.number(value)))
+            case Symbol() if trade := self.frame.trade(node):
+                radicand = self.generator(trade.radicand).expand()
+                return Product(Factored.of((radicand - self.rational(trade.rest)) / self.rational(trade.slope)))
             case Symbol() | Constant() if node != INFINITY:
                 return Product(self.generator(node))
             case Mul(factors):
@@ -136,30 +142,41 @@ class Reader:
         try:
             base = Product(base.rational * rational_gammas(self, base.gammas), {}, base.powers)
             result = symbolic_power(self, base, exponent)
-        except (NotRationalError, ZeroDivisionError):
-            raise TelescopeError(f"{node} is not hypergeometric in {' and '.join(self.frame.variables)}") from None
+        except (NotRationalError, ZeroDivisionError) as error:
+            hint = f": {error.hint}" if isinstance(error, NotRationalError) and error.hint else ""
+            variables = " and ".join(self.frame.variables)
+            raise TelescopeError(f"{node} is not hypergeometric in {variables}{hint}") from None
         for key in result.powers:
             self.origins[key] = node if _weight(node) >= _weight(self.origins.get(key, ONE)) else self.origins[key]
         return result
 
     def _sum(self, nodes: Sequence[Node]) -> Product:
-        """Add similar terms."""
-        terms = [(node, term) for node in nodes if (term := self.product(node)).rational]
-        if not terms:
-            return Product(self.one * 0)
-        first, shared = terms[0][0], terms[0][1].transcendental()
-        ratios = []
-        for node, term in terms:
-            try:
-                ratios.append(self.ratio(term, shared))
-            except NotRationalError as error:
-                hint = f" ({error.hint})" if error.hint else ""
-                raise TelescopeError(
-                    f"{Add(tuple(nodes))} is not hypergeometric: {first} and {node} are dissimilar terms{hint}"
-                ) from None
-        common, origin = _least(ratios), Add(tuple(nodes))
-        rest = total(self.ring, (self._expanded(r / common, origin) for r in ratios))
-        return shared * Product(common * self._factor(rest, origin))
+        """Add terms that are similar, but for some that cancel."""
+        classes: list[tuple[Node, Product, list[Factored]]] = []
+        origin, hint = Add(tuple(nodes)), ""
+        for node, term in ((node, term) for node in nodes if (term := self.product(node)).rational):
+            for _, shared, ratios in classes:
+                try:
+                    ratios.append(self.ratio(term, shared))
+                    break
+                except NotRationalError as error:
+                    hint = hint or (f" ({error.hint})" if error.hint else "")
+            else:
+                classes.append((node, term.transcendental(), [term.rational]))
+                if len(classes) > _MOST_CLASSES:
+                    break
+        sums = [(node, shared * Product(self._factored_total(ratios, origin))) for node, shared, ratios in classes]
+        if len(classes) <= _MOST_CLASSES:
+            sums = [(node, term) for node, term in sums if term.rational]
+        if len(sums) > 1:
+            raise TelescopeError(
+                f"{origin} is not hypergeometric: {sums[0][0]} and {sums[1][0]} are dissimilar terms{hint}"
+            )
+        return sums[0][1] if sums else Product(self.one * 0)
+
+    def _factored_total(self, summands: Sequence[Factored], origin: Node) -> Factored:
+        common = _least(summands)
+        return common * self._factor(total(self.ring, (self._expanded(f / common, origin) for f in summands)), origin)
 
     def ratio(self, term: Product, other: Product) -> Factored:
         """Return the quotient of two similar terms, or raise ``NotRationalError``."""
