@@ -1,12 +1,16 @@
 """Branches of powers, roots of numbers and of polynomials, and formal addition."""
 
 import cmath
+import random
 
 import pytest
+from flint import fmpz_mpoly_ctx
 from sage.rings.complex_double import CDF
 from sage.symbolic.ring import SR
 
 from sage_telescope import DefiniteSum, HypergeometricTerm, TelescopeError, antidifference, is_summable, telescoper
+from sage_telescope.arithmetic.binomials import factor_binomial
+from sage_telescope.terms.frames import Frame
 
 
 def quotient(term, variable="k", **options):
@@ -92,3 +96,23 @@ def test_an_operator_applies_to_an_expression():
 def test_a_range_is_no_variable():
     with pytest.raises(TelescopeError, match="DefiniteSum takes bounds"):
         telescoper("binomial(n,k)", ("k", 0, "n"), "n")
+
+
+def test_binomials_factor_as_by_the_general_method():
+    context, rng = fmpz_mpoly_ctx.get(("x", 3), "lex"), random.Random(1)
+    found = 0
+    for _ in range(300):
+        m, common = rng.choice([1, 6, 8, 15]), context.gen(rng.randrange(3)) ** rng.randrange(20)
+        terms = [{tuple(m * rng.randrange(3) for _ in range(3)): rng.choice([1, -1, 2, -2, 6])} for _ in range(2)]
+        p = common * sum(map(context.from_dict, terms))
+        if result := factor_binomial(p):
+            unit, factors = p.factor()
+            assert (result[0], sorted(map(str, result[1]))) == (unit, sorted(map(str, factors)))
+            found += 1
+    assert found > 50
+
+
+def test_many_square_roots_are_refused_before_a_field_is_built(monkeypatch):
+    monkeypatch.setattr(Frame, "number", None)
+    with pytest.raises(TelescopeError, match="algebraic degree is 64"):
+        quotient("(" + "+".join(f"sqrt({m})" for m in (2, 3, 6, 5, 7, 11, 13, 17)) + ")^k")

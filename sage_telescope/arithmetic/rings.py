@@ -12,6 +12,8 @@ from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from .binomials import factor_binomial
+
 Polynomial: TypeAlias = Any
 """An ``fmpz_mpoly``, or its stand-in over a number field (:mod:`.number_fields`)."""
 
@@ -76,7 +78,7 @@ class Ring:
     def factor(self, p: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
         """Return a constant and the normalised irreducible factors of ``p``, with their multiplicities."""
         try:
-            return p.factor()
+            return factor_binomial(p) or p.factor()
         except OverflowError:  # python-flint sorts the factors over ZZ by a C integer, but not those over QQ
             unit, factors = fmpq_mpoly(p, fmpq_mpoly_ctx.get(self.context.names(), "lex")).factor()
             integral = [(self.context.from_dict({m: c.numerator for m, c in f.terms()}), e) for f, e in factors]

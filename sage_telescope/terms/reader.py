@@ -16,7 +16,7 @@ from .frames import Frame
 from .gammas import rational_gammas, read_call
 from .powers import NotRationalError, rational_powers, symbolic_power
 from .products import Gamma, Product, balanced_product
-from .sizes import check_expansion, check_factoring, check_numbers, check_product
+from .sizes import check_expansion, check_factoring, check_numbers, check_product, check_square_roots
 from .syntax import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
 _TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
@@ -121,6 +121,7 @@ class Reader:
             case Add() if _is_plain(node):
                 return Product(self._factor(self.rational(node), node))
             case Add(terms) if _is_algebraic(node):
+                check_square_roots(map(self.product, terms))
                 return Product(Factored(total(self.ring, map(self.rational, terms))))
             case Add(terms):
                 return self._sum(terms)

@@ -12,6 +12,8 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial
 from ..size_limits import limits
+from .products import Product
+from .syntax import Node, Number
 
 Powers: TypeAlias = Sequence[tuple[Polynomial, int]]
 
@@ -35,6 +37,21 @@ def check_numbers(numbers: Iterable[RationalFunction], exponent: int, what: obje
     """Refuse a power of the product of some numbers if it is too long."""
     digits = sum(max(_digits(x.num), _digits(x.den)) for x in numbers if not (x.num.is_one() and x.den.is_one()))
     limits._check("digits", int(digits) * exponent + int(digits % 1 * exponent), what)
+
+
+def check_square_roots(numbers: Iterable[Product]) -> None:
+    """Refuse numbers that hold too many independent square roots, before their field is built."""
+    basis: dict[Node, set[Node]] = {}
+    for number in numbers:
+        doubled = {base: (2 * e).integer() for base, e in number.powers.items()}
+        if None in doubled.values() or not all(isinstance(base, Number) for base in doubled):
+            continue
+        radicands = {base for base, e in doubled.items() if e and e % 2}
+        for pivot, row in basis.items():
+            radicands = radicands ^ row if pivot in radicands else radicands
+        if radicands:
+            basis[next(iter(radicands))] = radicands
+        limits._check("algebraic_degree", 2 ** len(basis), "the field of the constants")
 
 
 def check_factoring(f: RationalFunction, what: object) -> None:
