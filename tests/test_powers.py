@@ -48,6 +48,11 @@ def test_a_square_root_needs_a_quadratic_field_only(term):
     assert quotient(term).base_ring().degree() == 2
 
 
+@pytest.mark.parametrize("base", ["sqrt(-2)", "sqrt(-1)*q", "(-1)^(1/3)*q"])
+def test_a_base_may_hold_a_complex_root(base):
+    assert str(telescoper(f"qbinomial(n,k,{base})*({base})^(k*(k-1)/2)", "k", "n")) == "Sn - qn - 1"
+
+
 def test_powers_of_roots_of_unity_are_related():
     assert is_summable("1/(k+I^(2*a)) - 1/(k+1+(-1)^a)", "k")
 

@@ -54,8 +54,17 @@ def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) ->
             if not integral:
                 _check_branch(reader, base)
             bases = _independent_bases(reader, base, varying, integral)
-            result *= Product(reader.one, {}, {b: e * part for b, e in bases.items()})
+            for b, e in bases.items():
+                result *= _single_power(reader, b, e * part)
     return _with_signs(reader, result)
+
+
+def _single_power(reader: Reader, base: Node, exponent: RationalFunction) -> Product:
+    """Return a power as a product. With a parameter in the exponent, a root of unity is written as a power of -1."""
+    has_parameter = exponent.variables() - reader.frame.moving
+    if isinstance(base, Algebraic) and has_parameter and is_root_of_unity(reader.rational(base)):
+        base, exponent = MINUS_ONE, exponent * 2 * base.value.rational_argument()
+    return Product(reader.one, {}, {base: exponent})
 
 
 def _is_integral(reader: Reader, exponent: RationalFunction) -> bool:
@@ -115,9 +124,8 @@ def _independent_bases(
     canonical. For another, a sign stays inside a polynomial, so that `(1 - x)^a` keeps its branch.
     """
     frame, ring = reader.frame, reader.ring
-    roots = {b: e for b, e in product.powers.items() if _is_complex(b) and e.rational() is not None}
-    if integral:
-        roots.pop(MINUS_ONE, None)
+    roots = {b: e for b, e in product.powers.items() if isinstance(b, Number | Algebraic) and e.rational() is not None}
+    roots = roots if any(map(_is_complex, roots)) else {}
     result = Product(reader.one, {}, {b: e for b, e in product.powers.items() if b not in roots})
     unit = product.rational.unit * rational_powers(reader, roots).unit
 
@@ -138,13 +146,10 @@ def _independent_bases(
             result *= times(frame.polynomial_node(p.polynomial), e)
     if (value := unit.rational()) is None:
         q = reader.rational(frame.base) if isinstance(frame.base, Algebraic) else None
-        number = QQbar(ring.algebraic(unit.sage_number()))
         if frame.base and q and (m := logarithm(unit, q)) and (integral or _keeps_branch(frame.base, m)):
             result *= times(frame.base, m)
-        elif is_root_of_unity(unit):
-            result *= times(MINUS_ONE, reader.one.unit * 2 * number.rational_argument())
         else:
-            result *= times(Algebraic(number), 1)
+            result *= times(Algebraic(QQbar(ring.algebraic(unit.sage_number()))), 1)
     else:
         for sign, integer in ((1, abs(value.numerator)), (-1, value.denominator)):
             for prime, e in _smooth_factors(integer):
