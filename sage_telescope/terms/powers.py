@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -18,6 +18,7 @@ from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity, logarithm, rational_logarithm
 from ..errors import TelescopeError
 from ..size_limits import limits
+from .exponents import is_integral, on_grid, plain_variables
 from .frames import Extension, rational_gcd
 from .products import Gamma, Product
 from .radicals import joint_roots
@@ -50,7 +51,7 @@ def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) ->
     result = Product(reader.one)
     for part, varying in ((fixed, False), (exponent - fixed, True)):
         if part:
-            integral = _is_integral(reader, part)
+            integral = is_integral(reader, part)
             if not integral:
                 _check_branch(reader, base)
             bases = _independent_bases(reader, base, varying, integral)
@@ -67,35 +68,16 @@ def _single_power(reader: Reader, base: Node, exponent: RationalFunction) -> Pro
     return Product(reader.one, {}, {base: exponent})
 
 
-def _is_integral(reader: Reader, exponent: RationalFunction) -> bool:
-    """Tell whether an exponent is an integer at all integer values of the variables."""
-    indices = sorted(exponent.variables())
-    if not exponent.den.is_constant() or not _plain_variables(reader).issuperset(indices):
-        return False
-    if exponent.den.is_one() and reader.ring.number_field is QQ:
-        return True
-    return all(value.integer() is not None for value in _on_grid(exponent, indices))
-
-
-def _on_grid(f: RationalFunction, indices: Sequence[int]) -> Iterator[RationalFunction]:
-    """Yield the values of a polynomial at enough small integers to determine it."""
-    if not indices:
-        yield f
-        return
-    limits._check("degree", math.prod(f.degree(i) + 1 for i in indices), "an exponent")
-    for value in range(max(f.degree(indices[0]), 0) + 1):
-        yield from _on_grid(f.substitute(indices[0], value), indices[1:])
-
-
 def _check_branch(reader: Reader, product: Product) -> None:
     """Refuse a root of a power that turns about 0: the root of `(-1)^(2k)` is not `(-1)^k`."""
     for base, exponent in product.powers.items():
-        is_real = not isinstance(base, Algebraic) or not base.value.imag()
-        is_positive = is_real and base != MINUS_ONE and not (isinstance(base, Algebraic) and base.value < 0)
+        is_positive = base != MINUS_ONE
+        if isinstance(base, Algebraic):
+            is_positive = not base.value.imag() and base.value > 0
         if base == reader.frame.base:
             is_positive &= MINUS_ONE not in _parts(reader, base)
-        numbers = [part.value for part in reader.frame.node(exponent).walk() if isinstance(part, Algebraic)]
-        if exponent.rational() is None and (not is_positive or any(x.imag() for x in numbers)):
+        turns = any(isinstance(x, Algebraic) and x.value.imag() for x in reader.frame.node(exponent).walk())
+        if exponent.rational() is None and (turns or not is_positive):
             raise NotRationalError(base, "its branch depends on the inner exponent; write it as a single power")
 
 
@@ -124,7 +106,9 @@ def _independent_bases(
     canonical. For another, a sign stays inside a polynomial, so that `(1 - x)^a` keeps its branch.
     """
     frame, ring = reader.frame, reader.ring
-    roots = {b: e for b, e in product.powers.items() if isinstance(b, Number | Algebraic) and e.rational() is not None}
+    roots: dict[Node, RationalFunction] = {
+        b: e for b, e in product.powers.items() if isinstance(b, Number | Algebraic) and e.rational() is not None
+    }
     roots = roots if any(map(_is_complex, roots)) else {}
     result = Product(reader.one, {}, {b: e for b, e in product.powers.items() if b not in roots})
     unit = product.rational.unit * rational_powers(reader, roots).unit
@@ -225,7 +209,7 @@ def rational_powers(reader: Reader, powers: Mapping[Node, RationalFunction]) -> 
     strays: dict[Node, dict[Node, Fraction]] = {}
     roots: dict[Fraction, Fraction] = {}
     for base, exponent in powers.items():
-        if not exponent.den.is_constant() or exponent.variables() & (frame.moving - _plain_variables(reader)):
+        if not exponent.den.is_constant() or exponent.variables() & (frame.moving - plain_variables(reader)):
             raise NotRationalError(base)
         for monomial, coefficient in _monomials(reader, base, _without_periods(reader, base, exponent)):
             varying = bool(monomial.names() & set(frame.variables))
@@ -264,10 +248,6 @@ def _stray_power(reader: Reader, variable: Node, bases: dict[Node, Fraction]) ->
     return _power(reader, frame.base, variable, exponent)
 
 
-def _plain_variables(reader: Reader) -> set[int]:
-    return {reader.frame.power(Symbol(variable))[0] for variable in reader.frame.variables}
-
-
 def _without_periods(reader: Reader, base: Node, exponent: RationalFunction) -> RationalFunction:
     """If ``base`` is a root of unity whose power does not change with the variables, put 0 for them."""
     indices = sorted(exponent.variables() & reader.frame.moving)
@@ -275,7 +255,7 @@ def _without_periods(reader: Reader, base: Node, exponent: RationalFunction) -> 
         return exponent
     if not is_root_of_unity(root := reader.rational(base)):
         return exponent
-    order, (first, *others) = int(root.sage_number().multiplicative_order()), _on_grid(exponent, indices)
+    order, (first, *others) = int(root.sage_number().multiplicative_order()), on_grid(exponent, indices)
     return first if all(((value - first) / order).integer() is not None for value in others) else exponent
 
 

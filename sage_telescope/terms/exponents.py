@@ -1,0 +1,41 @@
+"""Polynomial exponents, judged by their values at integers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.rational import RationalFunction
+from ..size_limits import limits
+from .syntax import Symbol
+
+if TYPE_CHECKING:
+    from .reader import Reader
+
+
+def plain_variables(reader: Reader) -> set[int]:
+    """Return the positions of `k` and `n`."""
+    return {reader.frame.power(Symbol(variable))[0] for variable in reader.frame.variables}
+
+
+def is_integral(reader: Reader, exponent: RationalFunction) -> bool:
+    """Tell whether an exponent is an integer at all integer values of the variables."""
+    indices = sorted(exponent.variables())
+    if not exponent.den.is_constant() or not plain_variables(reader).issuperset(indices):
+        return False
+    if exponent.den.is_one() and reader.ring.number_field is QQ:
+        return True
+    return all(value.integer() is not None for value in on_grid(exponent, indices))
+
+
+def on_grid(f: RationalFunction, indices: Sequence[int]) -> Iterator[RationalFunction]:
+    """Yield the values of a polynomial at enough small integers to determine it."""
+    if not indices:
+        yield f
+        return
+    limits._check("degree", math.prod(f.degree(i) + 1 for i in indices), "an exponent")
+    for value in range(max(f.degree(indices[0]), 0) + 1):
+        yield from on_grid(f.substitute(indices[0], value), indices[1:])
