@@ -195,7 +195,9 @@ def _with_powers_of_index(
     steps = [space.sigma.factored(kernel, j).expand() for j in range(len(operator) - 1)]
     twisted = [c * product(ring, steps[:j]) for j, c in enumerate(operator)]
     pairs = [(side * 0, side**0)]
-    for power in reversed(range(max(side.degree(n.index), -1) + len(operator))):
+    # Each power of n beyond those of the side takes a homogeneous solution that is rational in q^n.
+    spare = len(operator) - 1 if rational_solutions(space.sigma, operator, (), kernel) else 0
+    for power in reversed(range(max(side.degree(n.index), -1) + 1 + spare)):
         images = [
             total(ring, (a * reader.shift(y, space.variable, j) for j, a in enumerate(twisted))) for y, _ in pairs
         ]
