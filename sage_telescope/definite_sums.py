@@ -49,6 +49,7 @@ class DefiniteSum(Stored, kind="definite sum"):
       if only finitely many terms are nonzero. The sum is 0 where ``hi < lo``
     - ``n`` -- the variable of the sequence. All other symbols are generic parameters
     - ``q`` -- (optional) the base, as for :class:`HypergeometricTerm`
+    - ``progress`` -- (optional) as for :func:`telescoper`
 
     EXAMPLES::
 
@@ -62,13 +63,15 @@ class DefiniteSum(Stored, kind="definite sum"):
         True
     """
 
-    def __init__(self, term: Any, k: Any, lo: Any, hi: Any, n: Any, *, q: Any = None) -> None:
+    def __init__(
+        self, term: Any, k: Any, lo: Any, hi: Any, n: Any, *, q: Any = None, progress: bool | None = None
+    ) -> None:
         refuse_collapsed(term)
         self._variables = variable_names(k, n)
         q = term._q if q is None and isinstance(term, HypergeometricTerm) else q
         (node, first, last), self._q = read_with_base([summand(term), lo, hi], self._variables, q)
         self._statement = Statement(node, first, last)
-        self._workspace = Workspace([self._statement], self._variables, self._q)
+        self._workspace = Workspace([self._statement], self._variables, self._q, progress)
         self._workspace.run(lambda total: None)
 
     @property
@@ -195,7 +198,7 @@ class DefiniteSum(Stored, kind="definite sum"):
             term: Node = total._statement.term.substitute({total._variables[0]: Symbol(k)})
             return Statement(term, total._statement.lo, total._statement.hi)
 
-        return Workspace([renamed(self), renamed(other)], (k, n), self._q or other._q)
+        return Workspace([renamed(self), renamed(other)], (k, n), self._q or other._q, self._workspace.progress)
 
     def _state(self) -> dict[str, Any]:
         statement, (k, n) = self._statement, self._variables

@@ -90,7 +90,7 @@ class Proof(Stored, kind="proof"):
     @classmethod
     def _from_state(cls, sums: Any, variables: Any, q: Node | None, claim: Node | None, start: int) -> Proof:
         """Prove the claim again: a verdict is not taken on trust."""
-        workspace = Workspace([Statement(*x) for x in sums], variables, q)
+        workspace = Workspace([Statement(*x) for x in sums], variables, q, None)
         return cls(workspace if claim is None else workspace.branch(claim), claim, start)
 
     def _verdict(self, left: Sum, right: Sum | None = None) -> Verdict:

@@ -35,9 +35,9 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
 
     The symbol in the bounds stands for an integer `\geq 0`, and the result is right at each such integer at
     which the sum is defined. If the bounds hold no symbol and the series terminates only when some symbol of the
-    term is such an integer, that is assumed. Other symbols are generic. A sum without a closed form is returned
-    unevaluated, and gets its value when integers are put into its bounds. Without bounds, this is
-    :func:`antidifference`.
+    term is such an integer, that is assumed. Other symbols are generic. A sum without a closed form, or with two
+    symbols in its bounds, is returned unevaluated, and gets its value when integers are put into its bounds.
+    Without bounds, this is :func:`antidifference`.
 
     EXAMPLES::
 
@@ -64,6 +64,8 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
     symbols = sorted(first.names() | last.names())
     if index in symbols:
         raise TelescopeError(f"a bound depends on the summation variable {index}")
+    if len(symbols) > 1:
+        return _unevaluated(*map(expression, (node, Symbol(index), first, last)))
     if symbols:
         total = DefiniteSum(node, index, first, last, "n" if "n" in symbols else symbols[0], q=base)
         try:

@@ -141,6 +141,11 @@ def test_other_series_are_refused(term):
         summation(term, "k", 1, "oo")
 
 
+def test_two_symbols_in_the_bounds_leave_the_sum_unevaluated():
+    result = summation("binomial(n-k,m)*2^k", "k", 0, "n-m")
+    assert [number(result, n=3, m=m) for m in range(1, 6)] == [11, 5, 1, 0, 0]
+
+
 def test_summation_without_bounds_is_indefinite():
     assert number(summation("k*factorial(k)", "k"), k=5) == 120
     assert summation("binomial(n,k)^3", "k", 0, "n").subs({SR.var("n"): 4}) == 346

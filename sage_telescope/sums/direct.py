@@ -11,6 +11,7 @@ from functools import cached_property
 from ..arithmetic.factored import Factored, expanded_combination
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError, UndefinedSumError
+from ..progress import report
 from ..size_limits import limits
 from ..telescoping.certificate import Telescoping
 from ..terms.parts import Part, parts
@@ -74,6 +75,7 @@ class DirectSum:
                     where = f"{self.n} = {n}, " * (self.n in self._names)
                     raise UndefinedSumError(f"the summand {self.statement.term} has a pole at {where}{self.k} = {k}")
                 found += terms
+            report("direct sums", len(self._terms))
             self._terms[n] = found
         return self._terms[n]
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ..errors import TelescopeError
+from ..progress import shown
 from ..terms.frames import Frame, Generator
 from ..terms.parts import parts
 from ..terms.quotients import reading
@@ -58,8 +59,10 @@ def _split(statement: Statement, variables: Sequence[str]) -> Split | None:
 class Workspace:
     """One sum, or two that are compared, in the variables `k` and `n`. The sums of the last frame are kept."""
 
-    def __init__(self, statements: Sequence[Statement], variables: Sequence[str], q: Node | None = None) -> None:
-        self.statements, self.q = statements, q
+    def __init__(
+        self, statements: Sequence[Statement], variables: Sequence[str], q: Node | None, progress: bool | None
+    ) -> None:
+        self.statements, self.q, self.progress = statements, q, progress
         self._splits: list[Split | None] = [None for _ in statements]
         try:
             frame = _classified(statements, variables)
@@ -86,7 +89,8 @@ class Workspace:
             self._sums, self.frame = self._in(frame), frame
             return function(*self._sums)
 
-        return self.frame.run(attempt)
+        with shown(self.progress):
+            return self.frame.run(attempt)
 
     def branch(self, *nodes: Node) -> Workspace:
         """Return a copy that also knows the symbols of ``nodes``, and whose growth leaves this one as it is."""
