@@ -64,7 +64,7 @@ def _single_power(reader: Reader, base: Node, exponent: RationalFunction) -> Pro
     """Return a power as a product. With a parameter in the exponent, a root of unity is written as a power of -1."""
     has_parameter = exponent.variables() - reader.frame.moving
     if isinstance(base, Algebraic) and has_parameter and is_root_of_unity(reader.rational(base)):
-        base, exponent = MINUS_ONE, exponent * 2 * base.value.rational_argument()
+        return Product(reader.one, {}, {MINUS_ONE: exponent * 2 * base.value.rational_argument()})
     return Product(reader.one, {}, {base: exponent})
 
 
