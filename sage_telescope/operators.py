@@ -16,7 +16,7 @@ from .arithmetic.conversion import coprime_fraction, sage_fraction, tower_polyno
 from .arithmetic.rings import Polynomial, Ring
 from .difference.automorphism import Automorphism, QShift
 from .errors import TelescopeError
-from .ore_ring import RecurrenceRing, recurrence_ring
+from .ore_ring import RecurrenceRing, recurrence_ring, underscored_latex
 from .storage import Stored
 
 _MOST_TERMS_SHOWN = 200
@@ -114,7 +114,9 @@ def summary(operator: Any) -> str:
 
 def latex_summary(operator: Any) -> str:
     text = summary(operator)
-    return rf"\langle\text{{{text[1:-1]}}}\rangle" if text.startswith("<") else str(latex(operator))
+    if text.startswith("<"):
+        return rf"\langle\text{{{text[1:-1]}}}\rangle"
+    return underscored_latex(operator) or str(latex(operator))
 
 
 def _size(x: Any) -> int:

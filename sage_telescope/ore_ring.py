@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -14,6 +15,18 @@ from sage.symbolic.ring import SR
 
 from .errors import TelescopeError
 from .storage import reduced, register
+from .terms.parser import parse
+from .terms.printing import latex
+
+
+def underscored_latex(value: Any) -> str | None:
+    """Typeset a value that holds a name such as ``qn_``, which Sage would show just as it does ``qn``."""
+    if not re.search(r"_\b", text := str(value)):
+        return None
+    try:
+        return latex(parse(text))
+    except TelescopeError:
+        return None
 
 
 class RecurrenceOperator(SkewPolynomial_generic_dense):
@@ -98,6 +111,9 @@ class RecurrenceOperator(SkewPolynomial_generic_dense):
                 return terms + [None] * (n - len(terms))
             terms.append(-sum(c * x for c, x in zip(coefficients, last, strict=True)) / leading)
         return terms
+
+    def _latex_(self, name: str | None = None) -> str:
+        return (name is None and underscored_latex(self)) or str(super()._latex_(name))
 
     def _polynomial_(self, ring: Any) -> Any:
         """Let ``ore_algebra`` convert the operator."""

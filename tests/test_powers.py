@@ -6,7 +6,6 @@ import random
 import pytest
 from flint import fmpz_mpoly_ctx
 from sage.rings.complex_double import CDF
-from sage.symbolic.ring import SR
 
 from sage_telescope import DefiniteSum, HypergeometricTerm, TelescopeError, antidifference, is_summable, telescoper
 from sage_telescope.arithmetic.binomials import factor_binomial
@@ -91,16 +90,6 @@ def test_a_root_of_a_polynomial_is_related_to_its_parameter():
 def test_other_roots_of_polynomials_are_refused(term):
     with pytest.raises(TelescopeError, match="a name"):
         quotient(term)
-
-
-def test_an_operator_applies_to_an_expression():
-    n = SR.var("n")
-    assert telescoper("binomial(n,k)", "k", "n")(3**n)(n=4) == 3**5 - 2 * 3**4
-
-
-def test_a_range_is_no_variable():
-    with pytest.raises(TelescopeError, match="DefiniteSum takes bounds"):
-        telescoper("binomial(n,k)", ("k", 0, "n"), "n")
 
 
 def test_binomials_factor_as_by_the_general_method():

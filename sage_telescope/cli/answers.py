@@ -11,6 +11,7 @@ from sage.misc.latex import latex
 
 from ..definite_sums import DefiniteSum
 from ..errors import TelescopeError
+from ..ore_ring import underscored_latex
 from ..symbolic_sums import summation
 from ..telescopers import creative_telescoping
 from ..term import read_with_base, variable_names
@@ -66,7 +67,7 @@ class Question:
             return fields()
         if self.format == "text":
             return {"lines": [f"{label}: {value}" if label else str(value)]}
-        formula = rf"\text{{{value}}}" if isinstance(value, str) else str(latex(value))
+        formula = rf"\text{{{value}}}" if isinstance(value, str) else underscored_latex(value) or str(latex(value))
         return {"lines": [rf"\text{{{label}: }} {formula}" if label else formula]}
 
     def _telescoper(self, term: str) -> Iterator[Record]:
