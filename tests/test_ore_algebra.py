@@ -44,7 +44,7 @@ def test_guess_agrees(term):
 def test_asymptotics_of_the_apery_numbers():
     series = telescoper(APERY, "k", "n").generalized_series_solutions(1)
     assert len(series) == 2 and all("n^(-3/2)" in str(s) for s in series)
-    assert any("33.97" in str(s) or "12*sqrt" in str(s) or "a_" in str(s) for s in series)
+    assert any(str(s).startswith("(33.9705627") for s in series)  # (1 + sqrt(2))^4
 
 
 def test_users_algebra():
