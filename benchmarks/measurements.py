@@ -1,4 +1,8 @@
-"""Measurements of this package, each from the input string to the returned Sage operator."""
+"""
+Measurements of this package, each from the input string to the returned Sage operator.
+
+The clock is that of the only thread: under a limit on CPU time, that of the process moves in coarse ticks.
+"""
 
 from __future__ import annotations
 
@@ -35,11 +39,11 @@ def measure(term: str, limit: float, algorithm: str | None = None) -> Outcome:
 
 def _run(term: str, algorithm: str | None) -> Outcome:
     warm_up()
-    start = time.process_time()
+    start = time.thread_time()
     pair = creative_telescoping(term, "k", "n", algorithm=algorithm, progress=False)
-    seconds, megabytes = time.process_time() - start, peak_megabytes()
+    seconds, megabytes = time.thread_time() - start, peak_megabytes()
     pair.certificate_parts  # noqa: B018
-    with_parts = time.process_time() - start
+    with_parts = time.thread_time() - start
     details = {"megabytes": megabytes, "with_parts": with_parts, **_size_and_building(pair.telescoper)}
     return Outcome(seconds, int(pair.telescoper.order()), details=details)
 
@@ -49,12 +53,12 @@ def _size_and_building(operator: Any) -> dict[str, Any]:
     coefficients = [c.numerator() if c.parent().is_field() else c for c in operator.list()]
     ring, field = coefficients[0].parent(), coefficients[0].base_ring()
     tables = [[_table(x) for x in c.list()] for c in coefficients]
-    start = time.process_time()
+    start = time.thread_time()
     if field.is_prime_field():
         rebuilt = operator.parent()([ring(table) for table in tables])
     else:
         rebuilt = operator.parent()([ring([field(field.ring()(x)) for x in table]) for table in tables])
-    building = time.process_time() - start
+    building = time.thread_time() - start
     assert rebuilt.list() == operator.list()
     numbers = [n for table in tables for x in table for n in _numbers(x) if n]
     sizes = {"terms": len(numbers), "bits": sum(map(int.bit_length, numbers))}

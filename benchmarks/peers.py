@@ -84,9 +84,9 @@ def _creative_telescoping(text: str) -> Outcome:
     algebra = ore_algebra.OreAlgebra(ring, "Sn", "Sk")
     fractions = [ring.fraction_field()(str(f)) for f in quotients]
     ideal = algebra.ideal([f.denominator() * s - f.numerator() for f, s in zip(fractions, algebra.gens(), strict=True)])
-    start = time.process_time()
+    start = time.thread_time()
     operator, *_ = ideal.ct(algebra.gen(1) - 1, certificates=False)
-    return Outcome(time.process_time() - start, int(operator.order()))
+    return Outcome(time.thread_time() - start, int(operator.order()))
 
 
 PEERS = (Maxima, OreAlgebra)

@@ -157,7 +157,7 @@ def _plot(points: Sequence[tuple[int, float, float]], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--match", default="", help="time only the terms whose id matches")
-    parser.add_argument("--limit", type=float, default=40, help="CPU seconds for one system on one term")
+    parser.add_argument("--limit", type=float, default=30, help="CPU seconds for one system on one term")
     parser.add_argument("--only", default=",".join(PARTS), help=f"some of {','.join(PARTS)}")
     parser.add_argument("--plot", type=Path, help="save the plot of the scaling here")
     options = parser.parse_args()
