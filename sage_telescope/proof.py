@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from sage.rings.integer_ring import ZZ
 
-from .arithmetic.factored import expanded_combination
+from .arithmetic.scaled import expanded_sum
 from .operators import latex_summary, summary
 from .storage import Stored
 from .sum_values import readable_node, sage_operator
@@ -136,7 +136,7 @@ class _Writer:
         terms = side_terms(self.left, side, n)
         if terms is None:
             return _Math("undefined", r"\text{undefined}")
-        return _math(readable_node(self.frame, expanded_combination(self.space.ring, terms)))
+        return _math(readable_node(self.frame, expanded_sum(self.space.ring, terms)))
 
     def operator(self, coefficients: Operator) -> _Math:
         operator = sage_operator(self.space, coefficients)

@@ -11,7 +11,7 @@ from sage.misc.latex import latex
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
-from .arithmetic.factored import expanded_combination
+from .arithmetic.scaled import expanded_sum
 from .definite_sums import DefiniteSum, summand
 from .errors import NoTelescoperError, TelescopeError, UndecidedError, UndefinedSumError
 from .indefinite import antidifference
@@ -175,7 +175,7 @@ def _for_all(total: DefiniteSum, least: int = 0) -> Any:
             if (terms := s.defined_terms(i)) is not None:
                 move = 0 if s.expression_terms(node, i) is not None else start - i
                 pairs = [*terms, *((f, -c) for f, c in s.expression_terms(node, i + move) or ())]
-                found.append((i, move, readable_node(s.reader.frame, expanded_combination(s.space.ring, pairs))))
+                found.append((i, move, readable_node(s.reader.frame, expanded_sum(s.space.ring, pairs))))
         return found
 
     x, found = total._n, total._workspace.branch(node).run(corrections)

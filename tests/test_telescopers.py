@@ -100,11 +100,16 @@ def test_verify_rejects_a_wrong_operator():
 
 @pytest.mark.parametrize(
     ("term", "q", "value"),
-    [("qbinomial(n,k,q)", 3, 3), ("qbinomial(n,k,1/2)", "1/2", Fraction(1, 2)), ("qbinomial(n,k,-2)", None, -2)],
+    [("qbinomial(n,k,q)", 3, 3), ("qbinomial(n,k,1/4)", None, Fraction(1, 4)), ("qbinomial(n,k,-2)", None, -2)],
 )
 def test_numeric_base(term, q, value):
     *_, low, middle, high = (element(c, qn=7) for c in telescoper(term, "k", "n", q=q))
     assert (low / high, middle / high) == (1 - value * 7, -2)
+
+
+def test_negative_base_that_first_shows_as_its_square():
+    term = "qpochhammer(3,-2/3,n-2*k+3)/qpochhammer(3,-2/3,n-k)*(-1)^k"
+    assert assert_telescopes(term, creative_telescoping(term, "k", "n"), {"q": Fraction(-2, 3)})
 
 
 def test_a_root_of_q_is_adjoined_only_where_needed():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 from .rational import Operand, RationalFunction
 from .rings import Irreducible, Polynomial, Ring
@@ -116,21 +116,3 @@ def _factor(ring: Ring, p: Polynomial) -> Factored:
     if key:
         ring.factorizations[key] = result
     return result
-
-
-def combination(ring: Ring, pairs: Sequence[tuple[Factored, RationalFunction]]) -> tuple[Factored, RationalFunction]:
-    """Add the products of some pairs by binary splitting. Common factors stay apart, and are never expanded."""
-    if len(pairs) <= 1:
-        return pairs[0] if pairs else (Factored.one(ring), RationalFunction(ring, ring.zero))
-    halves = combination(ring, pairs[: len(pairs) // 2]), combination(ring, pairs[len(pairs) // 2 :])
-    (f, a), (g, b) = halves
-    if not (a and f and b and g):
-        return halves[1] if b and g else halves[0]
-    least = {p: min(f.factors.get(p, 0), g.factors.get(p, 0)) for p in f.factors | g.factors}
-    common = Factored(RationalFunction(ring, ring.one), least)
-    return common, (f / common).expand() * a + (g / common).expand() * b
-
-
-def expanded_combination(ring: Ring, pairs: Sequence[tuple[Factored, RationalFunction]]) -> RationalFunction:
-    common, rest = combination(ring, pairs)
-    return rest and common.expand() * rest

@@ -91,6 +91,17 @@ def scaled_sum(ring: Ring, summands: Iterable[Scaled]) -> Scaled:
     return level[0]
 
 
+def sum_of_products(ring: Ring, pairs: Iterable[tuple[Factored, RationalFunction]]) -> Scaled:
+    """Add products of a factored and an expanded part. What they share stays factored."""
+    pairs = [(f, c) for f, c in pairs if f and c]
+    parts = zip(pairs, Scaled.all_of(c for _, c in pairs), strict=True)
+    return scaled_sum(ring, (part.multiply(scale=f) for (f, _), part in parts))
+
+
+def expanded_sum(ring: Ring, pairs: Iterable[tuple[Factored, RationalFunction]]) -> RationalFunction:
+    return sum_of_products(ring, pairs).cancelled().expand()
+
+
 def _add(first: Scaled, second: Scaled) -> Scaled:
     (a, b), scale = common_scale([first.scale, second.scale])
     return Scaled(times(first.polynomial, a) + times(second.polynomial, b), scale)

@@ -14,8 +14,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ..arithmetic.factored import Factored, combination
+from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
+from ..arithmetic.scaled import sum_of_products
 from ..terms.parts import Part
 from ..terms.powers import NotRationalError
 from ..terms.products import Product
@@ -87,9 +88,9 @@ class LineSum:
         space = self.space
         pieces = [space.in_class({}, self.modulus, self.residue, self.index)]
         for core, pairs in self._groups:
-            common, cofactor = combination(space.ring, pairs)
-            if cofactor:
-                terms, index = space.product(core * Product(common), cofactor)
+            polynomial, scale = sum_of_products(space.ring, pairs)
+            if polynomial:
+                terms, index = space.product(core * Product(scale), RationalFunction(space.ring, polynomial))
                 pieces.append(space.in_class(terms, self.modulus, self.residue, index))
         return space.total(pieces)
 

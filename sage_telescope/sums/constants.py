@@ -12,7 +12,7 @@ from typing import Any
 import mpmath
 from sage.rings.qqbar import QQbar
 
-from ..arithmetic.factored import combination
+from ..arithmetic.scaled import sum_of_products
 from ..errors import TelescopeError
 from ..terms.frames import Frame
 from ..terms.symbolic import expression
@@ -28,7 +28,7 @@ def require_apparent(frame: Frame, difference: Pairs) -> None:
     bases = [frame.generators[i].base for i in sorted(used)]
     if not (constants := [str(base) for base in bases if isinstance(base, Call | Constant)]):
         return
-    node = frame.polynomial_node(combination(frame.ring, difference)[1].num)
+    node = frame.polynomial_node(sum_of_products(frame.ring, difference).polynomial)
     with mpmath.workdps(_DIGITS):
         point = {name: 1 / mpmath.sqrt(7 + 4 * i) + 1 / mpmath.pi**4 for i, name in enumerate(sorted(node.names()))}
         terms = [_evaluate(term, point) for term in (node.terms if isinstance(node, Add) else (node,))]

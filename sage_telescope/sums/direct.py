@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from ..arithmetic.factored import Factored, expanded_combination
+from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
+from ..arithmetic.scaled import expanded_sum
 from ..errors import TelescopeError, UndefinedSumError
 from ..progress import report
 from ..size_limits import limits
@@ -81,7 +82,7 @@ class DirectSum:
 
     def value(self, n: int) -> RationalFunction:
         if n not in self._values:
-            self._values[n] = expanded_combination(self.space.ring, self.terms(n))
+            self._values[n] = expanded_sum(self.space.ring, self.terms(n))
         return self._values[n]
 
     def defined_terms(self, n: int) -> Pairs | None:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from ..arithmetic.factored import Factored, expanded_combination
+from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
+from ..arithmetic.scaled import expanded_sum
 from ..errors import NoTelescoperError
 from ..size_limits import limits
 from ..telescoping.certificate import Telescoping
@@ -103,7 +104,7 @@ def _support_settled(total: DirectSum) -> int:
 def _identity(total: DirectSum, group: list[tuple[Part, Factored]]) -> Identity:
     reader, (members, ratios) = total.reader, map(list, zip(*group, strict=True))
     pairs = [(reader.factored(part.rational) * ratio, reader.one.unit) for part, ratio in group]
-    rational = pairs[0][0] if len(pairs) == 1 else Factored.of(expanded_combination(reader.ring, pairs))
+    rational = pairs[0][0] if len(pairs) == 1 else Factored.of(expanded_sum(reader.ring, pairs))
     term = Product(rational) * reader.product(members[0].core)
     coefficients, certificate = [reader.one.unit], reader.one.unit * 0
     if term.rational:

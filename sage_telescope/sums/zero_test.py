@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from ..arithmetic.factored import Factored, combination
+from ..arithmetic.factored import Factored
 from ..arithmetic.modular import Point
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Ring
+from ..arithmetic.scaled import sum_of_products
 
 Pairs: TypeAlias = Sequence[tuple[Factored, RationalFunction]]
 """A sum of products, each of a factored and an expanded part."""
@@ -52,8 +53,7 @@ class ZeroTest:
         if self.image(pairs) != 0:
             return False
         if _size(pairs) <= _MOST_TERMS_EXPANDED:
-            common, rest = combination(self.ring, pairs)
-            return not (common and rest)
+            return not sum_of_products(self.ring, pairs).polynomial
         self.exact = False
         return all(self.image(pairs, which) == 0 for which in range(1, _POINTS))
 

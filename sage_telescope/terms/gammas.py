@@ -12,7 +12,7 @@ from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
 from ..errors import TelescopeError
 from ..size_limits import limits
-from .powers import NotRationalError
+from .powers import NotRationalError, adopt_base
 from .products import Gamma, Product
 from .sizes import check_factoring, check_numbers
 from .syntax import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call
@@ -84,6 +84,8 @@ def _rising(reader: Reader, node: Node, start: Node, length: Node, base: Node | 
         return Product(_written_out(first, steps, node))
     if base is None:
         return _gamma(reader, node, first.z + count) / _gamma(reader, node, first.z)
+    if reader.frame.base is None and count.variables() & reader.frame.moving:
+        adopt_base(reader, base, primitive=bool(base.names()))
     last = Gamma(first.z * reader.rational(base**length), first.base)
     for gamma in (first, last):
         reader.origins.setdefault(gamma, node)

@@ -120,6 +120,8 @@ class Reader:
                 return balanced_product(parts)
             case Add() if _is_plain(node):
                 return Product(self._factor(self.rational(node), node))
+            case Add(terms) if all(monomials := list(map(self._q_monomial, terms))):
+                return Product(self._factor(total(self.ring, filter(None, monomials)), node))
             case Add(terms) if _is_algebraic(node):
                 check_square_roots(map(self.product, terms))
                 return Product(Factored(total(self.ring, map(self.rational, terms))))
@@ -130,6 +132,29 @@ class Reader:
             case Call():
                 return read_call(self, node)
         raise TelescopeError(f"{node} cannot stand in a term")
+
+    def _q_monomial(self, node: Node) -> RationalFunction | None:
+        """Return a product of numbers, symbols and powers such as `q^(n+k+1)`: a short cut for the commonest sums."""
+        match node:
+            case Number() | Symbol():
+                return self.rational(node)
+            case Mul(factors) if all(monomials := list(map(self._q_monomial, factors))):
+                return product(self.ring, filter(None, monomials))
+            case Power(Symbol() as base, exponent) if base == self.frame.base:
+                result = self.one
+                for term in exponent.terms if isinstance(exponent, Add) else (exponent,):
+                    match term.factors if isinstance(term, Mul) else (term,):
+                        case (Number(c),) if c.denominator == 1:
+                            result *= self.factored(base) ** c.numerator
+                        case (Symbol() as name,) if not self.frame.trade(name):
+                            result *= self.generator(base, name)
+                        case (Number(c), Symbol() as name) if not self.frame.trade(name):
+                            result *= self.generator(base, name, c)
+                        case _:
+                            return None
+                if all(abs(e) <= limits.slope for e in result.factors.values()):
+                    return result.expand()
+        return None
 
     def _power(self, node: Power) -> Product:
         base, exponent = self.product(node.base), self.rational(node.exponent)

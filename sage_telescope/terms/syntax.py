@@ -14,18 +14,6 @@ from typing import Any, TypeAlias
 
 Operand: TypeAlias = "Node | int | Fraction"
 
-ARITIES = {
-    "factorial": 1,
-    "gamma": 1,
-    "binomial": 2,
-    "pochhammer": 2,
-    "qpochhammer": 3,
-    "qbinomial": 3,
-    "qfactorial": 2,
-    "floor": 1,
-}
-"""The functions of a :class:`Call`. Other spellings are rewritten into these; ``floor`` is for bounds."""
-
 BASE_POSITIONS = {"qpochhammer": 1, "qbinomial": 2, "qfactorial": 1}
 """Which argument of each `q`-function is its base."""
 
@@ -161,7 +149,11 @@ class Power(Node):
 
 @dataclass(frozen=True, slots=True)
 class Call(Node):
-    """One of the functions in ``ARITIES``."""
+    """
+    One of ``factorial``, ``gamma``, ``binomial``, ``pochhammer``, their `q`-analogues and ``floor``.
+
+    Other spellings are rewritten into these.
+    """
 
     function: str
     arguments: tuple[Node, ...]
