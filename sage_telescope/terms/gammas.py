@@ -25,7 +25,11 @@ def read_call(reader: Reader, node: Call) -> Product:
     """Return a function of the syntax as a product."""
     arguments = node.arguments
     if node.function in BASE_POSITIONS:
-        _check_base(reader, node, arguments[BASE_POSITIONS[node.function]])
+        base = arguments[BASE_POSITIONS[node.function]]
+        _check_base(reader, node, base)
+        lengths = arguments[2:] if node.function == "qpochhammer" else arguments[:-1]
+        if reader.frame.base is None and any(x.names() & set(reader.frame.variables) for x in lengths):
+            adopt_base(reader, base, primitive=bool(base.names()))
 
     def rising(start: Node, length: Node, base: Node | None = None) -> Product:
         return _rising(reader, node, start, length, base)
@@ -84,8 +88,6 @@ def _rising(reader: Reader, node: Node, start: Node, length: Node, base: Node | 
         return Product(_written_out(first, steps, node))
     if base is None:
         return _gamma(reader, node, first.z + count) / _gamma(reader, node, first.z)
-    if reader.frame.base is None and count.variables() & reader.frame.moving:
-        adopt_base(reader, base, primitive=bool(base.names()))
     last = Gamma(first.z * reader.rational(base**length), first.base)
     for gamma in (first, last):
         reader.origins.setdefault(gamma, node)
