@@ -32,7 +32,7 @@ def source(tmp_path):
 
 def pip():
     """``sage -pip`` where this Sage has it."""
-    has_it = SAGE.exists() and subprocess.run([SAGE, "-pip", "--version"], capture_output=True).returncode == 0
+    has_it = SAGE.exists() and subprocess.run([SAGE, "-pip", "--version"], capture_output=True).stdout[:4] == b"pip "
     return [SAGE, "-pip"] if has_it else [sys.executable, "-m", "pip"]
 
 

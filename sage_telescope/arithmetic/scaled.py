@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -93,9 +94,10 @@ def scaled_sum(ring: Ring, summands: Iterable[Scaled]) -> Scaled:
 
 def sum_of_products(ring: Ring, pairs: Iterable[tuple[Factored, RationalFunction]]) -> Scaled:
     """Add products of a factored and an expanded part. What they share stays factored."""
-    pairs = [(f, c) for f, c in pairs if f and c]
-    parts = zip(pairs, Scaled.all_of(c for _, c in pairs), strict=True)
-    return scaled_sum(ring, (part.multiply(scale=f) for (f, _), part in parts))
+    runs = itertools.groupby(((f, c) for f, c in pairs if f and c), key=lambda pair: pair[1])
+    sums = [(c, scaled_sum(ring, (Scaled(ring.one, f) for f, _ in run))) for c, run in runs]
+    cofactors = Scaled.all_of(c for c, _ in sums)
+    return scaled_sum(ring, (x.multiply(*c) for (_, x), c in zip(sums, cofactors, strict=True)))
 
 
 def expanded_sum(ring: Ring, pairs: Iterable[tuple[Factored, RationalFunction]]) -> RationalFunction:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -10,7 +11,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.modular import Point
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Ring
-from ..arithmetic.scaled import sum_of_products
+from ..arithmetic.scaled import common_scale, sum_of_products
 
 Pairs: TypeAlias = Sequence[tuple[Factored, RationalFunction]]
 """A sum of products, each of a factored and an expanded part."""
@@ -40,13 +41,14 @@ class ZeroTest:
         """Return the sum modulo the prime of one of the points."""
         point, known = self.point(which), self._points[which][1]
         result = point.polynomial(self.ring.zero)
-        for f, cofactor in pairs:
-            term = point(f.unit) * point(cofactor)
-            for p, e in f.factors.items():
-                if p not in known:
-                    known[p] = point.polynomial(p.polynomial)
-                term *= known[p] ** e
-            result += term
+
+        def factored(f: Factored) -> Any:
+            for p in f.factors.keys() - known.keys():
+                known[p] = point.polynomial(p.polynomial)
+            return math.prod((known[p] ** e for p, e in f.factors.items()), start=point(f.unit))
+
+        for cofactor, run in itertools.groupby(pairs, key=lambda pair: pair[1]):
+            result += point(cofactor) * sum(factored(f) for f, _ in run)
         return result
 
     def __call__(self, pairs: Pairs) -> bool:
@@ -60,9 +62,7 @@ class ZeroTest:
 
 def _size(pairs: Pairs) -> int:
     """Estimate the number of terms of the numerator of a sum: the box that its degrees span."""
-    least = {p: min(f.factors.get(p, 0) for f, _ in pairs) for p in {p for f, _ in pairs for p in f.factors}}
-    if not least:
+    if not (scales := [f for f, _ in pairs if f]):
         return 1
-    common = Factored(pairs[0][0].unit ** 0, least)
-    quotients = [f / common for f, _ in pairs]
-    return math.prod(max(f.degree(i) for f in quotients) + 1 for i in range(len(common.ring.gens)))
+    cofactors, common = common_scale(scales)
+    return math.prod(max(f.degree(i) for f in cofactors) + 1 for i in range(len(common.ring.gens)))
