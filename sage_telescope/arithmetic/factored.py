@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from .rational import Operand, RationalFunction
 from .rings import Irreducible, Polynomial, Ring
@@ -104,6 +104,16 @@ class Factored:
             factors[target.irreducible(moved / scale)] = e
             unit *= RationalFunction(target, scale) ** e
         return Factored(unit, factors)
+
+
+def common_part(fs: Sequence[Factored]) -> Factored:
+    """Return the product of each factor to the least power that it has in any of ``fs``."""
+    exponents: dict[Irreducible, list[int]] = {}
+    for f in fs:
+        for p, e in f.factors.items():
+            exponents.setdefault(p, []).append(e)
+    least = {p: min(found if len(found) == len(fs) else [0, *found]) for p, found in exponents.items()}
+    return Factored(fs[0].unit ** 0, least)
 
 
 def _factor(ring: Ring, p: Polynomial) -> Factored:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from sage.rings.rational_field import QQ
 
-from .factored import Factored
+from .factored import Factored, common_part
 from .rational import RationalFunction, common_denominator, primitive_part
 from .rings import Irreducible, Polynomial, Ring
 
@@ -19,11 +19,10 @@ _DEAR_TO_FACTOR = 150
 def common_scale(scales: Sequence[Factored]) -> tuple[list[Factored], Factored]:
     """Write nonzero ``scales`` as coprime polynomials, still factored, times one scale."""
     ring = scales[0].ring
-    factors = {p: None for scale in scales for p in scale.factors}
-    lowest = {p: min(scale.factors.get(p, 0) for scale in scales) for p in factors}
+    lowest = common_part(scales).factors
     units, unit = primitive_part([scale.unit for scale in scales])
     cofactors = [
-        Factored(RationalFunction(ring, u), {p: scale.factors.get(p, 0) - e for p, e in lowest.items()})
+        Factored(RationalFunction(ring, u), scale.factors | {p: scale.factors.get(p, 0) - e for p, e in lowest.items()})
         for u, scale in zip(units, scales, strict=True)
     ]
     return cofactors, Factored(unit, lowest)

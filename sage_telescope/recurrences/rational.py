@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 from operator import mul
 
-from ..arithmetic.factored import Factored
+from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.rational import RationalFunction, primitive_part
 from ..arithmetic.rings import Irreducible
 from ..difference.asymptotics import Asymptotics, Operator
@@ -33,16 +33,12 @@ def rational_solutions(
     scales = list(itertools.accumulate(shifts, mul, initial=one))[-steps:]
     sides = [sigma(f, steps) / content for f in sides]
     twisted = [a * scale.expand() for a, scale in zip(operator, scales, strict=True)]
-    common = _common_denominator([*scales, *(Factored.of(RationalFunction(f.ring, f.den)) ** -1 for f in sides)])
+    fractions = [*scales, *(Factored.of(RationalFunction(f.ring, f.den)) ** -1 for f in sides)]
+    common = common_part(fractions).part(lambda _, e: e < 0) ** -1
     ends = [Factored.of(operator[j]) * scales[j] * common for j in (0, -1)]
     inverse = (_normal_denominator(sigma, operator, ends) * _special_denominator(sigma, twisted, sides)) ** -1
     scaled = [a * sigma.factored(inverse, j).expand() for j, a in enumerate(twisted)]
     return [Solution(y * inverse.expand(), c) for y, c in polynomial_solutions(sigma, scaled, sides)]
-
-
-def _common_denominator(fractions: Sequence[Factored]) -> Factored:
-    poles = {p: -min(f.factors.get(p, 0) for f in fractions) for f in fractions for p, e in f.factors.items() if e < 0}
-    return Factored(fractions[0].unit ** 0, poles)
 
 
 def _normal_denominator(sigma: Automorphism, operator: Operator, ends: Sequence[Factored]) -> Factored:

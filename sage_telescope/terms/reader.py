@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ..arithmetic.factored import Factored
+from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.rational import RationalFunction, product, total
-from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
 from ..errors import TelescopeError
@@ -73,7 +72,7 @@ class Reader:
     def _total(self, summands: Sequence[RationalFunction], origin: Node) -> RationalFunction:
         denominators = [self._factor(RationalFunction(self.ring, f.den), origin) for f in summands if len(f.den) > 1]
         if len(denominators) > 1:
-            check_expansion(_least([f**-1 for f in denominators]), origin)
+            check_expansion(common_part([f**-1 for f in denominators]), origin)
         return total(self.ring, summands)
 
     def _factor(self, f: RationalFunction, origin: Node) -> Factored:
@@ -201,7 +200,7 @@ class Reader:
         return sums[0][1] if sums else Product(self.one * 0)
 
     def _factored_total(self, summands: Sequence[Factored], origin: Node) -> Factored:
-        common = _least(summands)
+        common = common_part(summands)
         return common * self._factor(total(self.ring, (self._expanded(f / common, origin) for f in summands)), origin)
 
     def ratio(self, term: Product, other: Product) -> Factored:
@@ -282,16 +281,6 @@ class Reader:
         culprit = self.origins.get(error.culprit, whole)
         hint = f": {error.hint}" if error.hint else ""
         return TelescopeError(f"{'the term' if culprit == ONE else culprit} {complaint}{hint}")
-
-
-def _least(fs: Sequence[Factored]) -> Factored:
-    """Return the product of each factor to the least power that it has in any of ``fs``."""
-    exponents: dict[Irreducible, list[int]] = {}
-    for f in fs:
-        for p, e in f.factors.items():
-            exponents.setdefault(p, []).append(e)
-    least = {p: min(found if len(found) == len(fs) else [0, *found]) for p, found in exponents.items()}
-    return Factored(fs[0].unit ** 0, least)
 
 
 def _weight(node: Node) -> int:
