@@ -11,7 +11,7 @@ from .display import Term, Written, assembled, terms_of, written
 from .sequences import SequenceSpace
 from .solving import solve, summed, value_at
 from .sum import Sum
-from .zero_test import Pairs
+from .zero_test import Pairs, less
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,7 @@ def _take_root_of_power(space: SequenceSpace) -> None:
 
 
 def _less_sum(total: Sum, values: Pairs | None, n: int) -> Pairs | None:
-    terms = None if values is None else total.defined_terms(n)
-    return None if values is None or terms is None else [*terms, *((f, -c) for f, c in values)]
+    return None if values is None else less(total.defined_terms(n), values)
 
 
 def _term_values(space: SequenceSpace, terms: list[Term], n: int) -> Pairs | None:

@@ -11,7 +11,7 @@ from .constants import require_apparent
 from .relations import Relation
 from .sequences import LastingPoleError
 from .sum import Sum
-from .zero_test import Pairs
+from .zero_test import Pairs, less
 
 _LOOK_FIRST = 5
 """So many values are compared modulo a prime before any recurrence is computed."""
@@ -38,8 +38,7 @@ def compare(left: Sum, right: Sum | Node, start: int) -> Verdict:
     skipped: list[int] = []
 
     def difference(n: int) -> Pairs | None:
-        first, second = left.defined_terms(n), side_terms(left, right, n)
-        return None if first is None or second is None else [*first, *((f, -c) for f, c in second)]
+        return less(left.defined_terms(n), side_terms(left, right, n))
 
     def fails(n: int) -> bool:
         if any(isinstance(side, Sum) and side.defined_terms(n) is None for side in (left, right)):

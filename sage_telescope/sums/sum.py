@@ -17,7 +17,7 @@ from .relations import Relation
 from .sequences import Lift, SequenceSpace
 from .shortening import shortened
 from .steps import Step, telescope
-from .zero_test import Pairs, ZeroTest
+from .zero_test import Pairs, ZeroTest, less
 
 _GUARD_POINTS = 2
 
@@ -113,7 +113,6 @@ class Sum(DirectSum):
         """Return the least index from which an expression has the values ``terms``, as it has for large `n`."""
 
         def difference(n: int) -> Pairs | None:
-            first, second = self.expression_terms(node, n), terms(n)
-            return None if first is None or second is None else [*first, *((f, -c) for f, c in second)]
+            return less(self.expression_terms(node, n), terms(n))
 
         return self.least_index(max(proved, self.space.read(node).start), difference)

@@ -20,6 +20,11 @@ _MOST_TERMS_EXPANDED = 500_000
 _POINTS = 3
 
 
+def less(first: Pairs | None, second: Pairs | None) -> Pairs | None:
+    """Subtract two values. ``None`` stands for one that is undefined."""
+    return None if first is None or second is None else [*first, *((f, -c) for f, c in second)]
+
+
 class ZeroTest:
     """
     Tests at a random point modulo a 62-bit prime, which proves a sum nonzero, and then exactly.
