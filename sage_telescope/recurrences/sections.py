@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from ..arithmetic.extensions import Field
-from ..arithmetic.linear_algebra import kernel
-from ..arithmetic.modular import Point, pivot_columns
-from ..arithmetic.rational import RationalFunction, common_denominator, primitive_part, total
+from ..arithmetic.rational import RationalFunction, total
 from ..difference.asymptotics import Asymptotics, Edge, Operator
 from ..difference.automorphism import Automorphism
-from ..telescoping.ore import cofactor
+from ..telescoping.ore import Coordinates, cofactor, combination, minimal_operator
 from .hypergeometric import ground_field, with_root
 from .polynomial import cleared, integer_roots
 from .singularities import trimmed
@@ -25,20 +23,14 @@ def section(
     ring, order, one = sigma.ring, len(operator) - 1, sigma.variable**0
     if modulus == 1 or not order:
         return list(operator), [one]
-    companion = [-a / operator[-1] for a in operator[:-1]]
-    vectors, point = [[one * int(i == 0) for i in range(order)]], Point(ring)
-    relations: list[list[RationalFunction]] = []
-    while not relations:
-        vector = vectors[-1]
+    companion = {i: -a / operator[-1] for i, a in enumerate(operator[:-1])}
+
+    def shift(vector: Coordinates) -> Coordinates:
         for _ in range(modulus):
-            *moved, top = (sigma(f) for f in vector)
-            vector = [f + top * c for f, c in zip([one * 0, *moved], companion, strict=True)]
-        vectors.append(vector)
-        if len(pivot_columns([[point(f) for f in v] for v in vectors], point.prime)) < len(vectors):
-            columns, dens = zip(*map(common_denominator, vectors), strict=True)
-            for relation in kernel(ring, list(zip(*columns, strict=True)), len(vectors)):
-                relations.append([RationalFunction(ring, c * d) for c, d in zip(relation, dens, strict=True)])
-    multiple = [RationalFunction(ring, p) for p in primitive_part(relations[0])[0]]
+            vector = combination((sigma(c), {i + 1: one} if i + 1 < order else companion) for i, c in vector.items())
+        return vector
+
+    multiple = minimal_operator(ring, shift, {0: one})
     spread = [f for c in multiple for f in (c, *[one * 0] * (modulus - 1))][: 1 - modulus]
     return multiple, cofactor(sigma, spread, list(operator))
 
