@@ -79,6 +79,7 @@ class Proof(Stored, kind="proof"):
 
     def __init__(self, workspace: Workspace, claim: Node | None, start: int) -> None:
         self._workspace, self._claim, self._start = workspace, claim, start
+        self._verdicts: dict[Sum, Verdict] = {}
         n = workspace.run(self._verdict).counterexample
         self.counterexample = None if n is None else ZZ(n)
 
@@ -94,9 +95,12 @@ class Proof(Stored, kind="proof"):
         return cls(workspace if claim is None else workspace.branch(claim), claim, start)
 
     def _verdict(self, left: Sum, right: Sum | None = None) -> Verdict:
-        other = right or self._claim
-        assert other is not None
-        return compare(left, other, self._start)
+        """Compare the sides, once for each frame."""
+        if left not in self._verdicts:
+            other = right or self._claim
+            assert other is not None
+            self._verdicts[left] = compare(left, other, self._start)
+        return self._verdicts[left]
 
     def __bool__(self) -> bool:
         return self.counterexample is None
@@ -112,9 +116,7 @@ class Proof(Stored, kind="proof"):
         def text(x: str | _Math) -> str:
             return x if isinstance(x, str) else f"\n    {x.text}\n" if x.displayed else x.text
 
-        return "\n".join("".join(map(text, p)).replace("\n\n", "\n").rstrip("\n") for p in self._paragraphs).replace(
-            "\n\n", "\n"
-        )
+        return "\n".join("".join(map(text, p)).replace("\n\n", "\n").strip("\n") for p in self._paragraphs)
 
     def _latex_(self) -> str:
         def cell(x: str | _Math) -> str:
