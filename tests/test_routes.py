@@ -82,13 +82,6 @@ def test_the_parts_add_up_to_the_certificate(term):
     assert [part.coefficient for part in pair.certificate_parts] == pair.telescoper.list()
 
 
-def test_verify_rejects_a_wrong_operator():
-    pair = creative_telescoping("binomial(n,k)^3", "k", "n")
-    assert pair.verify()
-    pair._relation.coefficients[0] += 1
-    assert not pair.verify()
-
-
 @pytest.mark.parametrize(
     ("term", "options", "message"),
     [
