@@ -171,3 +171,13 @@ def test_the_sample_of_format_1_opens():
     assert str(x["field"].sigma(x["field"].field()("y"))) == "y*q" and x["function"] is st.qbinomial
     assert x["submodule"].dimension() == st.KernelSubmodule("binomial(n,k)^3", "k", "n").dimension()
     assert str(x["integrand"]) == str(st.RationalIntegrand("1/(t^2+z)", "t", "z"))
+
+
+def test_the_symbolic_sample_of_format_1_opens():
+    """Sage pickled these itself, so they name modules of the package. This file is never written again either."""
+    x = pickle.loads((Path(__file__).parent / "stored/format_1_symbolic.pickle").read_bytes())
+    assert x["unevaluated"].subs(n=4) == 346 and x["two bounds"].subs(m=2, n=3, x=2) == 2 * 4 + 3 * 8
+    assert x["q"].subs(n=2).subs(q=3) == 1 + 4**2 + 1 and x["scaled"].subs(n=2, x=3) == 2 * (1 + 12 + 9) + 1
+    assert [x["mended"].subs(n=n) for n in range(3)] == [1, 0, 0]
+    assert all(isinstance(x[name], st.TelescopeError) for name in ("endless", "undecided"))
+    assert x["limits"].slope == 1000
