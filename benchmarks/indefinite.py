@@ -21,8 +21,8 @@ from sympy.concrete.gosper import gosper_sum
 
 import sage_telescope as st
 from sage_telescope._bootstrap import SR, gamma, sage_eval
-from sage_telescope.terms.expressions import read
-from sage_telescope.terms.symbolic import expression
+from sage_telescope.syntax.from_sage import read
+from sage_telescope.syntax.to_sage import expression
 
 CASES = Path(__file__).parent.parent / "tests" / "cases" / "literature.jsonl"
 WARM_UP = "(k^2 + 5*k + 7)*factorial(k + 2)"

@@ -5,19 +5,19 @@ The names in ``__all__`` are the whole public interface; every module of the pac
 """
 
 from . import _bootstrap  # noqa: F401  (first: it starts Sage)
-from .definite_sums import DefiniteSum
 from .errors import NoTelescoperError, NotSummableError, TelescopeError, UndefinedSumError
-from .indefinite import additive_decomposition, antidifference, is_summable
-from .integrands import RationalIntegrand
+from .interface.definite_sums import DefiniteSum
+from .interface.hypergeometric_terms import HypergeometricTerm
+from .interface.indefinite import additive_decomposition, antidifference, is_summable
+from .interface.integrands import RationalIntegrand
+from .interface.structure import factored_telescoper, order_bounds, prescoper
+from .interface.submodules import KernelSubmodule
+from .interface.summands import hypergeometric_summand, qhypergeometric_summand
+from .interface.summation import summation
+from .interface.telescopers import creative_telescoping, has_telescoper, telescoper
 from .ring_level.field import DifferenceField
 from .size_limits import limits
-from .structure import factored_telescoper, order_bounds, prescoper
-from .submodules import KernelSubmodule
-from .summands import hypergeometric_summand, qhypergeometric_summand
-from .symbolic_sums import summation
-from .telescopers import creative_telescoping, has_telescoper, telescoper
-from .term import HypergeometricTerm
-from .terms.symbolic import pochhammer, qbinomial, qfactorial, qpochhammer
+from .syntax.to_sage import pochhammer, qbinomial, qfactorial, qpochhammer
 
 __version__ = "0.1.0"
 

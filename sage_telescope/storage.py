@@ -18,9 +18,9 @@ from sage.structure.sage_object import SageObject
 
 from .arithmetic.tables import element_from_table, element_table, ring_from_table, ring_table
 from .errors import TelescopeError
-from .terms.expressions import read
-from .terms.symbolic import expression, pochhammer, qbinomial, qfactorial, qpochhammer
-from .terms.syntax import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
+from .syntax.from_sage import read
+from .syntax.nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
+from .syntax.to_sage import expression, pochhammer, qbinomial, qfactorial, qpochhammer
 
 VERSION = 1
 

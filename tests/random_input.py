@@ -12,9 +12,9 @@ import traceback
 
 from sage_telescope import HypergeometricTerm, TelescopeError
 from sage_telescope.cli.batches import Entry, answered
-from sage_telescope.terms.expressions import read
-from sage_telescope.terms.printing import latex
-from sage_telescope.terms.spellings import FUNCTIONS
+from sage_telescope.syntax.from_sage import read
+from sage_telescope.syntax.printing import latex
+from sage_telescope.syntax.spellings import FUNCTIONS
 
 ATOMS = [*"kkknnqax011223Ie", "-1", "1/2", "-3", "12", "10^12", "9^9999"]
 ATOMS += ["pi", "oo", "lambda", "sqrt(2)", "q^k", "q^n"]

@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 from sage.repl.preparse import preparse
 
 import sage_telescope
-from sage_telescope.ore_ring import RecurrenceOperator
+from sage_telescope.interface.ore_ring import RecurrenceOperator
 from sage_telescope.storage import Stored
 
 ROOT = Path(__file__).parent.parent
@@ -95,7 +95,7 @@ def test_every_public_name_has_a_doctest_and_is_in_the_reference():
 def test_notebook(path, monkeypatch):
     """Sections that need ore_algebra are tagged, and are left out where it is absent."""
     notebook = nbformat.read(path, as_version=4)
-    if sage_telescope.operators._ore_algebra() is None:
+    if sage_telescope.interface.sage_operators._ore_algebra() is None:
         notebook.cells = [cell for cell in notebook.cells if "ore_algebra" not in cell.metadata.get("tags", ())]
     if not importlib.util.find_spec("sage.all"):  # the wheels have no working Sage kernel, so imitate one
         notebook.metadata.kernelspec.name = "python3"

@@ -28,8 +28,8 @@ from sage_telescope._bootstrap import (
     rising_factorial,
     sqrt,
 )
-from sage_telescope.terms.expressions import read
-from sage_telescope.terms.symbolic import expression
+from sage_telescope.syntax.from_sage import read
+from sage_telescope.syntax.to_sage import expression
 
 n, k, j, a, q = SR.var("n k j a q")
 HALF = QQ((1, 2))

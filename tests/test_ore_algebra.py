@@ -6,7 +6,8 @@ import brute
 import pytest
 from sage.rings.rational_field import QQ
 
-from sage_telescope import DefiniteSum, creative_telescoping, operators, telescoper
+from sage_telescope import DefiniteSum, creative_telescoping, telescoper
+from sage_telescope.interface import sage_operators as operators
 
 ore_algebra = pytest.importorskip(
     "ore_algebra", reason="ore_algebra is on no package registry; put its src folder on PYTHONPATH to run these tests"

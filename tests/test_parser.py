@@ -11,10 +11,10 @@ import random_input
 
 from sage_telescope import HypergeometricTerm, TelescopeError, telescoper
 from sage_telescope._bootstrap import QQ, SR, QQbar, latex
-from sage_telescope.terms import printing
-from sage_telescope.terms.expressions import read
-from sage_telescope.terms.symbolic import expression
-from sage_telescope.terms.syntax import INFINITY, Algebraic, Constant, Symbol
+from sage_telescope.syntax import printing
+from sage_telescope.syntax.from_sage import read
+from sage_telescope.syntax.nodes import INFINITY, Algebraic, Constant, Symbol
+from sage_telescope.syntax.to_sage import expression
 
 VARIABLES = ("k", "n")
 PARAMETERS = {"a": Fraction(2, 7), "b": Fraction(5, 3), "q": Fraction(3, 5), "x": Fraction(-4, 11)}

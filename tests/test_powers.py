@@ -8,7 +8,7 @@ from flint import fmpz_mpoly_ctx
 from sage.rings.complex_double import CDF
 
 from sage_telescope import DefiniteSum, HypergeometricTerm, TelescopeError, antidifference, is_summable, telescoper
-from sage_telescope.arithmetic.binomials import factor_binomial
+from sage_telescope.arithmetic.two_terms import factor_binomial
 from sage_telescope.terms.frames import Frame
 
 

@@ -17,9 +17,9 @@ from sage_telescope.arithmetic.number_fields import ring_containing
 from sage_telescope.arithmetic.rational import RationalFunction, common_denominator, product, total
 from sage_telescope.arithmetic.rings import Ring
 from sage_telescope.difference.automorphism import QShift, Shift
-from sage_telescope.recurrences.hypergeometric import hypergeometric_solutions
-from sage_telescope.recurrences.polynomial import polynomial_solutions
-from sage_telescope.recurrences.rational import rational_solutions
+from sage_telescope.recurrences.hypergeometric_solutions import hypergeometric_solutions
+from sage_telescope.recurrences.polynomial_solutions import polynomial_solutions
+from sage_telescope.recurrences.rational_solutions import rational_solutions
 from sage_telescope.recurrences.sections import interlacing_moduli, section
 
 RING = Ring(["alpha", "a", "x", "b", "q"])

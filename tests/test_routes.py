@@ -9,14 +9,16 @@ import pytest
 from flint import nmod_mat, nmod_poly
 
 from sage_telescope import TelescopeError, creative_telescoping, telescoper
-from sage_telescope.arithmetic import images, prime_fields
-from sage_telescope.arithmetic.lifting import Lifter
-from sage_telescope.arithmetic.modular import Point
-from sage_telescope.arithmetic.prime_fields import PrimeField, grids
-from sage_telescope.telescoping import modular_route, plan, shifts
-from sage_telescope.telescoping.annihilator import Route, annihilator
+from sage_telescope.interface.hypergeometric_terms import quotients
+from sage_telescope.modular import grid_images as images
+from sage_telescope.modular import prime_fields
+from sage_telescope.modular.lifting import Lifter
+from sage_telescope.modular.points import Point
+from sage_telescope.modular.prime_fields import PrimeField, grids
+from sage_telescope.ore import grid_route as modular_route
+from sage_telescope.ore import plan, shifts
+from sage_telescope.ore.annihilator import Route, annihilator
 from sage_telescope.telescoping.module import RemainderModule
-from sage_telescope.term import quotients
 
 ORBIT_TERM = "binomial(n,k)^3/(2*n+3*k)"
 GRID_TERM = "(2*q^n+3*q^k+5)/((q^(n+k)+2)*(q^(n+k+3)+2))*qpochhammer(q,q,2*n+k)/qpochhammer(q,q,n+k)"

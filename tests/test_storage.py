@@ -59,7 +59,7 @@ def test_operators(text):
 def test_loading_does_not_solve_again(monkeypatch):
     pair = st.creative_telescoping("binomial(n,k)^3", "k", "n")
     certificate = pair.certificate
-    monkeypatch.setattr("sage_telescope.telescopers.Telescoping", None)
+    monkeypatch.setattr("sage_telescope.interface.telescopers.Telescoping", None)
     assert (reopened(pair).telescoper, reopened(pair).certificate) == (pair.telescoper, certificate)
 
 

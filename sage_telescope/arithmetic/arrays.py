@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .prime_fields import Array, PrimeField
+from ..modular.prime_fields import Array, PrimeField
 from .rings import Polynomial, Ring
 
 

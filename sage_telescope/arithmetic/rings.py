@@ -12,7 +12,7 @@ from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from .binomials import factor_binomial
+from .two_terms import factor_binomial
 
 Polynomial: TypeAlias = Any
 """An ``fmpz_mpoly``, or its stand-in over a number field (:mod:`.number_fields`)."""

@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 
 from sage.misc.latex import latex
 
-from ..definite_sums import DefiniteSum
 from ..errors import TelescopeError
-from ..ore_ring import underscored_latex
-from ..symbolic_sums import summation
-from ..telescopers import creative_telescoping
-from ..term import read_with_base, variable_names
+from ..interface.definite_sums import DefiniteSum
+from ..interface.hypergeometric_terms import read_with_base, variable_names
+from ..interface.ore_ring import underscored_latex
+from ..interface.summation import summation
+from ..interface.telescopers import creative_telescoping
 
 Record: TypeAlias = dict[str, Any]
 """The JSON object for a term. For another format, its ``lines`` are what is printed."""

@@ -15,8 +15,8 @@ from pathlib import Path
 
 from .. import __version__
 from ..errors import TelescopeError, shortened
+from ..interface.telescopers import telescoper
 from ..size_limits import limits
-from ..telescopers import telescoper
 from .answers import EXIT_STATUS, Question, Record
 from .batches import Entry, answered, entries
 

@@ -9,9 +9,9 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.linear_algebra import null_vector
 from ..arithmetic.rational import RationalFunction, primitive_part, total
 from ..difference.automorphism import Automorphism
-from ..telescoping.ore import Coordinates, Map, combination, echelon, minimal_operator
-from ..telescoping.splitting import Matrix
-from .rational import rational_solutions
+from ..ore.operator import Coordinates, Map, combination, echelon, minimal_operator
+from ..ore.splitting import Matrix
+from .rational_solutions import rational_solutions
 
 
 def traceless_endomorphisms(sigma: Automorphism, shift: Matrix) -> list[Matrix]:

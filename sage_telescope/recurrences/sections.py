@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from ..arithmetic.extensions import Field
 from ..arithmetic.rational import RationalFunction, total
-from ..difference.asymptotics import Asymptotics, Edge, Operator
 from ..difference.automorphism import Automorphism
-from ..telescoping.ore import Coordinates, cofactor, combination, minimal_operator
-from .hypergeometric import ground_field, with_root
-from .polynomial import cleared, integer_roots
+from ..difference.local_behaviour import Asymptotics, Edge, Operator
+from ..ore.operator import Coordinates, cofactor, combination, minimal_operator
+from .hypergeometric_solutions import ground_field, with_root
+from .polynomial_solutions import cleared, integer_roots
 from .singularities import trimmed
 
 

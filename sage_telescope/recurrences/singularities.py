@@ -10,8 +10,8 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible
 from ..arithmetic.univariate import remainder
-from ..difference.asymptotics import Operator
 from ..difference.automorphism import Automorphism
+from ..difference.local_behaviour import Operator
 
 _LONGEST_PASSAGE = 40
 """Solutions are not followed through an orbit over more steps than this. That only leaves more types to try."""

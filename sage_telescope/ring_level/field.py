@@ -14,12 +14,12 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
-from .. import plots
 from ..arithmetic.factored import Factored
 from ..difference import representations
 from ..difference.representations import Representation
 from ..errors import TelescopeError
-from ..operators import default_algebra
+from ..interface import plots
+from ..interface.sage_operators import default_algebra
 from ..size_limits import limits
 from ..storage import reduced, register
 from .bridge import fraction_field, tower

@@ -17,13 +17,13 @@ from fractions import Fraction
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import sum_of_products
+from ..sequences.closed import Sequence, SequenceSpace, by_classes
+from ..syntax.nodes import Node, Symbol
 from ..terms.parts import Part
 from ..terms.powers import NotRationalError
 from ..terms.products import Product
-from ..terms.syntax import Node, Symbol
 from .bounds import Bound
 from .lines import Line, pole_period
-from .sequences import Sequence, SequenceSpace, by_classes
 
 
 class PoleInRange(Exception):  # noqa: N818

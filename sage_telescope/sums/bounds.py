@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..errors import TelescopeError
-from ..terms.syntax import Node, Symbol
+from ..sequences.closed import by_classes
+from ..syntax.nodes import Node, Symbol
 from ..terms.values import Values
 from .lines import Line
-from .sequences import by_classes
 
 
 @dataclass(frozen=True)

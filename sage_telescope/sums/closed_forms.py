@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from ..terms.syntax import Call, Node, Symbol
-from .conditions import conditions, integer_value
-from .display import Term, Written, assembled, terms_of, written
-from .sequences import SequenceSpace
-from .solving import solve, summed, value_at
+from ..formulas.conditions import conditions, integer_value
+from ..formulas.display import Term, Written, assembled, terms_of, written
+from ..sequences.closed import SequenceSpace
+from ..sequences.solving import solve, summed, value_at
+from ..sequences.vanishing import Pairs, less
+from ..syntax.nodes import Call, Node, Symbol
 from .sum import Sum
-from .zero_test import Pairs, less
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,15 @@ from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import expanded_sum
 from ..errors import TelescopeError, UndefinedSumError
 from ..progress import report
+from ..sequences.closed import SequenceSpace, by_classes
+from ..sequences.vanishing import Pairs
 from ..size_limits import limits
+from ..syntax.nodes import INFINITY, Node, Symbol
 from ..telescoping.certificate import Telescoping
 from ..terms.parts import Part, parts
-from ..terms.syntax import INFINITY, Node, Symbol
 from .boundary import LineSum
 from .bounds import Bound
 from .lines import Line, critical_lines
-from .sequences import SequenceSpace, by_classes
-from .zero_test import Pairs
 
 
 class EndlessSumError(TelescopeError):

@@ -15,10 +15,10 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.factored import Factored
 from ..arithmetic.rings import Irreducible
 from ..errors import TelescopeError
+from ..syntax.nodes import Call, Symbol
 from ..terms.parts import Part, denominators
 from ..terms.products import Gamma
 from ..terms.reader import Reader
-from ..terms.syntax import Call, Symbol
 from ..terms.values import definition, gammas_of, past_roots, rational_level
 
 

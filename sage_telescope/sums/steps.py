@@ -9,6 +9,8 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import expanded_sum
 from ..errors import NoTelescoperError
+from ..sequences.closed import Sequence
+from ..sequences.relations import Relation
 from ..size_limits import limits
 from ..telescoping.certificate import Telescoping
 from ..terms.parts import Part
@@ -19,8 +21,6 @@ from .boundary import Identity, PartsDisagree, boundary_terms, short_sum
 from .bounds import Bound
 from .direct import DirectSum
 from .lines import zero_lines
-from .relations import Relation
-from .sequences import Sequence
 
 _SHORT_RANGE = 12
 """A sum of at most this many terms is written out rather than telescoped."""

@@ -9,15 +9,15 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import InternalError
+from ..sequences.closed import Lift, SequenceSpace
+from ..sequences.relations import Relation
+from ..sequences.shortening import shortened
+from ..sequences.vanishing import Pairs, ZeroTest, less
+from ..syntax.nodes import Node
 from ..terms.parts import parts
-from ..terms.syntax import Node
 from .boundary import PoleInRange
 from .direct import DirectSum, Statement
-from .relations import Relation
-from .sequences import Lift, SequenceSpace
-from .shortening import shortened
 from .steps import Step, telescope
-from .zero_test import Pairs, ZeroTest, less
 
 _GUARD_POINTS = 2
 

@@ -9,17 +9,17 @@ from typing import TypeVar
 
 from ..errors import TelescopeError
 from ..progress import shown
+from ..sequences.closed import SequenceSpace
+from ..sequences.vanishing import ZeroTest
+from ..syntax.nodes import BASE_POSITIONS, Call, Node, Symbol
 from ..terms.frames import Frame, Generator
 from ..terms.parts import parts
 from ..terms.quotients import reading
 from ..terms.reader import Reader
-from ..terms.syntax import BASE_POSITIONS, Call, Node, Symbol
 from .direct import Statement
 from .lines import check_binomials
-from .residues import Split, SplitSum, splits
-from .sequences import SequenceSpace
+from .residue_classes import Split, SplitSum, splits
 from .sum import Sum
-from .zero_test import ZeroTest
 
 T = TypeVar("T")
 

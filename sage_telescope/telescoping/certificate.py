@@ -11,13 +11,13 @@ from ..arithmetic.rings import Polynomial, Ring
 from ..arithmetic.scaled import Scaled, common_scale, scaled_sum, times
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError
+from ..ore.annihilator import AUTOMATIC, Route, term_annihilator
+from ..ore.shifts import Shifts
 from ..progress import report
 from ..reduction.polynomial import PolynomialReducer
 from ..reduction.reducer import Remainder
 from ..terms.quotients import Quotients
-from .annihilator import AUTOMATIC, Route, term_annihilator
 from .module import Basis, RemainderModule, shift_polynomials
-from .shifts import Shifts
 
 
 class Telescoping:

@@ -13,9 +13,9 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible
 from ..arithmetic.univariate import inverse_modulo, remainder, residue
+from ..ore.operator import Coordinates, Operator, minimal_operator
+from ..ore.splitting import Matrix, commuting, components
 from ..reduction.residues import derivative, laurent_coefficients
-from .ore import Coordinates, Operator, minimal_operator
-from .splitting import Matrix, commuting, components
 
 Residues = dict[Irreducible, RationalFunction]
 """The nonzero residue at the roots of each polynomial, as a polynomial in the root."""

@@ -13,9 +13,9 @@ from ..arithmetic.rational import RationalFunction
 from ..arithmetic.univariate import remainder, residue
 from ..difference.integer_linear import PoleClass, pole_classes
 from ..errors import TelescopeError
+from ..ore.operator import Operator, minimal_operator, multiply, primitive
 from ..size_limits import limits
 from .module import RemainderModule, Vector
-from .ore import Operator, minimal_operator, multiply, primitive
 
 
 def classes(module: RemainderModule) -> list[PoleClass]:

@@ -8,9 +8,9 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import Automorphism, QShift
 from ..difference.normal_forms import rational_shell
+from ..ore.splitting import Matrix
 from ..terms.quotients import Quotients
 from .module import Basis, RemainderModule
-from .splitting import Matrix
 
 
 def kernel_basis(module: RemainderModule) -> list[Basis]:

@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.rational import RationalFunction
 from ..size_limits import limits
-from .syntax import Symbol
+from ..syntax.nodes import Symbol
 
 if TYPE_CHECKING:
     from .reader import Reader

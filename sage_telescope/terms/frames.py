@@ -24,7 +24,7 @@ from ..arithmetic.number_fields import NumberFieldRing, ring_containing
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial, Ring
 from ..size_limits import limits
-from .syntax import ONE, Algebraic, Constant, Node, Number, Symbol, add, multiply
+from ..syntax.nodes import ONE, Algebraic, Constant, Node, Number, Symbol, add, multiply
 
 T = TypeVar("T")
 

@@ -12,10 +12,10 @@ from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
 from ..errors import TelescopeError
 from ..size_limits import limits
+from ..syntax.nodes import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call
 from .powers import NotRationalError, adopt_base
 from .products import Gamma, Product
 from .sizes import check_factoring, check_numbers
-from .syntax import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call
 
 if TYPE_CHECKING:
     from .reader import Reader

@@ -8,10 +8,10 @@ from dataclasses import replace
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
+from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, add, multiply
 from .frames import Frame
 from .powers import NotRationalError
 from .reader import Reader
-from .syntax import ZERO, Add, Call, Mul, Node, Number, Power, add, multiply
 
 Powers = list[tuple[Node, int]]
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from ..errors import TelescopeError
 from ..size_limits import limits
+from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, as_node, multiply
 from .reader import Reader
-from .syntax import INFINITY, ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, as_node, multiply
 from .values import definition
 
 

@@ -18,12 +18,12 @@ from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity, logarithm, rational_logarithm
 from ..errors import TelescopeError
 from ..size_limits import limits
+from ..syntax.nodes import MINUS_ONE, ONE, Add, Algebraic, Constant, Node, Number, Symbol, as_node, multiply
+from ..syntax.radicals import joint_roots
 from .exponents import is_integral, on_grid, plain_variables
 from .frames import Extension, rational_gcd
 from .products import Gamma, Product
-from .radicals import joint_roots
 from .sizes import check_numbers
-from .syntax import MINUS_ONE, ONE, Add, Algebraic, Constant, Node, Number, Symbol, as_node, multiply
 
 if TYPE_CHECKING:
     from .reader import Reader

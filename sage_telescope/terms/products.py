@@ -12,7 +12,7 @@ from flint import fmpz
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import logarithm
-from .syntax import Node
+from ..syntax.nodes import Node
 
 
 def balanced_product(factors: Sequence[Any]) -> Any:

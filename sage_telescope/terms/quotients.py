@@ -11,11 +11,11 @@ from ..arithmetic.rings import Ring
 from ..difference.automorphism import Automorphism, QShift
 from ..errors import TelescopeError
 from ..size_limits import bounded_recursion, limits
+from ..syntax.nodes import Node
 from .frames import Frame
 from .powers import adopt_base
 from .reader import Reader
 from .sizes import check_expansion
-from .syntax import Node
 
 T = TypeVar("T")
 

@@ -11,12 +11,12 @@ from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
 from ..errors import TelescopeError
 from ..size_limits import limits
+from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 from .frames import Frame
 from .gammas import rational_gammas, read_call
 from .powers import NotRationalError, rational_powers, symbolic_power
 from .products import Gamma, Product, balanced_product
 from .sizes import check_expansion, check_factoring, check_numbers, check_product, check_square_roots
-from .syntax import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
 _TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
 

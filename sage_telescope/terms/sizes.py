@@ -12,8 +12,8 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial
 from ..size_limits import limits
+from ..syntax.nodes import Node, Number
 from .products import Product
-from .syntax import Node, Number
 
 Powers: TypeAlias = Sequence[tuple[Polynomial, int]]
 

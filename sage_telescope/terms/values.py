@@ -16,9 +16,9 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import rational_logarithm
 from ..errors import TelescopeError
+from ..syntax.nodes import INFINITY, MINUS_ONE, ONE, Add, Call, Mul, Node, Power, Symbol, add, as_node, call, multiply
 from .products import Gamma
 from .reader import Reader
-from .syntax import INFINITY, MINUS_ONE, ONE, Add, Call, Mul, Node, Power, Symbol, add, as_node, call, multiply
 
 
 class ResidueClassNeeded(Exception):  # noqa: N818

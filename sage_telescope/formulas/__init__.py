@@ -1,0 +1,1 @@
+"""Writing sequences as formulas that a book would print."""

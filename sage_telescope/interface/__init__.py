@@ -1,0 +1,1 @@
+"""What users call and hold: Sage objects in and out, with their docstrings and their stored form."""

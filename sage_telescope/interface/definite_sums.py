@@ -1,0 +1,211 @@
+"""Definite sums."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+
+from ..errors import TelescopeError
+from ..storage import Stored
+from ..sums.closed_forms import closed_form
+from ..sums.direct import Statement
+from ..sums.workspace import Workspace
+from ..syntax.from_sage import refuse_collapsed
+from ..syntax.nodes import Constant, Node, Symbol
+from ..syntax.to_sage import expression
+from .hypergeometric_terms import HypergeometricTerm, read_with_base, variable_names
+from .plots import support
+from .proofs import Proof, sum_formula
+from .sum_results import ClosedForm, Recurrence
+from .sum_values import sage_value
+
+
+def summand(term: Any) -> Any:
+    """Return what was written for a term, since a sum needs values and not just quotients."""
+    if not isinstance(term, HypergeometricTerm):
+        return term
+    if term._node is None:
+        raise TelescopeError("a term that is given by its quotients has no values to sum")
+    return term._node
+
+
+def _index(value: Any, what: str) -> int:
+    if isinstance(value, float) or value not in ZZ:
+        raise TelescopeError(f"{what} must be an integer, not {value}")
+    return int(ZZ(value))
+
+
+class DefiniteSum(Stored, kind="definite sum"):
+    r"""
+    The sum of a term over ``k`` from ``lo`` to ``hi``, as a sequence in the integer `n \geq 0`.
+
+    INPUT:
+
+    - ``term`` -- a (`q`-)hypergeometric term, or a sum of such terms; it may be so only in
+      residue classes of ``k``, as with ``floor(k/2)``
+    - ``k`` -- the summation variable
+    - ``lo``, ``hi`` -- the bounds, both included: linear in ``n``, floors allowed, or infinite
+      if only finitely many terms are nonzero. The sum is 0 where ``hi < lo``
+    - ``n`` -- the variable of the sequence. All other symbols are generic parameters
+    - ``q`` -- (optional) the base, as for :class:`HypergeometricTerm`
+    - ``progress`` -- (optional) as for :func:`telescoper`
+
+    EXAMPLES::
+
+        sage: from sage_telescope import DefiniteSum
+        sage: n, k = var('n k')
+        sage: S = DefiniteSum(binomial(n, k)^2, k, 0, n, n); S
+        sum(binomial(n, k)^2, k, 0, n)
+        sage: S.recurrence()
+        ((n + 1)*Sn - 4*n - 2) S(n) = 0 for n >= 0
+        sage: bool(S.prove(binomial(2*n, n)))
+        True
+    """
+
+    def __init__(
+        self, term: Any, k: Any, lo: Any, hi: Any, n: Any, *, q: Any = None, progress: bool | None = None
+    ) -> None:
+        refuse_collapsed(term)
+        self._variables = variable_names(k, n)
+        q = term._q if q is None and isinstance(term, HypergeometricTerm) else q
+        (node, first, last), self._q = read_with_base([summand(term), lo, hi], self._variables, q)
+        self._statement = Statement(node, first, last)
+        self._workspace = Workspace([self._statement], self._variables, self._q, progress)
+        self._workspace.run(lambda total: None)
+
+    @property
+    def _n(self) -> Any:
+        return expression(Symbol(self._variables[1]))
+
+    def __call__(self, n: Any) -> Any:
+        r"""
+        Return the exact value at an integer, by direct summation.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import DefiniteSum
+            sage: DefiniteSum('1/binomial(n, k)', 'k', 0, 'n', 'n')(10)
+            1433/630
+            sage: DefiniteSum('binomial(n, k)/(k - 3)', 'k', 0, 'n', 'n')(4)
+            Traceback (most recent call last):
+            ...
+            sage_telescope.errors.UndefinedSumError: the summand binomial(n, k)/(k - 3) has a pole at n = 4, k = 3
+        """
+        index = _index(n, self._variables[1])
+        return self._workspace.run(lambda total: sage_value(total.reader.frame, total.value(index)))
+
+    def recurrence(self, *, homogeneous: bool = False, algebra: Any = None) -> Recurrence:
+        r"""
+        Return a proved recurrence of the sum, with its right-hand side and the index from which it holds.
+
+        It comes from the minimal telescoper, unless a shorter one is found and proved.
+
+        INPUT:
+
+        - ``homogeneous`` -- (default: ``False``) raise the order until the right-hand side is 0
+        - ``algebra`` -- (optional) the parent of the operator, as for :func:`telescoper`
+
+        EXAMPLES::
+
+            sage: from sage_telescope import DefiniteSum
+            sage: S = DefiniteSum('(-1)^k*factorial(n)/factorial(k)', 'k', 0, 'n', 'n')
+            sage: S.recurrence()
+            (Sn - n - 1) S(n) = -(-1)^n for n >= 0
+            sage: S.recurrence(homogeneous=True)
+            (Sn^2 + (-n - 1)*Sn - n - 1) S(n) = 0 for n >= 0
+        """
+        return Recurrence(self, bool(homogeneous), algebra)
+
+    def closed_form(self) -> ClosedForm | None:
+        r"""
+        Return the sum as a linear combination of (`q`-)hypergeometric terms, by residue class of `n` if need be.
+
+        OUTPUT: a :class:`ClosedForm`, or ``None`` if it is proved that there is none
+
+        EXAMPLES::
+
+            sage: from sage_telescope import DefiniteSum
+            sage: DefiniteSum('binomial(n, k)', 'k', 0, 'n', 'n').closed_form()
+            2^n for n >= 0
+        """
+        self._workspace.run(lambda total: total.telescoped)
+        solution = self._workspace.branch().run(closed_form)
+        return None if solution is None else ClosedForm(solution, Symbol(self._variables[1]))
+
+    def prove(self, other: Any, start: Any = 0) -> Proof:
+        r"""
+        Prove that the sum equals ``other`` for all `n \geq` ``start``, or find the least `n` at which it does not.
+
+        INPUT:
+
+        - ``other`` -- an expression in `n`, a closed form, or another :class:`DefiniteSum`
+        - ``start`` -- (default: 0) an integer `\geq 0`
+
+        OUTPUT: a :class:`Proof`
+
+        EXAMPLES::
+
+            sage: from sage_telescope import DefiniteSum
+            sage: franel = DefiniteSum('binomial(n, k)^3', 'k', 0, 'n', 'n')
+            sage: bool(franel.prove(DefiniteSum('binomial(n, j)^2*binomial(2*j, n)', 'j', 0, 'n', 'n')))
+            True
+            sage: franel.prove('2^n').counterexample
+            2
+        """
+        if (first := _index(start, "start")) < 0:
+            raise TelescopeError(f"start must be at least 0, not {first}")
+        if isinstance(other, DefiniteSum):
+            return Proof(self._beside(other), None, first)
+        other = other._solution.node if isinstance(other, ClosedForm) else other
+        (claim,), _ = read_with_base([summand(other)], self._variables, self._q)
+        if (
+            isinstance(other, str)
+            and Constant("e") in (term := self._statement.term).walk()
+            and "e" not in {*term.names(), *self._variables}
+        ):
+            claim = claim.substitute({"e": Constant("e")})  # as Sage prints exp(1)
+        if self._variables[0] in claim.names():
+            raise TelescopeError(f"the claim {claim} depends on the summation variable {self._variables[0]}")
+        return Proof(self._workspace.branch(claim), claim, first)
+
+    def plot(self, last: Any = 10) -> Any:
+        r"""
+        Draw the summand in the `(n, k)` plane for `n` from 0 to ``last``.
+
+        The picture shows its nonzero values, zeros and poles, the bounds, and the lines at which its factors
+        turn to zero or infinity. Boundary terms come from the points near those lines and bounds.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import DefiniteSum
+            sage: DefiniteSum('binomial(n, 2*k)/(k + 1)', 'k', 0, 'n', 'n').plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        if (n := _index(last, "the last index")) < 0:
+            raise TelescopeError(f"the last index must be at least 0, not {n}")
+        return self._workspace.run(lambda total: support(total, n))
+
+    def _beside(self, other: DefiniteSum) -> Workspace:
+        """Return a workspace for two sums. They share one summation variable, which is a parameter of neither."""
+        k, n = self._variables
+        if other._variables[1] != n:
+            raise TelescopeError(f"one sum is a sequence in {n}, the other in {other._variables[1]}")
+        while any(k in x._statement.term.names() - {x._variables[0]} for x in (self, other)):
+            k += "_"
+
+        def renamed(total: DefiniteSum) -> Statement:
+            term: Node = total._statement.term.substitute({total._variables[0]: Symbol(k)})
+            return Statement(term, total._statement.lo, total._statement.hi)
+
+        return Workspace([renamed(self), renamed(other)], (k, n), self._q or other._q, self._workspace.progress)
+
+    def _state(self) -> dict[str, Any]:
+        statement, (k, n) = self._statement, self._variables
+        return {"term": statement.term, "k": k, "lo": statement.lo, "hi": statement.hi, "n": n, "q": self._q}
+
+    def _repr_(self) -> str:
+        return sum_formula(self._statement, self._variables[0]).text
+
+    def _latex_(self) -> str:
+        return sum_formula(self._statement, self._variables[0]).latex

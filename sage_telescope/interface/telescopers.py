@@ -1,0 +1,271 @@
+"""Minimal telescopers and their certificates."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from functools import cached_property
+from typing import Any
+
+from ..arithmetic.conversion import sage_fraction
+from ..arithmetic.rational import RationalFunction
+from ..errors import TelescopeError
+from ..ore.annihilator import Route
+from ..progress import shown
+from ..storage import Stored
+from ..telescoping.certificate import Telescoping
+from ..telescoping.module import RemainderModule
+from .hypergeometric_terms import HypergeometricTerm, as_term, quotients
+from .sage_operators import latex_summary, operator, portable, summary
+
+
+def telescoper(
+    term: Any,
+    k: Any,
+    n: Any,
+    *,
+    q: Any = None,
+    algebra: Any = None,
+    algorithm: str | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Any:
+    r"""
+    Return the operator `L` in ``n`` of least order such that `L(F) = G(k+1) - G(k)` for some similar term `G`.
+
+    INPUT:
+
+    - ``term`` -- a hypergeometric or `q`-hypergeometric term `F`; see :class:`HypergeometricTerm`
+    - ``k``, ``n`` -- the summation variable and the recurrence variable
+    - ``q`` -- (optional) the base, if it cannot be read off the term
+    - ``algebra`` -- (optional) the ``OreAlgebra`` or ``OrePolynomialRing`` of the result
+    - ``algorithm`` -- (optional) ``'exact'`` or ``'modular'``; by default the one that promises to be faster
+    - ``executor`` -- (optional) a ``concurrent.futures.Executor`` that computes the modular images
+    - ``progress`` -- (optional) whether long work shows a progress bar; by default in a terminal or a notebook
+
+    OUTPUT: a primitive operator, with coefficients that are polynomials in ``n`` or in ``qn``, which is `q^n`.
+    No certificate is computed. If there is no telescoper, :class:`NoTelescoperError` names the cause.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import telescoper
+        sage: n, k = var('n k')
+        sage: telescoper(binomial(n, k)^3, k, n)
+        (n^2 + 4*n + 4)*Sn^2 + (-7*n^2 - 21*n - 16)*Sn - 8*n^2 - 16*n - 8
+        sage: telescoper('qbinomial(n, k, q)', k, n)
+        Sn^2 - 2*Sn - q*qn + 1
+
+    Both algorithms give the same operator::
+
+        sage: F = binomial(n, k)^3/(2*n + 3*k)
+        sage: telescoper(F, k, n, algorithm='modular') == telescoper(F, k, n, algorithm='exact')
+        True
+
+    ALGORITHM: Chen, Du, Gao, Huang and Li, *A unified reduction for hypergeometric and q-hypergeometric
+    creative telescoping*. The modular algorithm interpolates the relation among the remainders, and confirms
+    it at two random points modulo primes of 62 bits. ``creative_telescoping(F, k, n).verify()`` is exact.
+    """
+    options = {"q": q, "algebra": algebra, "algorithm": algorithm, "executor": executor, "progress": progress}
+    return creative_telescoping(term, k, n, **options).telescoper
+
+
+def creative_telescoping(
+    term: Any,
+    k: Any,
+    n: Any,
+    *,
+    q: Any = None,
+    algebra: Any = None,
+    algorithm: str | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> TelescopingPair:
+    r"""
+    Return the minimal telescoper together with its certificate, which is computed on first use.
+
+    The input is that of :func:`telescoper`.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import creative_telescoping
+        sage: pair = creative_telescoping('binomial(n, k)', 'k', 'n')
+        sage: pair.telescoper, pair.certificate, pair.verify()
+        (Sn - 2, k/(k - n - 1), True)
+    """
+    term, route = as_term(term, k, n, q), Route(algorithm, executor)
+    with shown(progress):
+        return TelescopingPair(term, Telescoping(term._quotients, route), algebra, progress)
+
+
+def has_telescoper(term: Any, k: Any, n: Any, *, q: Any = None) -> bool:
+    r"""
+    Tell whether the term has a telescoper, without searching for one.
+
+    It has if and only if the poles that survive reduction are integer-linear.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import has_telescoper
+        sage: has_telescoper('1/(n + 2*k)', 'k', 'n'), has_telescoper('1/(n*k + 1)', 'k', 'n')
+        (True, False)
+    """
+    return RemainderModule(quotients(term, k, n, q)).obstruction() is None
+
+
+class TelescopingPair(Stored, kind="telescoping pair"):
+    r"""
+    The result of :func:`creative_telescoping`: ``telescoper`` is `L`, and `L(F) = G(k+1) - G(k)` for `G = RF`.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import creative_telescoping
+        sage: creative_telescoping('binomial(n, k)', 'k', 'n')
+        Telescoper Sn - 2, with its certificate
+    """
+
+    _progress: bool | None = None
+
+    def __init__(
+        self, term: HypergeometricTerm, relation: Telescoping, algebra: Any, progress: bool | None = None
+    ) -> None:
+        self._term, self._relation, self._algebra, self._progress = term, relation, algebra, progress
+        self.telescoper = operator(relation.term.sigmas[1], term._variables[1], relation.tables, algebra)
+
+    def _state(self) -> dict[str, Any]:
+        stored = {"telescoper": portable(self.telescoper, self._algebra), "certificate": vars(self).get("certificate")}
+        return {"term": self._term, "algebra": self._algebra, **stored}
+
+    @classmethod
+    def _from_state(cls, term: HypergeometricTerm, algebra: Any, telescoper: Any, certificate: Any) -> TelescopingPair:
+        pair = cls.__new__(cls)
+        pair._term, pair._algebra, pair.telescoper = term, algebra, telescoper
+        if certificate is not None:
+            pair.certificate = certificate
+        return pair
+
+    @cached_property
+    def _relation(self) -> Telescoping:
+        """Redo the work behind a pair that was stored, which must give the same pair."""
+        fresh = TelescopingPair(self._term, Telescoping(self._term._quotients), self._algebra)
+        if any(getattr(fresh, name) != vars(self)[name] for name in {"telescoper", "certificate"} & set(vars(self))):
+            raise TelescopeError(f"the stored pair is not the one that is computed for {self._term}")
+        return fresh._relation
+
+    @cached_property
+    def certificate(self) -> Any:
+        r"""
+        The rational function `R`, in ``k`` and ``n``, or in ``qk`` and ``qn``.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import creative_telescoping
+            sage: creative_telescoping('k*factorial(k)', 'k', 'n').certificate
+            1/k
+        """
+        with shown(self._progress):
+            return _sage(self._relation.certificate)
+
+    @cached_property
+    def certificate_parts(self) -> list[CertificatePart]:
+        r"""
+        The certificate as a list of products that are not multiplied out; their sum is `R`.
+
+        There is one :class:`CertificatePart` for each power of the shift in the telescoper.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import creative_telescoping
+            sage: pair = creative_telescoping('binomial(n, k)^3', 'k', 'n')
+            sage: pair.certificate_parts
+            [Certificate part of Sn^0, Certificate part of Sn^1, Certificate part of Sn^2]
+            sage: sum(pair.certificate_parts) == pair.certificate
+            True
+        """
+        with shown(self._progress):
+            self._relation.preimages  # noqa: B018  (completes the data of all parts)
+        return [CertificatePart(self, i) for i in range(len(self.telescoper.list()))]
+
+    def verify(self) -> bool:
+        r"""
+        Check `L(F) = G(k+1) - G(k)` exactly, as an identity of rational functions.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import creative_telescoping
+            sage: creative_telescoping('qbinomial(n, k, q)', 'k', 'n').verify()
+            True
+        """
+        with shown(self._progress):
+            return self._relation.verify()
+
+    def _repr_(self) -> str:
+        return f"Telescoper {summary(self.telescoper)}, with its certificate"
+
+    def _latex_(self) -> str:
+        return rf"\text{{Telescoper }} {latex_summary(self.telescoper)}\text{{, with its certificate}}"
+
+
+class CertificatePart(Stored, kind="certificate part"):
+    r"""
+    One summand `c_i R_i` of a certificate, held as the small pieces that the reductions left behind.
+
+    Here `c_i` is the ``coefficient`` of `S_n^i` in the telescoper, and `F(n + i)` is the difference of `R_i F`,
+    plus a remainder. Adding parts multiplies them out.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import creative_telescoping
+        sage: first, second = creative_telescoping('binomial(n, k)', 'k', 'n').certificate_parts
+        sage: second.coefficient, first + second
+        (1, k/(k - n - 1))
+    """
+
+    def __init__(self, pair: TelescopingPair, power: int) -> None:
+        self._pair, self._power, self.coefficient = pair, power, pair.telescoper.list()[power]
+
+    def _state(self) -> dict[str, Any]:
+        return {"pair": self._pair, "power": self._power}
+
+    @property
+    def _relation(self) -> Telescoping:
+        return self._pair._relation
+
+    def function(self) -> Any:
+        r"""
+        Return the rational function `R_i`, which is far smaller than its product with the coefficient.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import creative_telescoping
+            sage: creative_telescoping('binomial(n, k)', 'k', 'n').certificate_parts[1].function()
+            k/(k - n - 1)
+        """
+        return _sage(self._relation.part(self._power).cancelled().expand())
+
+    def value(self) -> Any:
+        r"""
+        Return the product `c_i R_i`.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import creative_telescoping
+            sage: pair = creative_telescoping('binomial(n, k)^2', 'k', 'n')
+            sage: sum(part.value() for part in pair.certificate_parts) == pair.certificate
+            True
+        """
+        relation = self._relation
+        return _sage(relation.part(self._power).multiply(relation.coefficients[self._power]).cancelled().expand())
+
+    def __add__(self, other: Any) -> Any:
+        return self.value() + (other.value() if isinstance(other, CertificatePart) else other)
+
+    __radd__ = __add__
+
+    def _repr_(self) -> str:
+        return f"Certificate part of S{self._pair._term._variables[1]}^{self._power}"
+
+    def _latex_(self) -> str:
+        return f"c_{{{self._power}}} R_{{{self._power}}}"
+
+
+def _sage(f: RationalFunction) -> Any:
+    return sage_fraction(f, range(len(f.ring.names)))

@@ -1,0 +1,1 @@
+"""Computing modulo primes: random points, images on grids and orbits, and lifting them to the integers."""

@@ -1,0 +1,196 @@
+"""
+The image modulo one prime of the null vector of a polynomial matrix, by evaluation and interpolation.
+
+Each variable runs through a random multiple of the roots of unity of some order, so both steps are Fourier
+transforms. At each point the maximal minors are computed exactly, not up to a factor, and their known common
+divisor is taken out. What is interpolated is thus a fixed vector of polynomials: no line needs normalising.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arithmetic.arrays import Batch
+from ..progress import report_step
+from .prime_fields import Array, PrimeField
+
+_VALUES_AT_ONCE = 300_000
+_ATTEMPTS_FOR_A_LINE = 4
+
+
+class System(NamedTuple):
+    """
+    Plain data that defines `r + 1` polynomials, for `r` = ``order``.
+
+    The ``batches`` list a matrix of `r` rows by its `r + 1` columns; the last has `u_1..u_r`, `d_1..d_r` and one
+    factor for each of the ``exponents``. Polynomial `i` is the signed minor without column `i`, times
+    `u_1...u_i * d_(i+1)...d_r`, divided by the powers of the factors.
+    """
+
+    order: int
+    batches: tuple[Batch, ...]
+    exponents: tuple[int, ...]
+
+
+class Grid(NamedTuple):
+    """The variable number ``axes[j]`` of a system takes ``lengths[j]`` values; any other takes one."""
+
+    prime: int
+    axes: tuple[int, ...]
+    lengths: tuple[int, ...]
+    scalings: tuple[int, ...]
+    """For every variable, the number by which its roots of unity are multiplied."""
+
+    @staticmethod
+    def at_random(prime: int, axes: Sequence[int], lengths: Sequence[int], variables: int) -> Grid:
+        scalings = tuple(random.SystemRandom().randrange(1, prime) for _ in range(variables))
+        return Grid(prime, tuple(axes), tuple(lengths), scalings)
+
+
+class Window(NamedTuple):
+    """
+    On axis `j`, the exponents of polynomial `i` are among the ``widths[j]`` from ``lows[i][j]`` on.
+
+    Each row of this box along the last axis is zero but for ``span`` entries, from its entry in ``starts`` on.
+    """
+
+    lows: tuple[tuple[int, ...], ...]
+    widths: tuple[int, ...]
+    starts: Array | None = None
+    span: int = 0
+
+    def narrowed(self, coefficients: Array) -> Window:
+        """Return the window whose rows just hold those of an image."""
+        present = coefficients != 0
+        starts = present.argmax(axis=-1)
+        spans = self.widths[-1] - present[..., ::-1].argmax(axis=-1) - starts
+        return self._replace(starts=starts, span=int(spans[present.any(axis=-1)].max(initial=1)))
+
+    def sizes(self) -> list[int]:
+        """Return the least lengths of a grid. Each axis has a point to spare, which tests the window."""
+        return [width + 1 for width in (*self.widths[:-1], self.span or self.widths[-1])]
+
+
+class Image(NamedTuple):
+    """Coefficients by polynomial and axes, or ``None`` for an unlucky grid; and whether they fit their window."""
+
+    prime: int
+    coefficients: Array | None
+    fits: bool = True
+
+
+def image(system: System, grid: Grid, window: Window) -> Image:
+    """Return the polynomials of ``system`` modulo a prime. This is the task that an executor runs."""
+    field, lengths = PrimeField(grid.prime), grid.lengths
+    tables = [_on_lines(field, batch, grid) for batch in system.batches]
+    points = max(2048, _VALUES_AT_ONCE // sum(batch.size for batch in system.batches))
+    count, step = math.prod(lengths[1:]), max(1, points // lengths[0])
+    lows = np.array(window.lows)
+    result = np.empty((count, system.order + 1, lengths[0]))
+    for start in range(0, count, step):
+        lines = _lines(field, system, [table[:, :, start : start + step] for table in tables], lengths[0], lows[:, 0])
+        if lines is None:
+            return Image(grid.prime, None)
+        result[start : start + step] = lines.swapaxes(0, 1)
+        report_step()
+    parts = [_coefficients(field, result[:, i], grid, window, i) for i in range(len(lows))]
+    return Image(grid.prime, np.array([part for part, _ in parts], np.int32), all(fits for _, fits in parts))
+
+
+def _on_lines(field: PrimeField, batch: Batch, grid: Grid) -> Array:
+    """Evaluate in all variables but the first axis. The result is indexed by degree, polynomial and line."""
+    values = batch.residues(field)
+    tops = batch.exponents.max(axis=1, initial=0).tolist()
+    for exponents, top, scaling in zip(batch.exponents, tops, grid.scalings, strict=True):
+        values = field.multiply(values, field.powers(scaling, top + 1)[exponents])
+    shape, places = [], np.zeros(len(values), np.intp)
+    for axis, length in zip(grid.axes[1:], grid.lengths[1:], strict=True):
+        shape.append(min(tops[axis] + 1, length))
+        places = places * shape[-1] + batch.exponents[axis] % length
+    size = tops[grid.axes[0]] + 1
+    places = (places * size + batch.exponents[grid.axes[0]]) * batch.size + batch.owners
+    table = np.bincount(places, values, math.prod(shape) * size * batch.size).astype(float, copy=False)
+    table = field.reduce(table).reshape(*shape, size, batch.size)
+    for length in grid.lengths[1:]:
+        table = field.transform(table, length)
+    return table.reshape(size, batch.size, -1)
+
+
+def _lines(field: PrimeField, system: System, tables: list[Array], length: int, lows: Array) -> Array | None:
+    """Solve on some lines and interpolate along them. A line through an unlucky point is redone at other points."""
+    result, unlucky = _solve_lines(field, system, tables, length)
+    for _ in range(_ATTEMPTS_FOR_A_LINE):
+        if not (lines := np.flatnonzero(unlucky)).size:
+            break
+        twist = random.SystemRandom().randrange(1, field.prime)
+        twisted = [field.multiply(t[:, :, lines], field.powers(twist, len(t))[:, None, None]) for t in tables]
+        again, unlucky[lines] = _solve_lines(field, system, twisted, length)
+        exponents = lows[:, None] + (np.arange(length) - lows[:, None]) % length
+        back = field.powers(pow(twist, -1, field.prime), exponents.max() + 1)[exponents]
+        result[:, lines] = field.multiply(again, back[:, None, :])
+    return None if unlucky.any() else result
+
+
+def _solve_lines(field: PrimeField, system: System, tables: list[Array], length: int) -> tuple[Array, Array]:
+    r = system.order
+    *columns, rest = (field.transform(table, length).reshape(table.shape[1], -1) for table in tables)
+    ups, downs, factors = rest[:r], rest[r : 2 * r], rest[2 * r :]
+    vector, divisor = minors(field, np.concatenate(columns).reshape(r + 1, r, -1))
+    one = np.ones(len(divisor))
+    divisor = field.multiply(divisor, field.product_of_powers(factors, system.exponents, one))
+    unlucky = divisor == 0
+    divisor[unlucky] = 1
+    left, right = [field.inverse(divisor)], [one]
+    for up, down in zip(ups, downs[::-1], strict=True):
+        left.append(field.multiply(left[-1], up))
+        right.append(field.multiply(right[-1], down))
+    vector = field.multiply(field.multiply(vector, np.array(left)), np.array(right[::-1]))
+    lines = field.transform(vector.reshape(-1, length).T, length, -1)
+    return lines.reshape(r + 1, -1, length), unlucky.reshape(-1, length).any(axis=1)
+
+
+def minors(field: PrimeField, matrix: Array) -> tuple[Array, Array]:
+    """
+    Return the signed maximal minors of matrices, indexed by column, row and point, as numerators and a divisor.
+
+    The elimination is free of divisions and of pivoting. The divisor vanishes where a leading minor does.
+    """
+    r, pivot_rows = matrix.shape[1], []
+    leading = divisor = np.ones(matrix.shape[2])
+    for _ in range(r - 1):
+        pivot_rows.append(matrix[:, 0])
+        leading = field.multiply(leading, matrix[0, 0])
+        divisor = field.multiply(divisor, leading)
+        rest = matrix[1:, 1:] * matrix[0, 0]
+        rest -= matrix[1:, :1] * matrix[:1, 1:]
+        matrix = field.reduce(rest)
+    vector = np.empty((r + 1, len(divisor)))
+    vector[r - 1], vector[r] = -matrix[1, 0], matrix[0, 0]
+    for k, row in reversed(list(enumerate(pivot_rows))):
+        vector[k] = -field.multiply(row[1:], vector[k + 1 :]).sum(axis=0)
+        vector[k + 1 :] *= row[0]
+        field.reduce(vector[k:])
+    return vector, divisor
+
+
+def _coefficients(field: PrimeField, lines: Array, grid: Grid, window: Window, i: int) -> tuple[Array, bool]:
+    """Interpolate polynomial ``i`` across its lines, and cut out its window."""
+    p, box = field.prime, lines.reshape(*grid.lengths[1:], -1)
+    for length in grid.lengths[1:]:
+        box = field.transform(box, length, -1)
+    nonzero = np.count_nonzero(box)
+    for j, (axis, length, low) in enumerate(zip(grid.axes, grid.lengths, window.lows[i], strict=True)):
+        back, width = pow(grid.scalings[axis], -1, p), window.widths[j]
+        scale = field.multiply(field.powers(back, width), pow(back, low, p) * pow(length, -1, p) % p)
+        box = box.take(np.arange(low, low + width) % length, axis=j)
+        box *= scale.reshape(-1, *[1] * (box.ndim - j - 1))
+        field.reduce(box)
+    if window.starts is not None:
+        places, starts = np.arange(window.widths[-1]), window.starts[i][..., None]
+        box *= (places >= starts) & (places < starts + window.span)
+    return box.astype(np.int32), np.count_nonzero(box) == nonzero

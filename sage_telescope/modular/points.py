@@ -1,0 +1,98 @@
+"""Images of polynomials and rational functions at a random point modulo a large prime."""
+
+from __future__ import annotations
+
+import copy
+import random
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpz, nmod, nmod_mat, nmod_poly
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.arrays import Evaluation, Sparse
+from ..arithmetic.rational import RationalFunction
+from ..arithmetic.rings import Polynomial, Ring
+
+_random = random.SystemRandom()
+
+
+def random_prime(bits: int = 62) -> int:
+    while True:
+        candidate = _random.getrandbits(bits - 1) | 1 << (bits - 1) | 1
+        if fmpz(candidate).is_prime():
+            return candidate
+
+
+class Point:
+    """
+    A random homomorphism from a ring to a prime field of 62 bits. ``values`` are the images of the variables.
+
+    With ``small`` they have 16 bits only, which is quicker, and more often unlucky.
+    """
+
+    def __init__(self, ring: Ring, small: bool = False) -> None:
+        self.ring, self._root = ring, None
+        self.prime = random_prime()
+        while ring.number_field is not QQ and self._root is None:
+            self.prime = random_prime()
+            minimal = nmod_poly([self._rational(c) for c in ring.number_field.polynomial().list()], self.prime)
+            self._root = next((root for root, _ in minimal.roots()), None)
+        self.values = [_random.randrange(1, 1 << 16 if small else self.prime) for _ in ring.gens]
+        self.evaluation = Evaluation(self.values, self.prime)
+        self._most_degree = 800 if small else 200
+
+    def moved(self, indices: Sequence[int]) -> Point:
+        """Return a point modulo the same prime, with new random values for some variables."""
+        point = copy.copy(self)
+        point.values = [_random.randrange(1, self.prime) if i in indices else x for i, x in enumerate(self.values)]
+        point.evaluation = Evaluation(point.values, point.prime)
+        return point
+
+    def _rational(self, c: Any) -> Any:
+        return nmod(int(c.numerator()), self.prime) / int(c.denominator())
+
+    def number(self, c: Any) -> int:
+        """Return the image of a coefficient of a polynomial."""
+        if self._root is None:
+            return int(c % self.prime)
+        return int(nmod_poly([self._rational(x) for x in c.list()], self.prime)(self._root))
+
+    def polynomial(self, p: Polynomial) -> Any:
+        if self._root is None and p.total_degree() < self._most_degree:
+            return nmod(p(*self.values), self.prime)
+        terms = Sparse(Sparse.exponents_of(p), [self.number(c) for c in p.coeffs()])
+        return nmod(terms.value(self.evaluation), self.prime)
+
+    def __call__(self, f: RationalFunction) -> Any:
+        """Return the image of ``f``. At an unlucky point this raises ``ZeroDivisionError``."""
+        return self.polynomial(f.num) / self.polynomial(f.den)
+
+
+class Echelon:
+    """Independent vectors modulo a prime, taken in one by one. No leading minor on their ``pivots`` vanishes."""
+
+    def __init__(self, prime: int) -> None:
+        self.prime = prime
+        self.pivots: dict[Any, dict[Any, int]] = {}
+
+    def extend(self, vector: dict[Any, int]) -> bool:
+        """Take in ``vector`` if it is independent. Its pivot is the first of its keys that will do."""
+        p = self.prime
+        for pivot, other in self.pivots.items():
+            if c := vector.get(pivot, 0) % p:
+                vector = vector | {key: vector.get(key, 0) - c * x for key, x in other.items()}
+        vector = {key: x % p for key, x in vector.items() if x % p}
+        if vector:
+            pivot = next(iter(vector))
+            inverse = pow(vector[pivot], -1, p)
+            self.pivots[pivot] = {key: x * inverse % p for key, x in vector.items()}
+        return bool(vector)
+
+
+def pivot_columns(rows: Sequence[Sequence[Any]], prime: int) -> list[int]:
+    """Return the first columns of a matrix that are linearly independent modulo ``prime``."""
+    if not rows or not rows[0]:
+        return []
+    echelon, rank = nmod_mat([[int(x) for x in row] for row in rows], prime).rref()
+    return [next(j for j, x in enumerate(row) if x != 0) for row in echelon.tolist()[:rank]]

@@ -1,0 +1,77 @@
+"""Polynomial solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..arithmetic.extensions import Field
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, primitive_part, total
+from ..difference.automorphism import Automorphism
+from ..difference.local_behaviour import Asymptotics, Operator
+from ..size_limits import limits
+from .rank_tests import Images
+
+
+class Solution(NamedTuple):
+    """The operator takes ``function`` to the combination of the right-hand sides with these ``constants``."""
+
+    function: RationalFunction
+    constants: tuple[RationalFunction, ...]
+
+
+def cleared(operator: Operator, sides: Operator = ()) -> tuple[list[RationalFunction], list[RationalFunction]]:
+    """Return an equation in coprime polynomials."""
+    entries = [RationalFunction(operator[0].ring, p) for p in primitive_part([*sides, *operator])[0]]
+    return entries[len(sides) :], entries[: len(sides)]
+
+
+def integer_roots(sigma: Automorphism, f: RationalFunction, field: Field | None = None) -> dict[int, int]:
+    """Return the integers `i` with ``f(sigma.at(i)) = 0`` and their multiplicities, for a nonzero polynomial."""
+    ring = f.ring
+    rational = f.num if field is None else ring.content(ring.coefficients(f.num))
+    factors = Factored.of(RationalFunction(ring, rational)).factors
+    return {i: e for p, e in factors.items() if (i := sigma.root_position(p)) is not None}
+
+
+def polynomial_solutions(
+    sigma: Automorphism, operator: Operator, sides: Sequence[RationalFunction] = (), field: Field | None = None
+) -> list[Solution]:
+    """
+    Return a basis of the polynomials `y` and constants `c` with ``operator(y) = sum(c[i]*sides[i])``.
+
+    The basis is in echelon form: the homogeneous solutions come first, by rising degree, and in each other
+    solution the last nonzero constant is 1, at a place of its own. With a ``field``, all must be in its
+    canonical form, and the solutions are over it.
+    """
+    operator, sides = cleared(operator, sides)
+    excess, indicial = Asymptotics.of(sigma).indicial(operator)
+    degree = max([-1, *integer_roots(sigma, indicial, field), *(f.degree(sigma.index) - excess for f in sides if f)])
+    limits._check("dispersion", degree, "the degree of a polynomial solution of the recurrence")
+    images = Images(sigma, field)
+    if images.is_injective([images(a) for a in operator], degree, [images(f) for f in sides]):
+        return []
+    zero, one = sigma.variable * 0, sigma.variable**0
+    rows, terms = [], operator
+    for i in range(degree + 1):
+        rows.append([total(sigma.ring, terms), sigma.variable**i, *[zero] * len(sides)])
+        terms = [a * sigma.image(j) for j, a in enumerate(terms)]
+    rows += [[-f, zero, *(one if j == i else zero for j in range(len(sides)))] for i, f in enumerate(sides)]
+    return [Solution(y, tuple(constants)) for _, y, *constants in _relations(rows, sigma.index, field)]
+
+
+def _relations(rows: list[list[RationalFunction]], index: int, field: Field | None) -> list[list[RationalFunction]]:
+    """Return the combinations of the rows whose first entry, a polynomial, vanishes. Few rows share a degree."""
+    reduce = (lambda f: f) if field is None else field.reduce
+    pivots: dict[int, list[RationalFunction]] = {}
+    relations = []
+    for row in rows:
+        while pivot := pivots.get(degree := row[0].degree(index)):
+            ratio = reduce(row[0].coefficient(degree, index) / pivot[0].coefficient(degree, index))
+            row = [reduce(a - ratio * b) for a, b in zip(row, pivot, strict=True)]
+        if row[0]:
+            pivots[degree] = row
+        else:
+            relations.append(row)
+    return relations

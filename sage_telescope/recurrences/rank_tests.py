@@ -1,0 +1,55 @@
+"""Recurrences at a random point modulo a prime. A rank can only drop there, which proves solutions absent."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import nmod_mat, nmod_poly
+
+from ..arithmetic.extensions import Field
+from ..arithmetic.rational import RationalFunction
+from ..difference.automorphism import Automorphism
+from ..modular.points import Point
+
+
+class Images:
+    """Maps polynomials in the variable of ``sigma``, over the parameters or a ``field``, to a prime field."""
+
+    def __init__(self, sigma: Automorphism, field: Field | None = None) -> None:
+        self.index, self.point = sigma.index, Point(sigma.ring)
+        if field is not None:
+            modulus = RationalFunction(sigma.ring, field.modulus.polynomial)
+            while not (roots := self._univariate(modulus, 0).roots()):
+                self.point = Point(sigma.ring)
+            self.point.values[0] = int(roots[0][0])
+        self.step = self(sigma.image())
+
+    def _univariate(self, f: RationalFunction, index: int) -> Any:
+        point = self.point
+        coefficients = [point.polynomial(c) for c in f.ring.coefficients(f.num, index)]
+        return nmod_poly(coefficients, point.prime) * (1 / point.polynomial(f.den))
+
+    def __call__(self, f: RationalFunction) -> Any:
+        return self._univariate(f, self.index)
+
+    def twisted(self, operator: Sequence[Any], num: Any, den: Any) -> list[Any]:
+        """Return the image of the operator for `y`, given that for `y` times a term with the quotient ``num/den``."""
+        result = list(operator)
+        for j in range(len(operator) - 1):
+            result = [a * (num if i > j else den) for i, a in enumerate(result)]
+            num, den = num.compose(self.step), den.compose(self.step)
+        return result
+
+    def is_injective(self, operator: Sequence[Any], degree: int, others: Sequence[Any] = ()) -> bool:
+        """Tell whether the images of `1, x, ..., x^degree` and the ``others`` are linearly independent."""
+        prime = self.point.prime
+        shifts, terms, rows = [nmod_poly([0, 1], prime)], list(operator), list(others)
+        while len(shifts) < len(operator):
+            shifts.append(shifts[-1].compose(self.step))
+        for _ in range(degree + 1):
+            rows.append(sum(terms[1:], start=terms[0]))
+            terms = [a * x for a, x in zip(terms, shifts, strict=True)]
+        width = max(map(len, rows), default=0)
+        entries = [c for row in rows for c in (*row.coeffs(), *[0] * (width - len(row)))]
+        return bool(nmod_mat(len(rows), width, entries, prime).rank() == len(rows))

@@ -1,0 +1,42 @@
+"""The value of an infinite series whose partial sums have a closed form with an evident limit."""
+
+from __future__ import annotations
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..sums.sum import Sum
+
+
+def limit(partial: Sum) -> RationalFunction | None:
+    """
+    Return the limit of a sum as `n` grows, if the ratio test proves it.
+
+    Each term of the closed form must be a rational function that has a limit, or must tend to 0 geometrically.
+    """
+    relation, space = partial.relation, partial.space
+    if relation.order or space.q_case:
+        return None
+    index, limits = space.sigma.index, set()
+    for terms in relation.rhs.classes:
+        value = space.reader.one.unit * 0
+        for kernel, rational in terms.items():
+            if kernel == space.reader.one and (end := _at_infinity(rational, index)) is not None:
+                value = end
+            elif not _decays(kernel, index):
+                return None
+        limits.add(value)
+    return limits.pop() if len(limits) == 1 else None
+
+
+def _at_infinity(f: RationalFunction, index: int) -> RationalFunction | None:
+    ring = f.ring
+    degree = ring.degree(f.den, index)
+    if f.degree(index) > degree:
+        return None
+    return RationalFunction.quotient(ring, *(ring.coefficient(p, degree, index) for p in (f.num, f.den)))
+
+
+def _decays(kernel: Factored, index: int) -> bool:
+    ratio = _at_infinity(kernel.expand(), index)
+    value = None if ratio is None else ratio.rational()
+    return value is not None and abs(value) < 1

@@ -1,0 +1,134 @@
+"""
+A shorter recurrence for a sum whose telescoper overshoots: guessed, and returned only once proved.
+
+The guess is made modulo a prime, which fixes its order and its monomials, and is lifted from such images. For the
+proof, the guess applied to the sum is annihilated by a known operator, so finitely many values decide it.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from ..arithmetic.rational import RationalFunction, total
+from ..modular.points import Point
+from ..modular.reconstruction import first_dependence, reconstruct
+from ..ore.operator import cofactor, lclm
+from .closed import Lift, Sequence
+from .relations import Relation
+
+_MOST_UNKNOWNS = 250
+_SPARE_DEGREES = 4
+_SPARE_ROWS = 8
+
+
+class _Unknown(NamedTuple):
+    """The coefficient of `x^degree` times a stream: the sum at `n + which`, or for ``which < 0`` a known term."""
+
+    degree: int
+    which: int
+
+
+def shortened(relation: Relation, initial: Callable[[Lift], list[Any]], point: Point) -> Relation | None:
+    """
+    Return a proved relation of lower order for the same sequence, if one is found.
+
+    Its degree is sought up to a little above that of ``relation``, and its right-hand side among the terms
+    similar to those there. ``initial`` gives the lifted initial values.
+    """
+    guesser = _Guesser(relation, initial, point)
+    if not relation.order or not guesser.may_exist():
+        return None
+    for order in range(relation.order):
+        if (unknowns := guesser.support(order)) and (guess := guesser.solve(unknowns)):
+            return _proved(relation, guess, guesser.table_at(lambda f: f))
+    return None
+
+
+class _Table:
+    """The values of the sum and of the known terms in one field, computed as far as they are asked for."""
+
+    def __init__(self, relation: Relation, known: list[Sequence], initial: list[Any], lift: Lift) -> None:
+        self.start = relation.start
+        self.x = relation.space.function(relation.space.sigma.variable, lift)
+        self._sources: list[Iterator[Any]] = [relation.values(initial, lift)]
+        self._sources += [sequence.values(self.start, lift) for sequence in known]
+        self._values: list[list[Any]] = [[] for _ in self._sources]
+
+    def value(self, n: int, which: int = 0) -> Any:
+        stream, index = max(-which, 0), n - self.start + max(which, 0)
+        values = self._values[stream]
+        values += itertools.islice(self._sources[stream], max(0, index + 1 - len(values)))
+        return values[index]
+
+    def row(self, n: int, unknowns: list[_Unknown]) -> list[Any]:
+        x, values = self.x(n), {which: self.value(n, which) for which in {u.which for u in unknowns}}
+        powers = [x**degree for degree in range(unknowns[-1].degree + 1)]
+        return [powers[degree] * values[which] for degree, which in unknowns]
+
+
+class _Guesser:
+    def __init__(self, relation: Relation, initial: Callable[[Lift], list[Any]], point: Point) -> None:
+        space, rhs = relation.space, relation.rhs
+        self.relation, self.space, self.initial, self.point = relation, space, initial, point
+        kernels = rhs.classes[0] if rhs.modulus == 1 else {}
+        self.known = [Sequence(space, ({k: space.reader.one.unit},)) for k in kernels]
+        self.table, self.first = self.table_at(point), relation.determined_after()
+        degrees = [f.degree(space.sigma.index) for f in (*relation.operator, *kernels.values())]
+        self.degree = max(degrees) + _SPARE_DEGREES
+
+    def table_at(self, lift: Lift) -> _Table:
+        return _Table(self.relation, self.known, self.initial(lift), lift)
+
+    def _unknowns(self, order: int) -> list[_Unknown]:
+        streams = range(-len(self.known), order + 1)
+        return [_Unknown(degree, which) for degree in range(self.degree + 1) for which in streams]
+
+    def _null_vector(self, table: _Table, unknowns: list[_Unknown], prime: int) -> list[Any]:
+        rows = [table.row(self.first + i, unknowns) for i in range(len(unknowns) + _SPARE_ROWS)]
+        return first_dependence(rows, prime)
+
+    def may_exist(self) -> bool:
+        """Rule out all lower orders at once, if the highest of them can be tried in full."""
+        order = self.relation.order - 1
+        return len(self._unknowns(order)) > _MOST_UNKNOWNS or bool(self.support(order))
+
+    def support(self, order: int) -> list[_Unknown]:
+        """Return the unknowns that occur in the relation of least degree modulo the prime, if there is one."""
+        unknowns = self._unknowns(order)[:_MOST_UNKNOWNS]
+        vector = self._null_vector(self.table, unknowns, self.point.prime)
+        return [unknown for unknown, c in zip(unknowns, vector, strict=False) if c != 0]
+
+    def solve(self, unknowns: list[_Unknown]) -> Relation | None:
+        """Return the relation in these unknowns over the parameters, as yet unproved."""
+        space, ring = self.space, self.space.ring
+        solution = reconstruct(
+            ring, len(unknowns), lambda point: self._null_vector(self.table_at(point), unknowns, point.prime)
+        )
+        if solution is None:
+            return None
+
+        def polynomial(which: int) -> RationalFunction:
+            pairs = zip(solution, unknowns, strict=True)
+            return total(ring, (c * space.sigma.variable**u.degree for c, u in pairs if u.which == which))
+
+        operator = [polynomial(which) for which in range(max(u.which for u in unknowns) + 1)]
+        if not operator or not operator[-1]:
+            return None
+        return Relation.of(operator, -space.total(h.scaled(polynomial(-1 - i)) for i, h in enumerate(self.known)))
+
+
+def _proved(relation: Relation, guess: Relation, table: _Table) -> Relation | None:
+    """With `A*L = B*M`, the defect `M(S) - rhs` of the guess `M` is annihilated by `B`, if the guess is true."""
+    space = relation.space
+    multiple = lclm(space.sigma, [relation.operator, guess.operator])
+    left, right = (cofactor(space.sigma, multiple, x.operator) for x in (relation, guess))
+    defect = Relation.of(right, relation.rhs.applied(left) - guess.rhs.applied(right), max(relation.start, guess.start))
+    if defect.rhs:
+        return None
+    indices = range(defect.start, defect.determined_after())
+    for n, expected in zip(indices, guess.rhs.values(defect.start, lambda f: f), strict=False):
+        if total(space.ring, (space.at(c, n) * table.value(n + i) for i, c in enumerate(guess.operator))) != expected:
+            return None
+    return Relation(guess.operator, guess.rhs, defect.start)

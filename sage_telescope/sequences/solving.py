@@ -1,0 +1,212 @@
+"""
+Find the combination of hypergeometric terms that solves a relation and has the values of a sum.
+
+Each residue class has a recurrence of its own. Its solutions in closed form are a particular one, similar term
+by term to the right-hand side, plus any hypergeometric solutions. Past all singular indices, as many values as
+the order decide whether one of them is the sum.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..arithmetic.extensions import Field
+from ..arithmetic.factored import Factored
+from ..arithmetic.linear_algebra import kernel as null_space
+from ..arithmetic.rational import RationalFunction, common_denominator, product, total
+from ..difference.automorphism import QShift
+from ..errors import UndecidedError
+from ..formulas.display import Term
+from ..modular.points import pivot_columns
+from ..ore.operator import Operator
+from ..recurrences.hypergeometric_solutions import hypergeometric_solutions
+from ..recurrences.rational_solutions import rational_solutions
+from ..recurrences.sections import interlacing_moduli, section
+from ..sums.sum import Sum
+from .closed import Lift, SequenceSpace, Terms
+from .relations import Relation
+
+Found = tuple[list[Term], int]
+"""Terms that add up to the sum, and an index from which they are proved to."""
+
+
+class _NoParticularSolution(Exception):  # noqa: N818
+    """No modulus can give a closed form."""
+
+
+def solve(definite: Sum, relation: Relation) -> Found | None:
+    """Return the closed form of a sum that satisfies a relation, or ``None`` if it has none."""
+    solver, least = _Solver(definite, relation), relation.rhs.modulus
+    try:
+        found = solver.modulo(least)
+        moduli = [] if found else interlacing_moduli(relation.space.sigma, relation.operator)
+        if moduli and definite.relation.order < relation.order:
+            return solve(definite, definite.relation)
+        for modulus in sorted({math.lcm(least, *m) for m in (*zip(moduli), moduli)} - {least}):
+            found = found or solver.modulo(modulus)
+    except _NoParticularSolution:
+        return None
+    return found and (solver.without_radicals(found[0]) or found)
+
+
+def _base(space: SequenceSpace, term: Term) -> RationalFunction:
+    return (term.kernel / term.kernel.part(lambda p, _: p.degrees[space.sigma.index])).expand()
+
+
+class _Solver:
+    def __init__(self, definite: Sum, relation: Relation) -> None:
+        self.definite, self.relation, self.space, self.ring = definite, relation, relation.space, relation.space.ring
+        self.point = definite.is_zero.point()
+        self._values: dict[bool, tuple[Iterator[Any], list[Any]]] = {}
+
+    def without_radicals(self, terms: list[Term]) -> Found | None:
+        """Trade square and cube roots that are only bases for residue classes."""
+        fields = [(term.field, term) for term in terms if term.field is not None]
+        for power in (2, 3) if fields else ():
+            if all(not field.reduce(_base(self.space, term) ** power).degree() for field, term in fields):
+                found = self.modulo(fields[0][1].modulus * power)
+                if found and all(term.field is None for term in found[0]):
+                    return found
+        return None
+
+    def modulo(self, modulus: int) -> Found | None:
+        relation, terms, start = self.relation, [], 0
+        operator, cofactor = section(self.space.sigma, relation.operator, modulus)
+        rhs = relation.rhs.applied(cofactor)
+        for residue, side in enumerate(rhs.refined(modulus).classes):
+            first = -((residue - max(relation.start, rhs.start)) // modulus)
+            if (found := self._in_class(operator, side, modulus, residue, first)) is None:
+                return None
+            terms += [replace(term, modulus=modulus, residue=residue) for term in found[0]]
+            start = max(start, modulus * (found[1] - 1) + residue + 1)
+        return terms, start
+
+    def _in_class(self, section: Operator, side: Terms, modulus: int, residue: int, first: int) -> Found | None:
+        space = self.space
+        operator = [space.along(c, space.variable, modulus, residue) for c in section]
+        particular, basis = [], []
+        for kernel, rational in side.items():
+            homogeneous, solution = self._similar_solutions(operator, kernel, rational)
+            if solution is None:
+                raise _NoParticularSolution
+            particular.append(Term(kernel, solution))
+            basis += [Term(kernel, f) for f in homogeneous]
+        ends = [c for c in operator if c]
+        first = max(first, space.past_roots(ends[0]), space.past_roots(ends[-1]))
+        for more in itertools.chain([[]], self._homogeneous_solutions(section, operator, modulus, residue)):
+            basis += more
+            first = max([first, *(space.past_roots(~term.rational) for term in (*particular, *basis))])
+            rows = {m: modulus * m + residue for m in range(first, first + len(operator) - 1)}
+            if (terms := self._fit(particular, basis, rows)) is not None:
+                return terms, first
+        return None
+
+    def _homogeneous_solutions(
+        self, section: Operator, operator: Operator, modulus: int, residue: int
+    ) -> Iterator[list[Term]]:
+        """Yield more and more terms, until they span the solutions in closed form over the parameters."""
+        space, sigma, stretch = self.space, self.space.sigma, 1
+        coefficients, kernels = operator, []
+        if isinstance(sigma, QShift) and modulus > 1:
+            coefficients, stretch = [sigma(c, residue) for c in section], modulus
+            sigma = QShift(self.ring, sigma.index, sigma.q**modulus)
+        for family in hypergeometric_solutions(sigma, coefficients):
+            factors = (Factored.of(space.along(f, space.variable, stretch, 0)) ** e for f, e in family.factors.items())
+            kernel, shell = space.canonical(math.prod(factors, start=Factored.of(family.base)))
+            field = family.field if family.field.degree > 1 else None
+            yield [
+                Term(
+                    kernel,
+                    shell.expand() * space.along(y, space.variable, stretch, 0) * family.field.root**i,
+                    field=field,
+                )
+                for y in family.polynomials
+                for i in range(family.field.degree)
+            ]
+            kernels += [] if field else [kernel]
+        for kernel in kernels if space.q_case else ():
+            yield [Term(kernel, f) for f in self._similar_solutions(operator, kernel, kernel.unit * 0)[0]]
+
+    def _similar_solutions(
+        self, operator: Operator, kernel: Factored, side: RationalFunction
+    ) -> tuple[list[RationalFunction], RationalFunction | None]:
+        """Return the rational factors of the homogeneous solutions with a kernel, and that of a particular one."""
+        space, sigma, ring = self.space, self.space.sigma, self.ring
+        if len(operator) == 1:
+            return [], side / operator[0]
+        n = space.reader.shifts(space.variable)[0]
+        foreign = space.reader.frame.moving - {sigma.index}
+        if foreign & (kernel.variables() | RationalFunction(ring, side.den).variables() | side.variables() - {n.index}):
+            raise UndecidedError(f"the recurrence mixes {space.variable} with a power to {space.variable}")
+        if space.q_case:
+            pairs = _with_powers_of_index(space, operator, kernel, side)
+        else:
+            pairs = [(y, c) for y, (c,) in rational_solutions(sigma, operator, [side], kernel)]
+        return [y for y, c in pairs if not c], next((y / c for y, c in pairs if c), None)
+
+    def _value(self, n: int, exact: bool) -> Any:
+        if exact not in self._values:
+            lift: Lift = (lambda f: f) if exact else self.point
+            self._values[exact] = self.definite.values(self.relation, lift, self.relation.start), []
+        source, known = self._values[exact]
+        known += itertools.islice(source, max(0, n - self.relation.start + 1 - len(known)))
+        return known[n - self.relation.start]
+
+    def _fit(self, particular: list[Term], basis: list[Term], rows: dict[int, int]) -> list[Term] | None:
+        """Return the solution that has the values of the sum at the indices ``rows[m]``, if there is one."""
+        if not rows:
+            return particular
+        space, ring, point = self.space, self.ring, self.point
+        known = [total(ring, (value_at(space, term, m) for term in particular)) for m in rows]
+        matrix = [[value_at(space, term, m) for term in basis] for m in rows]
+        sides = [self._value(n, False) - point(f) for n, f in zip(rows.values(), known, strict=True)]
+        images = [[*map(point, row), side] for row, side in zip(matrix, sides, strict=True)]
+        if len(pivot_columns(images, point.prime)) > len(basis):
+            return None
+        exact = [[*row, f - self._value(n, True)] for row, f, n in zip(matrix, known, rows.values(), strict=True)]
+        relations = null_space(ring, [common_denominator(row)[0] for row in exact], len(basis) + 1)
+        if (relation := next((vector for vector in relations if vector[-1]), None)) is None:
+            return None
+        sums = {(term.kernel, term.field): term.rational for term in particular}
+        for term, c in zip(basis, relation, strict=False):
+            key = term.kernel, term.field
+            sums[key] = term.rational * RationalFunction.quotient(ring, c, relation[-1]) + sums.get(key, 0)
+        return [Term(kernel, f, field=field) for (kernel, field), f in sums.items() if f]
+
+
+def value_at(space: SequenceSpace, term: Term, m: int) -> RationalFunction:
+    """Return the value of a term at `m`. At a pole this raises ``ZeroDivisionError``."""
+    return summed(term.field, space.partial_product(term.kernel, m).expand() * space.at(term.rational, m))
+
+
+def summed(field: Field | None, f: RationalFunction) -> RationalFunction:
+    return f if field is None else field.trace(field.reduce(f))
+
+
+def _with_powers_of_index(
+    space: SequenceSpace, operator: Operator, kernel: Factored, side: RationalFunction
+) -> list[tuple[RationalFunction, RationalFunction]]:
+    """Return a basis of the solutions `(y, c)` for ``c*side``, with `y` polynomial in `n` and rational in `q^n`."""
+    ring, reader, n = space.ring, space.reader, space.reader.shifts(space.variable)[0]
+    steps = [space.sigma.factored(kernel, j).expand() for j in range(len(operator) - 1)]
+    twisted = [c * product(ring, steps[:j]) for j, c in enumerate(operator)]
+    pairs = [(side * 0, side**0)]
+    # Each power of n beyond those of the side takes a homogeneous solution that is rational in q^n.
+    spare = len(operator) - 1 if rational_solutions(space.sigma, operator, (), kernel) else 0
+    for power in reversed(range(max(side.degree(n.index), -1) + 1 + spare)):
+        images = [
+            total(ring, (a * reader.shift(y, space.variable, j) for j, a in enumerate(twisted))) for y, _ in pairs
+        ]
+        sides = [(side * c - f).coefficient(power, n.index) for f, (_, c) in zip(images, pairs, strict=True)]
+        pairs = [
+            (
+                total(ring, [y * n.variable**power, *(c * z for c, (z, _) in zip(constants, pairs, strict=True))]),
+                total(ring, (c * d for c, (_, d) in zip(constants, pairs, strict=True))),
+            )
+            for y, constants in rational_solutions(space.sigma, operator, sides, kernel)
+        ]
+    return pairs

@@ -1,0 +1,223 @@
+"""Read what a user passes as a term, a bound or a variable into a syntax tree."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+import sys
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from sage.rings.infinity import MinusInfinity, PlusInfinity
+from sage.rings.integer import Integer
+from sage.rings.number_field.number_field_base import NumberField
+from sage.rings.polynomial.laurent_polynomial import LaurentPolynomial
+from sage.rings.polynomial.multi_polynomial import MPolynomial
+from sage.rings.polynomial.polynomial_element import Polynomial
+from sage.rings.qqbar import QQbar
+from sage.rings.rational import Rational
+from sage.rings.rational_field import QQ
+from sage.rings.real_mpfr import RR
+from sage.structure.element import Element, Expression
+from sage.structure.factorization import Factorization
+from sage.symbolic.operators import add_vararg, mul_vararg
+
+from ..errors import TelescopeError, shortened
+from ..size_limits import bounded_recursion, limits
+from .nodes import INFINITY, Algebraic, Constant, Node, Symbol, add, as_node, multiply
+from .parser import parse
+from .radicals import IMAGINARY_UNIT, fraction
+from .rising_factorials import pair_gammas
+from .spellings import apply
+from .tokens import float_refusal, normal_name
+
+_DECLARE = "declare it with var(), or give its name as a string"
+_GOLDEN_RATIO = (1 + as_node(5) ** Fraction(1, 2)) / 2
+_CONSTANTS = {"golden_ratio": _GOLDEN_RATIO} | {name: Constant(name) for name in ("pi", "e", "euler_gamma", "catalan")}
+_SYMPY_CONSTANTS = {
+    "Pi": Constant("pi"),
+    "Exp1": Constant("e"),
+    "EulerGamma": Constant("euler_gamma"),
+    "Catalan": Constant("catalan"),
+    "GoldenRatio": _GOLDEN_RATIO,
+    "ImaginaryUnit": IMAGINARY_UNIT,
+    "Infinity": INFINITY,
+    "NegativeInfinity": -INFINITY,
+}
+
+
+def read(value: Any, variables: tuple[str, ...] = ()) -> Node:
+    """Return the tree of a string, a number, a Sage or SymPy expression or a ring element."""
+    if isinstance(value, Node):
+        return value
+    walker = _Walker(variables)
+    with bounded_recursion():
+        node = parse(value, variables) if isinstance(value, str) else walker.read(value, 0)
+    if walker.floats:
+        raise float_refusal(walker.floats)
+    return node
+
+
+def refuse_collapsed(term: Any) -> None:
+    """Refuse Sage's 0 as a term: it is far more often what is left of one."""
+    if isinstance(term, Expression) and term.is_trivial_zero() or isinstance(term, Integer | Rational) and not term:
+        raise TelescopeError(
+            "the term is 0, probably because Sage rewrote a factor such as rising_factorial(-3, k) or "
+            "binomial(k - 1, k): use pochhammer or hold=True, or give the term as a string ('0' if it is meant)"
+        )
+
+
+def variable_name(value: Any) -> str:
+    """Return the name of a symbol or a ring generator; a string is its own name."""
+    if isinstance(value, str):
+        if name := normal_name(value):
+            return name
+    elif isinstance(value, tuple | list):
+        raise TelescopeError(f"{shortened(value)} is not a variable: give it alone here; DefiniteSum takes bounds")
+    elif not isinstance(value, Element | Node | numbers.Number) and not _is_sympy(value):
+        raise TelescopeError(f"{_described(value)} is not a variable: {_DECLARE}")
+    elif isinstance(node := read(value), Symbol):
+        return node.name
+    raise TelescopeError(f"{shortened(repr(value))} is not a variable: {_DECLARE}")
+
+
+def _described(value: Any) -> str:
+    name = getattr(value, "__name__", None)
+    return f"the function {name}" if callable(value) and name else f"an object of type {type(value).__name__}"
+
+
+def _is_sympy(value: Any) -> bool:
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
+
+
+class _Walker:
+    """Walks other systems' trees, and collects the floats in them so that one message can name them all."""
+
+    def __init__(self, variables: tuple[str, ...]) -> None:
+        self.variables = variables
+        self.floats: dict[str, Fraction | None] = {}
+
+    def read(self, value: Any, depth: int) -> Node:
+        limits._check("nesting", depth // 3, "the expression")  # one pair of brackets holds a sum of products of powers
+        if isinstance(value, Expression):
+            return self._expression(value, depth)
+        if _is_sympy(value):
+            return self._sympy(value, depth)
+        if isinstance(value, Element):
+            return self._element(value, depth)
+        if isinstance(value, Factorization):
+            return multiply(self.read(p, depth + 1) ** int(e) for p, e in [(value.unit(), 1), *value])
+        if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+            return as_node(Fraction(int(value.numerator), int(value.denominator)))
+        if isinstance(value, float | complex):
+            return self._float(value)
+        raise TelescopeError(f"{_described(value)} is no term: give a string, a symbolic expression or a ring element")
+
+    def _all(self, values: Iterable[Any], depth: int) -> list[Node]:
+        return [self.read(value, depth + 1) for value in values]
+
+    def _float(self, value: Any) -> Node:
+        if value in (math.inf, -math.inf):
+            return INFINITY if value > 0 else -INFINITY
+        try:
+            exact = fraction(RR(value).simplest_rational())
+        except (TypeError, ValueError):
+            exact = None
+        self.floats[str(value if exact is None else float(value))] = exact
+        return Symbol("float")
+
+    def _expression(self, value: Any, depth: int) -> Node:
+        head = value.operator()
+        if head is None:
+            if value.is_symbol():
+                return _symbol(value._repr_().rpartition("|--> ")[2])
+            atom = value.pyobject()
+            return self.read(atom, depth) if value.is_numeric() or value.is_infinity() else _constant(atom.name())
+        if value.is_relational():
+            raise TelescopeError(f"{shortened(value)} is a relation, not a term: give its two sides apart")
+        operands = value.operands()
+        if head is add_vararg:
+            return add(self._all(operands, depth))
+        if head is mul_vararg:
+            return pair_gammas(multiply(self._all(operands, depth)), self.variables)
+        if head is operator.pow:
+            return operator.pow(*self._all(operands, depth))
+        name = head.name() if hasattr(head, "name") else str(head)
+        return apply(name, self._all((x for x in operands if x.operator() is not tuple), depth), self.variables)
+
+    def _sympy(self, value: Any, depth: int) -> Node:
+        name = type(value).__name__
+        if value.is_Symbol:
+            return _symbol(str(value))
+        if value.is_Rational:
+            return as_node(Fraction(int(value.p), int(value.q)))
+        if value.is_Float:
+            return self._float(float(value))
+        if name in _SYMPY_CONSTANTS:
+            return _SYMPY_CONSTANTS[name]
+        if value.is_Poly or name in ("Lambda", "UnevaluatedExpr"):
+            return self.read(value.as_expr() if value.is_Poly else value.args[-1], depth + 1)
+        if not value.args or value.is_Relational:
+            raise TelescopeError(f"{shortened(value)} cannot stand in a term")
+        operands = self._all((x for x in value.args if not isinstance(x, sys.modules["sympy"].Tuple)), depth)
+        if value.is_Add or value.is_Mul:
+            return add(operands) if value.is_Add else pair_gammas(multiply(operands), self.variables)
+        return operator.pow(*operands) if value.is_Pow else apply(name, operands, self.variables)
+
+    def _element(self, value: Any, depth: int) -> Node:
+        parent = value.parent()
+        if isinstance(value, PlusInfinity | MinusInfinity):
+            return INFINITY if value > 0 else -INFINITY
+        if QQ.has_coerce_map_from(parent):
+            return as_node(fraction(value))
+        if isinstance(value, Polynomial | MPolynomial | LaurentPolynomial):
+            return self._polynomial(value, depth)
+        if isinstance(parent, NumberField) or QQbar.has_coerce_map_from(parent):
+            return _algebraic(QQbar(value) if QQbar.has_coerce_map_from(parent) else _embedding(parent)(value))
+        if isinstance(value, numbers.Complex) or hasattr(value, "imag") and not parent.is_exact():
+            return self._float(value)
+        if hasattr(value, "numerator") and hasattr(parent, "is_field") and parent.is_field():
+            parts = value.numerator(), value.denominator()
+            if isinstance(parts[0], Polynomial | MPolynomial):
+                return operator.truediv(*self._all(parts, depth))
+        raise TelescopeError(
+            f"{shortened(value)} is an element of {parent}: a term must be exact, and in characteristic zero"
+        )
+
+    def _polynomial(self, value: Any, depth: int) -> Node:
+        symbols = [_symbol(name) for name in value.parent().variable_names()]
+        terms = []
+        for key, c in value.monomial_coefficients().items():
+            exponents = [int(key)] if isinstance(key, numbers.Integral) else list(map(int, key))
+            powers = [x**e for x, e in zip(symbols, exponents, strict=True) if e]
+            terms.append((sum(exponents), multiply([self.read(c, depth + 1), *powers])))
+        return add(term for _, term in sorted(terms, key=lambda pair: -pair[0]))
+
+
+def _symbol(name: str) -> Symbol:
+    if normal_name(name) is None:
+        raise TelescopeError(f"the name {shortened(name)} is not a letter followed by letters, digits and underscores")
+    return Symbol(name)
+
+
+def _constant(name: str) -> Node:
+    if name not in _CONSTANTS:
+        raise TelescopeError(f"the constant {name} cannot stand in a term: write a parameter in its place")
+    return _CONSTANTS[name]
+
+
+def _algebraic(value: Any) -> Node:
+    parts = value.real(), value.imag()
+    if all(part in QQ for part in parts):
+        real, imaginary = map(fraction, parts)
+        return imaginary * IMAGINARY_UNIT + real if imaginary else as_node(real)
+    return Algebraic(value)
+
+
+@cache
+def _embedding(field: Any) -> Any:
+    """Embed a number field that has no embedding: take the roots that are greatest in real, then imaginary part."""
+    return max(field.embeddings(QQbar), key=lambda f: [(f(x).real(), f(x).imag()) for x in field.gens()])

@@ -1,0 +1,168 @@
+"""Print a syntax tree in the syntax that the parser reads, and in LaTeX."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable
+from fractions import Fraction
+
+from flint import fmpz
+from sage.misc.latex import common_varnames
+
+from ..arithmetic.number_fields import conjugates
+from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
+from .radicals import IMAGINARY_UNIT, radical_form
+
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+
+
+def text(node: Node) -> str:
+    return _text(node)[0]
+
+
+def _wrapped(node: Node, level: int) -> str:
+    string, own = _text(node)
+    return string if own >= level else f"({string})"
+
+
+def _text(node: Node) -> tuple[str, int]:
+    """Return the text and how tightly it binds."""
+    match node:
+        case Number(value):
+            return _product((node,)) if value < 0 or value.denominator != 1 else (_digits(value.numerator), _ATOM)
+        case Constant("e"):
+            return "exp(1)", _ATOM
+        case Symbol(name) | Constant(name):
+            return name, _ATOM
+        case Algebraic(value):
+            if node == IMAGINARY_UNIT:
+                return "I", _ATOM
+            if (radicals := radical_form(value)) is not None:
+                return _text(radicals)
+            return f"root_of({value.minpoly()}, {conjugates(value.minpoly()).index(value)})", _ATOM
+        case Call(function, arguments):
+            return f"{function}({', '.join(map(text, arguments))})", _ATOM
+        case Add(terms):
+            return _sum(terms, text), _SUM
+        case Power(Constant("e"), exponent):
+            return f"exp({text(exponent)})", _ATOM
+        case Power(base, Number(value)) if value == Fraction(1, 2):
+            return f"sqrt({text(base)})", _ATOM
+        case Power(base, exponent) if not _divides(node):
+            return f"{_wrapped(base, _ATOM)}^{_wrapped(exponent, _ATOM)}", _POWER
+    return _product(node.factors if isinstance(node, Mul) else (node,))
+
+
+def _divides(node: Node) -> bool:
+    return isinstance(node, Power) and isinstance(node.exponent, Number) and node.exponent.value < 0
+
+
+def _digits(integer: int) -> str:
+    """Unlike ``str``, take any number of digits."""
+    return str(fmpz(integer))
+
+
+def _sum(terms: tuple[Node, ...], printer: Callable[[Node], str]) -> str:
+    first, *rest = map(printer, terms)
+    return first + "".join(f" - {s[1:]}" if s[0] == "-" else f" + {s}" for s in rest)
+
+
+def _fraction(factors: tuple[Node, ...]) -> tuple[str, list[Node], list[Node]]:
+    """Return the sign of a product, and its factors above and below the bar."""
+    sign, above, below = "", list[Node](), list[Node]()
+    for factor in factors:
+        if isinstance(factor, Number):
+            sign = "-" if (factor.value < 0) != bool(sign) else ""
+            for side, part in ((above, abs(factor.value.numerator)), (below, factor.value.denominator)):
+                side += [Number(Fraction(part))] * (part != 1)
+        elif isinstance(factor, Power) and _divides(factor):
+            below.append(factor.base**-factor.exponent)
+        else:
+            above.append(factor)
+    return sign, above, below
+
+
+def _product(factors: tuple[Node, ...]) -> tuple[str, int]:
+    sign, above, below = _fraction(factors)
+    top, bottom = ("*".join(_wrapped(factor, _POWER) for factor in side) for side in (above, below))
+    string = sign + (top or "1")
+    if below:
+        string += "/" + (bottom if len(below) == 1 else f"({bottom})")
+    return string, _SUM if sign else _PRODUCT
+
+
+_CONSTANTS = {"pi": r"\pi", "e": r"\mathrm{e}", "oo": r"\infty", "euler_gamma": r"\gamma_E", "catalan": "G"}
+_TEMPLATES = {
+    "gamma": r"\Gamma\left(#0\right)",
+    "binomial": r"\binom{#0}{#1}",
+    "pochhammer": r"\left(#0\right)_{#1}",
+    "qpochhammer": r"\left(#0; #1\right)_{#2}",
+    "qbinomial": r"\genfrac{[}{]}{0pt}{}{#0}{#1}_{#2}",
+    "qfactorial": r"\left[#0\right]_{#1}!",
+    "floor": r"\left\lfloor #0 \right\rfloor",
+}
+
+
+def latex(node: Node) -> str:
+    """Return a tree as LaTeX for math mode, with ``amsmath``."""
+    return _latex(node)[0]
+
+
+def latex_name(name: str) -> str:
+    """Typeset a name. No name gives a command other than a Greek letter."""
+    if parts := re.fullmatch(r"([^\W_]+)_([^\W_]+)", name) or re.fullmatch(r"([^\W\d_]+)([0-9]+)", name):
+        return f"{_word(parts[1])}_{{{parts[2] if parts[2].isdigit() else _word(parts[2])}}}"
+    return _word(name)
+
+
+def _word(word: str) -> str:
+    if len(word) == 1 and (greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(word, ""))):
+        spelled = greek[2].replace("LAMDA", "LAMBDA")
+        spelled = spelled.lower() if greek[1] == "SMALL" else spelled.title()
+        word = spelled if spelled in common_varnames else word
+    if word in common_varnames and word not in ("ast", "bullet", "circ", "times", "star"):
+        return "\\" + word
+    escaped = "".join(c if c.isalnum() else r"\_" for c in word)
+    return escaped if len(word) == 1 else rf"\mathit{{{escaped}}}"
+
+
+def _latex_wrapped(node: Node, level: int) -> str:
+    string, own = _latex(node)
+    return string if own >= level else rf"\left({string}\right)"
+
+
+def _latex(node: Node) -> tuple[str, int]:
+    """Return the LaTeX and how tightly it binds."""
+    match node:
+        case Number(value) if value >= 0 and value.denominator == 1:
+            return _digits(value.numerator), _ATOM
+        case Symbol(name):
+            return latex_name(name), _ATOM
+        case Constant(name):
+            return _CONSTANTS.get(name) or latex_name(name), _ATOM
+        case Algebraic(value):
+            if node == IMAGINARY_UNIT:
+                return r"\mathrm{i}", _ATOM
+            radicals = radical_form(value)
+            return (value._latex_(), _SUM) if radicals is None else _latex(radicals)
+        case Call("factorial", (m,)):
+            return (_latex_wrapped(m, _ATOM) if not isinstance(m, Call) else rf"\left({latex(m)}\right)") + "!", _ATOM
+        case Call(function, arguments):
+            return re.sub(r"#(\d)", lambda slot: latex(arguments[int(slot[1])]), _TEMPLATES[function]), _ATOM
+        case Add(terms):
+            return _sum(terms, latex), _SUM
+        case Power(base, Number(value)) if value == Fraction(1, 2):
+            return rf"\sqrt{{{latex(base)}}}", _POWER
+        case Power(base, exponent) if not _divides(node):
+            return f"{_latex_wrapped(base, _ATOM)}^{{{latex(exponent)}}}", _POWER
+    sign, above, below = _fraction(node.factors if isinstance(node, Mul) else (node,))
+    if not below:
+        return sign + _latex_factors(above), _SUM if sign else _PRODUCT
+    top, bottom = (latex(side[0]) if len(side) == 1 else _latex_factors(side) for side in (above, below))
+    return rf"{sign}\frac{{{top}}}{{{bottom}}}", _SUM if sign else _PRODUCT
+
+
+def _latex_factors(factors: list[Node]) -> str:
+    first, *rest = [_latex_wrapped(factor, _POWER) for factor in factors] or ["1"]
+    return first + "".join((r" \cdot " if s[0].isdigit() else r" \, ") + s for s in rest)

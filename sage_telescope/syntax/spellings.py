@@ -1,0 +1,182 @@
+"""The names that Sage, SymPy, Maple, Mathematica and Maxima give to functions, rewritten into those of the syntax."""
+
+from __future__ import annotations
+
+import difflib
+import itertools
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from sage.rings.rational_field import QQ
+
+from ..arithmetic.number_fields import conjugates
+from ..errors import TelescopeError, shortened
+from ..size_limits import limits
+from .nodes import (
+    INFINITY,
+    ONE,
+    Algebraic,
+    Call,
+    Constant,
+    Node,
+    Number,
+    Power,
+    Symbol,
+    add,
+    as_node,
+    call,
+    linear_form,
+    multiply,
+)
+from .radicals import fraction
+
+_HALF, _Q = Fraction(1, 2), Symbol("q")
+
+
+class _Function(NamedTuple):
+    usage: str
+    arities: Sequence[int]
+    build: Callable[..., Node]
+
+
+def _double_factorial(m: Node) -> Node:
+    form = linear_form(m)
+    constant = form.pop(ONE, Fraction(0))
+    if constant.denominator != 1 or any(c % 2 for c in form.values()):
+        raise TelescopeError(
+            f"the double factorial of {shortened(m)} depends on a parity, so it is not hypergeometric: "
+            "split the sum by parity, or write (m!)! for a factorial taken twice"
+        )
+    half = add([*(c / 2 * x for x, c in form.items()), -(-constant // 2)])
+    return Number(Fraction(2)) ** half * (call("pochhammer", _HALF, half) if constant % 2 else call("factorial", half))
+
+
+def _multinomial(*parts: Node) -> Node:
+    totals = list(itertools.accumulate(parts))
+    return multiply(call("binomial", total, part) for total, part in zip(totals[1:], parts[1:], strict=True))
+
+
+def _multinomial_of_parts(*parts: Node) -> Node:
+    if len(parts) > 2 and not linear_form(parts[0] - add(parts[1:])):
+        raise TelescopeError(
+            f"multinomial({shortened(parts[0])}, ...) is ambiguous: Maple lists the total first and Sage does not; "
+            "write Multinomial[...] with the parts alone"
+        )
+    return _multinomial(*parts)
+
+
+def _qpochhammer(a: Node, base: Node | None = None, length: Node = INFINITY) -> Node:
+    return call("qpochhammer", a, a if base is None else base, length)
+
+
+def _qbinomial(u: Node, v: Node, base: Node = _Q) -> Node:
+    return call("qbinomial", u, v, base)
+
+
+def _root_of(polynomial: Node, index: Node) -> Node:
+    """Return a root of a polynomial that is written out in one name. They are counted from 0, from left to right."""
+    coefficients = {}
+    for monomial, c in linear_form(polynomial).items():
+        match monomial:
+            case Number() | Symbol():
+                coefficients[int(monomial != ONE)] = c
+            case Power(Symbol(), Number(e)) if e.denominator == 1 and e > 1:
+                limits._check("algebraic_degree", int(e), polynomial)
+                coefficients[int(e)] = c
+            case _:
+                raise TelescopeError(f"root_of needs a polynomial that is multiplied out, not {shortened(polynomial)}")
+    univariate = len(polynomial.names()) == 1 and coefficients
+    roots = conjugates(QQ["x"]({e: QQ(c) for e, c in coefficients.items()})) if univariate else []
+    for i, root in enumerate(roots):
+        if index == as_node(i):
+            return as_node(fraction(root)) if root in QQ else Algebraic(root)
+    raise TelescopeError(f"{shortened(polynomial)} has no root with the index {shortened(index)}")
+
+
+_ANY = range(1, 100)
+_TABLE = {
+    "factorial Factorial": _Function("m", [1], partial(call, "factorial")),
+    "gamma Gamma GAMMA Γ": _Function("x", [1], partial(call, "gamma")),
+    "binomial Binomial binom C choose comb": _Function("n, k", [2], partial(call, "binomial")),
+    "pochhammer Pochhammer rising_factorial RisingFactorial rf": _Function("a, m", [2], partial(call, "pochhammer")),
+    "falling_factorial FallingFactorial FactorialPower ff": _Function(
+        "a, m", [2], lambda a, m: call("pochhammer", a - m + 1, m)
+    ),
+    "factorial2 Factorial2 doublefactorial double_factorial": _Function("m", [1], _double_factorial),
+    "catalan_number catalan Catalan CatalanNumber": _Function("m", [1], lambda m: call("binomial", 2 * m, m) / (m + 1)),
+    "multinomial": _Function("k1, k2, ...", _ANY, _multinomial_of_parts),
+    "Multinomial": _Function("k1, k2, ...", _ANY, _multinomial),
+    "beta Beta": _Function("x, y", [2], lambda x, y: call("gamma", x) * call("gamma", y) / call("gamma", x + y)),
+    "kronecker_delta KroneckerDelta": _Function("m, n", [2], lambda m, n: call("binomial", 0, m - n)),
+    "qpochhammer": _Function("a, q, length", [3], _qpochhammer),
+    "QPochhammer": _Function("a, q, length", [1, 2, 3], _qpochhammer),
+    "q_pochhammer": _Function("length, a, q", [2, 3], lambda m, a, base=_Q: _qpochhammer(a, base, m)),
+    "qbinomial QBinomial q_binomial gaussian_binomial": _Function("n, k, q", [2, 3], _qbinomial),
+    "qfactorial QFactorial q_factorial": _Function("m, q", [1, 2], lambda m, base=_Q: call("qfactorial", m, base)),
+    "q_int QBrackets qbrackets": _Function("m, q", [1, 2], lambda m, base=_Q: (1 - base**m) / (1 - base)),
+    "sqrt Sqrt": _Function("x", [1], lambda x: x**_HALF),
+    "root_of": _Function("polynomial, index", [2], _root_of),
+    "exp Exp": _Function("x", [1], lambda x: Constant("e") ** x),
+    "floor Floor": _Function("x", [1], partial(call, "floor")),
+    "ceil ceiling Ceiling": _Function("x", [1], lambda x: -call("floor", -x)),
+}
+FUNCTIONS = {name: function for names, function in _TABLE.items() for name in names.split()}
+
+_REFUSALS = {
+    "product prod mul": "write the product with pochhammer(a, m) or qpochhammer(a, q, m)",
+    "sum add definite_sum": "give the summand alone, and the range apart from it",
+    "hypergeometric hypergeom hyper hypergeometricpfq hypergeometric2f1": "hypergeometric_summand gives its summand",
+    "qhypergeometricpfq qphihyperterm": "qhypergeometric_summand gives its summand",
+    "h harmonic harmonic_number harmonicnumber psi digamma polygamma": "no quotient of harmonic numbers is rational",
+    "sin cos tan sinh cosh tanh": "write cos(pi*k) as (-1)^k, and a constant as a parameter",
+    "log ln abs max min mod sign sgn zeta fibonacci lucas bernoulli": "if it is constant, write it as a parameter",
+}
+_ADVICE = {name: advice for names, advice in _REFUSALS.items() for name in names.split()}
+
+
+def apply(name: str, arguments: Sequence[Node], variables: Sequence[str] = ()) -> Node:
+    """Return the function called ``name`` at ``arguments``, or refuse it."""
+    if name not in FUNCTIONS:
+        raise unknown_function(name, _shown(name, arguments), variables)
+    function = FUNCTIONS[name]
+    if len(arguments) not in function.arities:
+        raise TelescopeError(f"{_shown(name, arguments)} has the wrong number of arguments: write {_usage(name)}")
+    node = function.build(*arguments)
+    if node.children() != tuple(arguments):  # an argument may now stand twice, and nested calls double the size
+        limits._check("length", sum(1 for _ in itertools.islice(node.walk(), limits.length + 1)), f"{name}(...)")
+    if isinstance(node, Call) and node.function == "qpochhammer" and _is_swapped(node, set(variables)):
+        raise TelescopeError(
+            f"the arguments of {_shown(name, arguments)} seem to be swapped: "
+            f"write {_usage('qpochhammer')}, or in Sage's order {_usage('q_pochhammer')}"
+        )
+    return node
+
+
+def unknown_function(name: str, shown: str, variables: Sequence[str]) -> TelescopeError:
+    """Return the refusal of the call ``shown`` of a function that is not in ``FUNCTIONS``."""
+    if name not in variables and (advice := _ADVICE.get(name.lower())):
+        return TelescopeError(f"{shown} is not hypergeometric as it stands: {advice}")
+    close = difflib.get_close_matches(name[:30], FUNCTIONS, n=1, cutoff=0.75) if len(name) > 2 else []
+    advice = f"did you mean {_usage(close[0])}?" if close else f"for a product, write {shortened(name)}*(...)"
+    return TelescopeError(f"unknown function {shortened(name)} in {shown}: {advice}")
+
+
+def _usage(name: str) -> str:
+    return f"{name}({FUNCTIONS[name].usage})"
+
+
+def _shown(name: str, arguments: Sequence[Node]) -> str:
+    return shortened(f"{name}({', '.join(map(str, arguments))})")
+
+
+def _is_swapped(symbol: Call, variables: set[str]) -> bool:
+    """Tell whether a variable or the base stands in the wrong place of a `q`-Pochhammer symbol."""
+    a, base, length = symbol.arguments
+    if length.names() & variables:
+        return False
+    if "q" in length.names() - base.names() - variables:
+        return True
+    plain = {x.name for node in (a, base) for x in linear_form(node) if isinstance(x, Symbol)}
+    return bool(plain & variables and length.names())
