@@ -5,7 +5,15 @@ The names in ``__all__`` are the whole public interface; every module of the pac
 """
 
 from . import _bootstrap  # noqa: F401  (first: it starts Sage)
-from .errors import NoTelescoperError, NotSummableError, TelescopeError, UndefinedSumError
+from .errors import (
+    AssumptionWarning,
+    EndlessSumError,
+    NoTelescoperError,
+    NotSummableError,
+    TelescopeError,
+    UndecidedError,
+    UndefinedSumError,
+)
 from .interface.definite_sums import DefiniteSum
 from .interface.hypergeometric_terms import HypergeometricTerm
 from .interface.indefinite import additive_decomposition, antidifference, is_summable
@@ -22,14 +30,17 @@ from .syntax.to_sage import pochhammer, qbinomial, qfactorial, qpochhammer
 __version__ = "0.1.0"
 
 __all__ = [
+    "AssumptionWarning",
     "DefiniteSum",
     "DifferenceField",
+    "EndlessSumError",
     "HypergeometricTerm",
     "KernelSubmodule",
     "NoTelescoperError",
     "NotSummableError",
     "RationalIntegrand",
     "TelescopeError",
+    "UndecidedError",
     "UndefinedSumError",
     "additive_decomposition",
     "antidifference",

@@ -53,8 +53,43 @@ class UndefinedSumError(TelescopeError):
     """
 
 
+class EndlessSumError(TelescopeError):
+    r"""
+    A series does not terminate, and no value is derived for it. It may converge all the same.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import summation
+        sage: summation('1/k^2', 'k', 1, 'oo')
+        Traceback (most recent call last):
+        ...
+        sage_telescope.errors.EndlessSumError: the series does not terminate...
+    """
+
+
 class UndecidedError(TelescopeError):
-    """The input is sound, but its closed form can be neither written down nor ruled out."""
+    r"""
+    The input is sound, but the answer can be neither proved nor ruled out.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import TelescopeError, UndecidedError
+        sage: issubclass(UndecidedError, TelescopeError)
+        True
+    """
+
+
+class AssumptionWarning(UserWarning):
+    r"""
+    A result rests on an assumption that it has no place to show. The message states it.
+
+    EXAMPLES::
+
+        sage: import warnings
+        sage: from sage_telescope import AssumptionWarning
+        sage: with warnings.catch_warnings():
+        ....:     warnings.simplefilter('error', AssumptionWarning)    # no result under an assumption
+    """
 
 
 class InternalError(RuntimeError):

@@ -19,7 +19,7 @@ from sage.structure.sage_object import SageObject
 from .arithmetic.tables import element_from_table, element_table, ring_from_table, ring_table
 from .errors import TelescopeError
 from .syntax.from_sage import read
-from .syntax.nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
+from .syntax.nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from .syntax.to_sage import expression, pochhammer, qbinomial, qfactorial, qpochhammer
 
 VERSION = 1
@@ -130,6 +130,8 @@ def _tree(node: Node) -> Any:
             return ["constant", name]
         case Algebraic(value):
             return ["algebraic", element_table(value)]
+        case Sum(term, index, lo, hi):
+            return ["sum", _tree(term), index, _tree(lo), _tree(hi)]
     head = node.function if isinstance(node, Call) else {Add: "+", Mul: "*", Power: "^"}[type(node)]
     return [head, *map(_tree, node.children())]
 
@@ -146,6 +148,8 @@ def _node(tree: Any) -> Node:
             return Constant(name)
         case ["algebraic", table]:
             return Algebraic(element_from_table(ring_from_table(["QQbar"]), table))
+        case ["sum", term, index, lo, hi]:
+            return Sum(_node(term), index, _node(lo), _node(hi))
     head, children = tree[0], tuple(map(_node, tree[1:]))
     if head in ("+", "*"):
         return Add(children) if head == "+" else Mul(children)

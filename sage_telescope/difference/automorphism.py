@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from fractions import Fraction
+from typing import ClassVar
 
 from flint import fmpz_poly
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial, Ring
+from ..errors import UndecidedError
 
 
 class Automorphism(ABC):
     """An automorphism of infinite order that moves the variable ``index`` of ``ring`` and fixes the others."""
+
+    is_q_shift: ClassVar[bool] = False
+    """Whether this is the `q`-case. Code outside this folder asks in no other way."""
 
     def __init__(self, ring: Ring, index: int) -> None:
         self.ring, self.index = ring, index
@@ -203,6 +209,8 @@ class Shift(Automorphism):
 class QShift(Automorphism):
     """The map `y -> qy`, where ``q`` is free of `y`, nonzero and no root of unity. The powers of `y` are special."""
 
+    is_q_shift = True
+
     def __init__(self, ring: Ring, index: int, q: RationalFunction) -> None:
         super().__init__(ring, index)
         self.q = q
@@ -258,6 +266,18 @@ class QShift(Automorphism):
 
     def on(self, ring: Ring, indices: dict[int, int]) -> QShift:
         return QShift(ring, indices[self.index], self.q.project(ring, indices))
+
+
+def past_roots(shifts: Sequence[Automorphism], f: Factored) -> int:
+    """Return the least index `>= 0` from which the numerator of ``f`` has no zero. The ``shifts`` move that index."""
+    start = 0
+    for p, e in f.factors.items():
+        movers = [sigma for sigma in shifts if e > 0 and p.degrees[sigma.index]]
+        if len(movers) > 1:
+            raise UndecidedError(f"cannot tell for which {f.ring.names[movers[0].index]} the factor {p} vanishes")
+        if movers and (root := movers[0].root_position(p)) is not None:
+            start = max(start, root + 1)
+    return start
 
 
 def _height(f: RationalFunction, variable: int | None) -> float:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..arithmetic.factored import Factored
-from ..sequences.closed import SequenceSpace
+from ..sequences.reading import FramedSpace
 from ..syntax.nodes import INFINITY, Call
 from ..terms.products import Gamma
 from .symbols import Binomial, Lone, Part, Rising, Special, argument, generator_of
@@ -17,7 +17,7 @@ _MOST_GAMMAS = 12
 """No binomial coefficients are sought in a product of more different gamma functions than this."""
 
 
-def paired(space: SequenceSpace, risings: list[Rising], rational: Factored) -> list[Special]:
+def paired(space: FramedSpace, risings: list[Rising], rational: Factored) -> list[Special]:
     """
     Return symbols with the orbits of the ``risings``, which also hold the gamma functions in ``rational``.
 
@@ -45,7 +45,7 @@ def paired(space: SequenceSpace, risings: list[Rising], rational: Factored) -> l
     return symbols if transcendental and is_new else binomials
 
 
-def _constants(space: SequenceSpace, rational: Factored) -> dict[Gamma, int]:
+def _constants(space: FramedSpace, rational: Factored) -> dict[Gamma, int]:
     read, found = space.reader.rational, {}
     for p, e in rational.factors.items():
         generator = generator_of(space, p)
@@ -84,7 +84,7 @@ def _tally(counts: dict[Part, int], symbol: Special, times: int) -> dict[Part, i
     return {part: e for part, e in counts.items() if e}
 
 
-def _binomials(space: SequenceSpace, symbols: list[Special]) -> list[Special] | None:
+def _binomials(space: FramedSpace, symbols: list[Special]) -> list[Special] | None:
     """Write the product of the symbols by binomial coefficients alone, if that is found to be possible."""
     counts, found = dict[Part, int](), Counter[Binomial]()
     for symbol in symbols:

@@ -10,28 +10,14 @@ from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import QShift, logarithm
-from ..sequences.closed import Sequence, SequenceSpace
+from ..sequences.closed import ClosedSequence, Term
 from ..sequences.coarsening import coarse_parts
+from ..sequences.reading import FramedSpace
 from ..syntax.nodes import ONE, Node, Symbol, add, call, multiply
 from .binomials import is_negative, paired, turned
 from .grouping import risings_for
 from .roots import roots, square_root
 from .symbols import Binomial, Special, absorbing, generator_of, initial_value, length, quotient
-
-
-@dataclass(frozen=True)
-class Term:
-    """
-    The term `rational(m) * kernel(0) * ... * kernel(m-1)` at `n = modulus*m + residue`, and 0 at other `n`.
-
-    With a ``field``, the summation variable stands for its root, and the sum over all roots is meant.
-    """
-
-    kernel: Factored
-    rational: RationalFunction
-    modulus: int = 1
-    residue: int = 0
-    field: Field | None = None
 
 
 @dataclass(frozen=True)
@@ -52,13 +38,12 @@ class Written:
     field: Field | None
 
 
-def sequence_node(sequence: Sequence) -> Node:
+def sequence_node(space: FramedSpace, sequence: ClosedSequence) -> Node:
     """Return a tree whose values are those of the sequence from its start on."""
-    space = sequence.space
     return assembled([written(space, term, sequence.start) for term in terms_of(sequence)])
 
 
-def terms_of(sequence: Sequence) -> Iterator[Term]:
+def terms_of(sequence: ClosedSequence) -> Iterator[Term]:
     for part in coarse_parts(sequence):
         for residue, terms in enumerate(part.classes):
             yield from (Term(kernel, rational, part.modulus, residue) for kernel, rational in terms.items())
@@ -76,7 +61,7 @@ def assembled(terms: Iterable[Written]) -> Node:
     return add(indicator * add(nodes) for indicator, nodes in classes.items())
 
 
-def written(space: SequenceSpace, term: Term, start: int) -> Written:
+def written(space: FramedSpace, term: Term, start: int) -> Written:
     """Write a term that has no pole from `n` = ``start`` on, so that the tree has none there either."""
     n, modulus, residue = Symbol(space.variable), term.modulus, term.residue
     first = -((residue - start) // modulus)
@@ -97,9 +82,9 @@ def written(space: SequenceSpace, term: Term, start: int) -> Written:
     return Written(full, indicator, modulus, node, rest, index, term.field)
 
 
-def _with_radicals(space: SequenceSpace, node: Node, rest: Factored, field: Field | None) -> Node:
+def _with_radicals(space: FramedSpace, node: Node, rest: Factored, field: Field | None) -> Node:
     frame, n = space.reader.frame, Symbol(space.variable)
-    for sigma in space.reader.shifts(space.variable):
+    for sigma in space.shifts:
         for p, e in rest.factors.items():
             f, x = RationalFunction(space.ring, p.polynomial), sigma.variable
             if p.degrees[sigma.index] and isinstance(sigma, QShift):
@@ -114,7 +99,7 @@ def _with_radicals(space: SequenceSpace, node: Node, rest: Factored, field: Fiel
     return add(node.substitute({frame.variables[0]: root}) for root in conjugates)
 
 
-def _product(space: SequenceSpace, kernel: Factored, rational: Factored, first: int) -> tuple[Node, Factored]:
+def _product(space: FramedSpace, kernel: Factored, rational: Factored, first: int) -> tuple[Node, Factored]:
     """Return a tree for a term but for the factors of its kernel that need radicals, and those factors."""
     symbols = paired(space, risings_for(space, kernel), rational)
     for symbol in symbols:
@@ -134,30 +119,30 @@ def _product(space: SequenceSpace, kernel: Factored, rational: Factored, first: 
     return multiply(factors), rest
 
 
-def _clutter(space: SequenceSpace, kernel: Factored, symbol: Special) -> tuple[int, bool, bool]:
+def _clutter(space: FramedSpace, kernel: Factored, symbol: Special) -> tuple[int, bool, bool]:
     """Measure what a kernel leaves beside the symbols: a quadratic power of `q`, and minus signs."""
     sigma = space.sigma
     special = kernel.part(lambda p, _: p.degrees[sigma.index] and sigma.is_special(p))
-    alternates = not space.q_case and (kernel.unit.rational() or 0) < 0
+    alternates = not space.sigma.is_q_shift and (kernel.unit.rational() or 0) < 0
     return abs(special.degree(sigma.index)), alternates, isinstance(symbol, Binomial) and is_negative(symbol.parts[0])
 
 
-def _normal_factors(space: SequenceSpace, kernel: Factored) -> Iterator[tuple[RationalFunction, int]]:
+def _normal_factors(space: FramedSpace, kernel: Factored) -> Iterator[tuple[RationalFunction, int]]:
     """Yield the normal factors of a kernel, each scaled as in the quotient of a Pochhammer symbol."""
-    for sigma in space.reader.shifts(space.variable):
+    for sigma in space.shifts:
         for p, e in kernel.factors.items():
             if sigma.is_normal(p):
                 f = RationalFunction(p.ring, p.polynomial)
                 yield f / f.coefficient(0 if isinstance(sigma, QShift) else f.degree(sigma.index), sigma.index), e
 
 
-def _multiplied(space: SequenceSpace, powers: Iterable[tuple[RationalFunction, int]]) -> Factored:
-    return math.prod((Factored.of(f) ** e for f, e in powers), start=space.reader.one)
+def _multiplied(space: FramedSpace, powers: Iterable[tuple[RationalFunction, int]]) -> Factored:
+    return math.prod((Factored.of(f) ** e for f, e in powers), start=space.one)
 
 
-def _powers(space: SequenceSpace, kernel: Factored, rational: Factored) -> tuple[list[Node], Factored]:
+def _powers(space: FramedSpace, kernel: Factored, rational: Factored) -> tuple[list[Node], Factored]:
     """Return the product of a kernel without normal factors as powers, and what of ``rational`` does not join them."""
-    reader, frame, sigmas = space.reader, space.reader.frame, space.reader.shifts(space.variable)
+    reader, frame, sigmas = space.reader, space.reader.frame, space.shifts
     n, unit, exponents = sigmas[0].variable, kernel.unit, dict[Node, RationalFunction]()
     for p in {**kernel.factors, **rational.factors}:
         each, once = kernel.factors.get(p, 0), rational.factors.get(p, 0)
@@ -182,10 +167,10 @@ def _powers(space: SequenceSpace, kernel: Factored, rational: Factored) -> tuple
 
 
 def _number_power(
-    space: SequenceSpace, number: RationalFunction, rational: Factored
+    space: FramedSpace, number: RationalFunction, rational: Factored
 ) -> tuple[Node, RationalFunction, Factored]:
     """Return a base and an exponent for ``number^n``. They take the unit of ``rational`` if that is a power too."""
-    frame, n = space.reader.frame, space.reader.shifts(space.variable)[0].variable
+    frame, n = space.reader.frame, space.shifts[0].variable
     value, sign = number.rational(), 1
     if value is not None and abs(value) < 1 and abs(value.numerator) == 1:
         number, sign = ~number, -1
@@ -207,7 +192,7 @@ def _by_square_root(term: Term, field: Field) -> Term:
     return replace(term, kernel=kernel, rational=term.rational.substitute(0, root), field=Field(modulus, field.index))
 
 
-def _algebraic_product(space: SequenceSpace, term: Term, field: Field, first: int) -> tuple[Node, Factored]:
+def _algebraic_product(space: FramedSpace, term: Term, field: Field, first: int) -> tuple[Node, Factored]:
     """Write the base as one power, with the exponent that leaves the simplest coefficient beside it."""
     special = term.kernel.part(lambda p, _: p.degrees[field.index] and space.sigma.is_special(p))
     normal = list(_normal_factors(space, term.kernel))

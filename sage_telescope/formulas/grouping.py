@@ -12,7 +12,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import Automorphism, QShift, logarithm
-from ..sequences.closed import SequenceSpace
+from ..sequences.reading import FramedSpace
 from ..terms.products import Gamma
 from .symbols import Rising, quotient
 
@@ -23,10 +23,10 @@ _LARGEST_STEP = 24
 """The multiplication formulas are tried up to this order."""
 
 
-def risings_for(space: SequenceSpace, kernel: Factored) -> list[Rising]:
+def risings_for(space: FramedSpace, kernel: Factored) -> list[Rising]:
     """Return symbols, each 1 at `n = 0`, for all normal factors of a kernel whose roots need no radicals."""
     merged = Counter[Rising]()
-    for sigma in space.reader.shifts(space.variable):
+    for sigma in space.shifts:
         for x in _Grouping(space, sigma).risings(kernel):
             merged[replace(x, exponent=1)] += x.exponent
     return [replace(x, exponent=e) for x, e in merged.items() if e]
@@ -37,7 +37,7 @@ def _added(first: Growths, second: Growths, times: int) -> dict[Irreducible, int
 
 
 class _Grouping:
-    def __init__(self, space: SequenceSpace, sigma: Automorphism) -> None:
+    def __init__(self, space: FramedSpace, sigma: Automorphism) -> None:
         self.space, self.sigma = space, sigma
         self._known: dict[Rising, Growths] = {}
         self._powers: dict[Irreducible, tuple[int, RationalFunction] | None] = {}

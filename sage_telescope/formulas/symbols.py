@@ -14,7 +14,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import logarithm
-from ..sequences.closed import SequenceSpace
+from ..sequences.reading import FramedSpace
 from ..syntax.nodes import INFINITY, Node, Symbol, call
 from ..terms.frames import Generator
 from ..terms.products import Gamma, Product
@@ -57,7 +57,7 @@ class Special(ABC):
         """Return what the arguments add to the length of a formula."""
 
     @abstractmethod
-    def node(self, space: SequenceSpace) -> Node:
+    def node(self, space: FramedSpace) -> Node:
         """Return the tree, without the exponent."""
 
 
@@ -85,7 +85,7 @@ class Rising(Special):
     def cost(self) -> float:
         return _OFFSET_COST * bool(self._length[1]) + len(self.parts[1].gamma.z.num) / 100
 
-    def node(self, space: SequenceSpace) -> Node:
+    def node(self, space: FramedSpace) -> Node:
         frame, (z, base), (slope, offset) = space.reader.frame, _moving(space, *self.parts[1]), self._length
         length = slope * Symbol(space.variable) + offset
         if base is not None:
@@ -102,7 +102,7 @@ class Binomial(Special):
         top, bottom = (x.gamma.level() not in (None, 1) for x in self.parts[:2])
         return _OFFSET_COST * (top or bottom) + (bottom + sum(len((x.gamma.z - 1).num) for x in self.parts[:2])) / 100
 
-    def node(self, space: SequenceSpace) -> Node:
+    def node(self, space: FramedSpace) -> Node:
         frame, n, base = space.reader.frame, Symbol(space.variable), self.parts[0].gamma.base
         arguments = []
         for gamma, slope in self.parts[:2]:
@@ -120,14 +120,14 @@ class Lone(Special):
     def cost(self) -> float:
         return len(self.parts[0].gamma.z.num) / 100
 
-    def node(self, space: SequenceSpace) -> Node:
+    def node(self, space: FramedSpace) -> Node:
         frame, (z, base) = space.reader.frame, _moving(space, *self.parts[0])
         if base is None:
             return call("gamma", frame.node(z))
         return call("qpochhammer", frame.node(z), frame.node(base), INFINITY) ** -1
 
 
-def argument(space: SequenceSpace, gamma: Gamma) -> RationalFunction | None:
+def argument(space: FramedSpace, gamma: Gamma) -> RationalFunction | None:
     """Return the `u` for which this is the gamma function of `u`, or its `q`-analogue."""
     if gamma.base is None:
         return gamma.z
@@ -143,15 +143,15 @@ def argument(space: SequenceSpace, gamma: Gamma) -> RationalFunction | None:
     return None if level is None or step is None else exponent / step + level
 
 
-def generator_of(space: SequenceSpace, p: Irreducible) -> Generator | None:
+def generator_of(space: FramedSpace, p: Irreducible) -> Generator | None:
     """Return what an irreducible polynomial stands for, if it is a single variable."""
     return space.reader.frame.generators[p.degrees.index(1)] if len(p.polynomial) == 1 else None
 
 
-def _moving(space: SequenceSpace, gamma: Gamma, slope: int) -> Gamma:
+def _moving(space: FramedSpace, gamma: Gamma, slope: int) -> Gamma:
     """Return the gamma function ``slope*n`` steps on."""
     if gamma.base is None:
-        return Gamma(gamma.z + space.reader.shifts(space.variable)[0].variable * slope)
+        return Gamma(gamma.z + space.shifts[0].variable * slope)
     if not slope:
         return gamma
     reader = space.reader
@@ -160,28 +160,28 @@ def _moving(space: SequenceSpace, gamma: Gamma, slope: int) -> Gamma:
     )
 
 
-def quotient(space: SequenceSpace, symbol: Special) -> Factored:
+def quotient(space: FramedSpace, symbol: Special) -> Factored:
     """Return the value of a symbol at `n + 1` over that at `n`, without its exponent."""
     pairs = zip(symbol.parts, symbol.signs, strict=True)
-    return math.prod((_moving(space, *x).rising(x.slope) ** sign for x, sign in pairs), start=space.reader.one)
+    return math.prod((_moving(space, *x).rising(x.slope) ** sign for x, sign in pairs), start=space.one)
 
 
-def initial_value(space: SequenceSpace, symbol: Special) -> Factored:
+def initial_value(space: FramedSpace, symbol: Special) -> Factored:
     """Return the value of a symbol at `n = 0`, without its exponent."""
-    one = space.reader.one
+    one = space.one
     factors = (Product(one, {x.gamma: sign}) for x, sign in zip(symbol.parts, symbol.signs, strict=True))
     return space.reader.absorb(math.prod(factors, start=Product(one)))
 
 
-def _ratio(space: SequenceSpace, old: Special, new: Special) -> Factored:
-    result = space.reader.one
+def _ratio(space: FramedSpace, old: Special, new: Special) -> Factored:
+    result = space.one
     for x, moved, sign in zip(old.parts, new.parts, old.signs, strict=True):
         if x != moved:
             result *= _moving(space, *x).rising(1 if x.step(1) == moved else -1) ** sign
     return result**old.exponent
 
 
-def length(space: SequenceSpace, f: Factored) -> float:
+def length(space: FramedSpace, f: Factored) -> float:
     """Estimate how long a rational function is in print. Powers of the base join an exponent, and are free."""
     frame, size = space.reader.frame, 0.0
     for p, e in f.factors.items():
@@ -194,7 +194,7 @@ def length(space: SequenceSpace, f: Factored) -> float:
 
 
 def absorbing(
-    space: SequenceSpace, symbols: list[Special], rational: Factored, first: int
+    space: FramedSpace, symbols: list[Special], rational: Factored, first: int
 ) -> tuple[list[Special], Factored]:
     """Move the arguments of the symbols while that shortens their product with ``rational``. No pole is added."""
     symbols, ratios = list(symbols), dict[Special, list[tuple[Special, Factored]]]()

@@ -172,7 +172,7 @@ class _Writer:
             _math("B(", self.n, ")"),
             ".",
         ]
-        if self.space.q_case:
+        if self.space.sigma.is_q_shift:
             name, x = self.frame.ring.names[self.space.sigma.index], self.frame.generators[self.space.sigma.index]
             yield ["In operators, ", _math(Symbol(name)), " stands for ", _math(x.power()), "."]
         for name, side in zip("AB", (self.left, self.right), strict=True):
@@ -193,12 +193,12 @@ class _Writer:
         derived, relation = max(step.rhs.start for step in side.steps), side.telescoped
         if len(side.steps) > 1:
             how = "A common left multiple of these operators" if relation.order else "Adding them"
-            yield [f"{how} gives", self.equation(relation.operator, name, sequence_node(relation.rhs))]
+            yield [f"{how} gives", self.equation(relation.operator, name, sequence_node(self.space, relation.rhs))]
         if relation.start < derived:
             yield ["Direct summation shows that this holds from ", _math(self.n, f" = {relation.start}"), " on."]
 
     def _step(self, name: str, step: Step) -> Iterator[_Paragraph]:
-        term, rhs, k = add(part.node for part in step.parts), sequence_node(step.rhs), self.k
+        term, rhs, k = add(part.node for part in step.parts), sequence_node(self.space, step.rhs), self.k
         summand = _math("F = ", term, displayed=True)
         if step.identity is None:
             written = _math(f"{name} = ", rhs, displayed=True)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def shown_rhs(total: Sum, relation: Relation) -> tuple[Node, Relation]:
     """Return the right-hand side as a tree, and the relation from where that tree has the right values."""
-    node = sequence_node(relation.rhs)
+    node = sequence_node(total.space, relation.rhs)
     if not relation.rhs:
         return node, relation
 

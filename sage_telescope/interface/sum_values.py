@@ -11,7 +11,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import QShift
 from ..ore.operator import Operator
-from ..sequences.closed import SequenceSpace
+from ..sequences.reading import FramedSpace
 from ..syntax.nodes import Node
 from ..syntax.to_sage import expression
 from ..terms.frames import Frame
@@ -44,7 +44,7 @@ def integer_if_whole(x: Any) -> Any:
     return ZZ(x) if x.denominator() == 1 else x
 
 
-def sage_operator(space: SequenceSpace, coefficients: Operator, algebra: Any = None) -> Any:
+def sage_operator(space: FramedSpace, coefficients: Operator, algebra: Any = None) -> Any:
     """Return an operator with polynomial coefficients, over those parameters that it depends on."""
     sigma = space.sigma
     used = set().union(*(c.variables() for c in coefficients), sigma.q.variables() if isinstance(sigma, QShift) else ())

@@ -12,10 +12,9 @@ from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
 from ..arithmetic.scaled import expanded_sum
-from ..errors import NoTelescoperError, TelescopeError, UndecidedError, UndefinedSumError
+from ..errors import EndlessSumError, NoTelescoperError, TelescopeError, UndecidedError, UndefinedSumError
 from ..sequences.at_infinity import limit
 from ..size_limits import limits
-from ..sums.direct import EndlessSumError
 from ..sums.sum import Sum
 from ..syntax.from_sage import refuse_collapsed
 from ..syntax.nodes import INFINITY, Call, Node, Power, Symbol

@@ -5,10 +5,10 @@ from __future__ import annotations
 from ..arithmetic.rational import RationalFunction, total
 from ..errors import TelescopeError
 from ..ore.operator import Coordinates, Operator, minimal_operator
-from .closed import Sequence, SequenceSpace
+from .closed import ClosedSequence, SequenceSpace
 
 
-def sequence_annihilator(sequence: Sequence) -> Operator:
+def sequence_annihilator(sequence: ClosedSequence) -> Operator:
     """
     Return the coefficients, which are polynomials in `n` or `q^n`, from order 0 up.
 
@@ -17,7 +17,7 @@ def sequence_annihilator(sequence: Sequence) -> Operator:
     """
     space, modulus = sequence.space, sequence.modulus
 
-    def vector(x: Sequence) -> Coordinates:
+    def vector(x: ClosedSequence) -> Coordinates:
         return {
             (residue, kernel, i): c
             for residue, terms in enumerate(x.classes)
@@ -29,7 +29,7 @@ def sequence_annihilator(sequence: Sequence) -> Operator:
     def shift(coordinates: Coordinates) -> Coordinates:
         pieces = []
         for (residue, kernel, i), c in coordinates.items():
-            rational = space.along(c, space.variable, modulus, residue) * space.sigma.variable**i
+            rational = space.along(c, modulus, residue) * space.sigma.variable**i
             pieces.append(space.in_class({kernel: rational}, modulus, residue, 0))
         return vector(space.total(pieces).shifted())
 
@@ -39,10 +39,10 @@ def sequence_annihilator(sequence: Sequence) -> Operator:
 def _coordinates(space: SequenceSpace, f: RationalFunction, modulus: int, residue: int) -> list[RationalFunction]:
     """Write a function of `m` as one of `n`; in the `q`-case as `sum(c_i * q^(i*m))` with functions `c_i` of `n`."""
     sigma, ring, x = space.sigma, space.ring, space.sigma.variable
-    if f.variables() & space.reader.frame.moving - {sigma.index}:
+    if f.variables() & space.moving - {sigma.index}:
         n = space.variable
         raise TelescopeError(f"the right-hand side mixes {n} with q^{n}, so no homogeneous recurrence is known")
-    if modulus == 1 or not space.q_case:
+    if modulus == 1 or not space.sigma.is_q_shift:
         return [f.substitute(sigma.index, (x - residue) / modulus)]
     spare = RationalFunction.variable(ring, 0)
     den = RationalFunction(ring, f.den)

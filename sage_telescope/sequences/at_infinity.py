@@ -14,13 +14,13 @@ def limit(partial: Sum) -> RationalFunction | None:
     Each term of the closed form must be a rational function that has a limit, or must tend to 0 geometrically.
     """
     relation, space = partial.relation, partial.space
-    if relation.order or space.q_case:
+    if relation.order or space.sigma.is_q_shift:
         return None
     index, limits = space.sigma.index, set()
     for terms in relation.rhs.classes:
-        value = space.reader.one.unit * 0
+        value = space.one.unit * 0
         for kernel, rational in terms.items():
-            if kernel == space.reader.one and (end := _at_infinity(rational, index)) is not None:
+            if kernel == space.one and (end := _at_infinity(rational, index)) is not None:
                 value = end
             elif not _decays(kernel, index):
                 return None

@@ -13,21 +13,13 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
+from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..difference.automorphism import Automorphism, QShift, logarithm
-from ..errors import TelescopeError
+from ..difference.automorphism import Automorphism, QShift, logarithm, past_roots
 from ..size_limits import limits
-from ..syntax.nodes import Node, Symbol
-from ..terms.parts import parts
-from ..terms.products import Gamma, Product
-from ..terms.reader import Reader
-from ..terms.values import ResidueClassNeeded, Values, past_roots
-
-T = TypeVar("T")
 
 Terms: TypeAlias = Mapping[Factored, RationalFunction]
 """The nonzero rational function `R` for each kernel `K`."""
@@ -36,51 +28,47 @@ Lift: TypeAlias = Callable[[RationalFunction], Any]
 """Maps a constant to the field in which values are wanted: to itself, to `QQ`, or modulo a prime."""
 
 
-class LastingPoleError(TelescopeError):
-    """An expression is undefined at infinitely many indices."""
-
-
-def by_classes(function: Callable[[int], T], modulus: int = 1) -> T:
-    """Call ``function`` on a modulus, and on multiples of it until its residue classes are fine enough."""
-    while True:
-        try:
-            return function(modulus)
-        except ResidueClassNeeded as needed:
-            modulus *= needed.modulus
-            limits._check("parts", modulus, "the split into residue classes")
-
-
 class SequenceSpace:
-    """The sequences in the last variable of a reader's frame. Recurrences act by ``sigma``, on `n` or on `q^n`."""
+    """
+    The sequences in one ``variable``, over a ring and its automorphisms alone.
 
-    def __init__(self, reader: Reader, q_case: bool) -> None:
-        self.reader, self.ring, self.q_case = reader, reader.ring, q_case
-        self.variable = reader.frame.variables[-1]
-        self.values = Values(reader)
-        self.sigma: Automorphism = reader.shifts(self.variable)[q_case]
-        self.zero = Sequence(self, ({},))
+    The ``shifts`` together move the variable by one: that of `n`, then that of `q^n` if the ring has it.
+    Recurrences act by ``sigma``, which is one of them.
+    """
+
+    def __init__(self, variable: str, shifts: list[Automorphism], sigma: Automorphism) -> None:
+        self.variable, self.shifts, self.sigma, self.ring = variable, shifts, sigma, sigma.ring
+        self.one = Factored.one(self.ring)
+        self.moving = {shift.index for shift in shifts}
+        self.zero = ClosedSequence(self, ({},))
         self._kernels: list[Factored] = []
 
     def at(self, f: RationalFunction, n: int) -> RationalFunction:
-        return self.reader.at(f, self.variable, n)
-
-    def past_roots(self, f: RationalFunction) -> int:
-        """Return the least index `>= 0` from which the numerator of ``f`` does not vanish."""
-        if not f.variables() & self.reader.frame.moving:
-            return 0
-        return past_roots(self.reader, self.variable, Factored.of(RationalFunction(self.ring, f.num)))
-
-    def along(self, f: RationalFunction, variable: str, slope: int, offset: int) -> RationalFunction:
-        """Put ``slope*m + offset`` for a variable."""
-        frame, line = self.reader.frame, slope * Symbol(self.variable) + offset
-        for index in frame.indices_of(variable) & f.variables():
-            f = f.substitute(index, self.reader.rational(frame.generators[index].power().substitute({variable: line})))
+        """Put an integer for the variable. At a pole this raises ``ZeroDivisionError``."""
+        for shift in self.shifts:
+            f = f.substitute(shift.index, shift.at(n))
         return f
+
+    def along(self, f: RationalFunction, slope: int, offset: int) -> RationalFunction:
+        """Put ``slope*m + offset`` for the variable."""
+        for shift in self.shifts:
+            x = shift.variable
+            line = x**slope * shift.at(offset) if shift.is_q_shift else x * slope + offset
+            f = f if line == x else f.substitute(shift.index, line)
+        return f
+
+    def past_roots(self, f: RationalFunction | Factored) -> int:
+        """Return the least index `>= 0` from which the numerator of ``f`` does not vanish."""
+        if not f.variables() & self.moving:
+            return 0
+        return past_roots(
+            self.shifts, f if isinstance(f, Factored) else Factored.of(RationalFunction(self.ring, f.num))
+        )
 
     def function(self, f: RationalFunction, lift: Lift) -> Callable[[int], Any]:
         """Return the function that takes `n` to the lifted value of ``f`` there."""
         sigma = self.sigma
-        if f.variables() & self.reader.frame.moving - {sigma.index}:
+        if f.variables() & self.moving - {sigma.index}:
             return lambda n: lift(self.at(f, n))
         num, den = (
             [lift(RationalFunction(self.ring, c)) for c in reversed(self.ring.coefficients(p, sigma.index))]
@@ -100,9 +88,9 @@ class SequenceSpace:
 
     def canonical(self, quotient: Factored) -> tuple[Factored, Factored]:
         """Return the canonical kernel `K` and a shell `S` with ``quotient`` equal to `K * S(m+1)/S(m)`."""
-        shell = self.reader.one
-        for sigma in self.reader.shifts(self.variable):
-            part = self.reader.one
+        shell = self.one
+        for sigma in self.shifts:
+            part = self.one
             for origin, exponents in sigma.orbits(quotient).items():
                 root = sigma.root_position(origin)
                 home = 0 if root is None else root + 1
@@ -115,7 +103,7 @@ class SequenceSpace:
         if isinstance(sigma, QShift):
             for kernel in self._kernels:
                 ratio = quotient / kernel
-                if not ratio.variables() & self.reader.frame.moving and (j := logarithm(ratio.expand(), sigma.q)):
+                if not ratio.variables() & self.moving and (j := logarithm(ratio.expand(), sigma.q)):
                     return kernel, shell * Factored.of(sigma.variable) ** j
             if quotient not in self._kernels:
                 self._kernels.append(quotient)
@@ -135,45 +123,17 @@ class SequenceSpace:
                 result *= Factored.of(self.at(RationalFunction(self.ring, p.polynomial), j)) ** e
         return result
 
-    def product(self, product: Product, cofactor: RationalFunction) -> tuple[Terms, int]:
-        """Return a product whose gamma functions end up off their poles, and the index from which they are."""
-        reader, core = self.reader, product.transcendental()
-        quotient = reader.shift_quotient(core, self.variable)
-        index = max(past_roots(reader, self.variable, quotient**e) for e in (1, -1))
-        while any(Gamma(self.at(z, index), base).is_pole() for z, base in core.gammas):
-            index += 1
-        fixed = core.mapped(lambda f: self.at(f, index))
-        kernel, rational = self.term(quotient, index, reader.absorb(fixed).expand())
-        return {kernel: rational * product.rational.expand() * cofactor}, index
-
-    def in_class(self, terms: Terms, modulus: int, residue: int, index: int) -> Sequence:
+    def in_class(self, terms: Terms, modulus: int, residue: int, index: int) -> ClosedSequence:
         """Return the sequence that has ``terms`` in one residue class, from `m` = ``index`` on, and 0 elsewhere."""
         classes = tuple(terms if r == residue else {} for r in range(modulus))
-        return Sequence(self, classes, max(0, modulus * (index - 1) + residue + 1))
+        return ClosedSequence(self, classes, max(0, modulus * (index - 1) + residue + 1))
 
-    def read(self, node: Node) -> Sequence:
-        """Return the sequence of the values of a tree."""
-        summands = [part.node for part in parts(self.reader, node, self.reader.frame.base is not None)]
-        return self.total(by_classes(partial(self._read, x)) for x in summands)
-
-    def _read(self, node: Node, modulus: int) -> Sequence:
-        pieces = []
-        for residue in range(modulus):
-            value = self.values(node.substitute({self.variable: modulus * Symbol(self.variable) + residue}))
-            if value.pole:
-                raise LastingPoleError(f"{node} is undefined for infinitely many {self.variable}")
-            terms, index = (
-                ({}, 0) if value.zero else self.product(self.reader.product(value.node), self.reader.one.unit)
-            )
-            pieces.append(self.in_class(terms, modulus, residue, max(index, value.start)))
-        return self.total(pieces)
-
-    def total(self, sequences: Iterable[Sequence]) -> Sequence:
+    def total(self, sequences: Iterable[ClosedSequence]) -> ClosedSequence:
         return sum(sequences, start=self.zero)
 
 
 @dataclass(frozen=True, eq=False)
-class Sequence:
+class ClosedSequence:
     """``classes[r]`` are the terms at `n = M*m + r`. They are defined, and are the values meant, for `n >= start`."""
 
     space: SequenceSpace
@@ -187,7 +147,7 @@ class Sequence:
     def __bool__(self) -> bool:
         return any(self.classes)
 
-    def refined(self, modulus: int) -> Sequence:
+    def refined(self, modulus: int) -> ClosedSequence:
         """Return the same sequence by the classes of a multiple of its modulus."""
         if modulus == self.modulus:
             return self
@@ -197,41 +157,40 @@ class Sequence:
             for kernel, rational in self.classes[residue % self.modulus].items():
                 quotient = Factored(kernel.unit**factor)
                 for (p, e), i in itertools.product(kernel.factors.items(), range(offset, offset + factor)):
-                    quotient *= Factored.of(space.along(Factored.power(p).expand(), space.variable, factor, i)) ** e
+                    quotient *= Factored.of(space.along(Factored.power(p).expand(), factor, i)) ** e
                 new, scale = space.term(quotient, 0, space.partial_product(kernel, offset).expand())
-                terms = _add(terms, {new: scale * space.along(rational, space.variable, factor, offset)})
+                terms = _add(terms, {new: scale * space.along(rational, factor, offset)})
             classes.append(terms)
         return replace(self, classes=tuple(classes))
 
-    def __add__(self, other: Sequence) -> Sequence:
+    def __add__(self, other: ClosedSequence) -> ClosedSequence:
         start = max(self.start, other.start)
         if not self or not other:
             return replace(self or other or self.space.zero, start=start)
         modulus = math.lcm(self.modulus, other.modulus)
         classes = tuple(map(_add, self.refined(modulus).classes, other.refined(modulus).classes))
-        return Sequence(self.space, classes if any(classes) else ({},), start)
+        return ClosedSequence(self.space, classes if any(classes) else ({},), start)
 
-    def __neg__(self) -> Sequence:
-        return self.scaled(-self.space.reader.one.unit)
+    def __neg__(self) -> ClosedSequence:
+        return self.scaled(-self.space.one.unit)
 
-    def __sub__(self, other: Sequence) -> Sequence:
+    def __sub__(self, other: ClosedSequence) -> ClosedSequence:
         return self + -other
 
-    def scaled(self, f: RationalFunction) -> Sequence:
+    def scaled(self, f: RationalFunction) -> ClosedSequence:
         """Multiply by a rational function of `n`."""
         space, classes = self.space, []
         for residue, terms in enumerate(self.classes):
-            scale = terms and f and space.along(f, space.variable, self.modulus, residue)
+            scale = terms and f and space.along(f, self.modulus, residue)
             classes.append({kernel: rational * scale for kernel, rational in terms.items()} if scale else {})
-        return Sequence(space, tuple(classes), max(self.start, space.past_roots(~f) if f else 0))
+        return ClosedSequence(space, tuple(classes), max(self.start, space.past_roots(~f) if f else 0))
 
-    def shifted(self) -> Sequence:
+    def shifted(self) -> ClosedSequence:
         """Return the sequence at `n + 1`."""
-        reader, variable = self.space.reader, self.space.variable
-        last = {kernel: reader.shift(f, variable) * kernel.expand() for kernel, f in self.classes[0].items()}
-        return Sequence(self.space, (*self.classes[1:], last), max(0, self.start - 1))
+        last = {kernel: self.space.along(f, 1, 1) * kernel.expand() for kernel, f in self.classes[0].items()}
+        return ClosedSequence(self.space, (*self.classes[1:], last), max(0, self.start - 1))
 
-    def applied(self, operator: Iterable[RationalFunction]) -> Sequence:
+    def applied(self, operator: Iterable[RationalFunction]) -> ClosedSequence:
         """Apply the operator that has these coefficients."""
         result, shifted = self.space.zero, self
         for c in operator:
@@ -245,7 +204,7 @@ class Sequence:
 
     def values(self, first: int, lift: Lift) -> Iterator[Any]:
         """Yield the lifted values from the index ``first`` on."""
-        space, zero = self.space, lift(self.space.reader.one.unit * 0)
+        space, zero = self.space, lift(self.space.one.unit * 0)
         states = [
             [[space.function(k.expand(), lift), space.function(f, lift), zero + 1] for k, f in terms.items()]
             for terms in self.classes
@@ -264,3 +223,18 @@ def _add(first: Terms, second: Terms) -> dict[Factored, RationalFunction]:
         if total := result.pop(kernel, 0) + rational:
             result[kernel] = total
     return result
+
+
+@dataclass(frozen=True)
+class Term:
+    """
+    The term `rational(m) * kernel(0) * ... * kernel(m-1)` at `n = modulus*m + residue`, and 0 at other `n`.
+
+    With a ``field``, variable 0 of the ring stands for its root, and the sum over all roots is meant.
+    """
+
+    kernel: Factored
+    rational: RationalFunction
+    modulus: int = 1
+    residue: int = 0
+    field: Field | None = None

@@ -11,10 +11,10 @@ from flint import fmpz
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..difference.automorphism import QShift
-from .closed import Sequence, SequenceSpace
+from .closed import ClosedSequence, SequenceSpace
 
 
-def coarse_parts(sequence: Sequence) -> list[Sequence]:
+def coarse_parts(sequence: ClosedSequence) -> list[ClosedSequence]:
     """Return sequences that add up to this one from its start on, with small moduli where such are found."""
     space, modulus, parts = sequence.space, sequence.modulus, []
     for prime in (int(p) for p, _ in fmpz(modulus).factor()):
@@ -29,7 +29,7 @@ def coarse_parts(sequence: Sequence) -> list[Sequence]:
 
 def _stretched(space: SequenceSpace, f: RationalFunction, factor: int, offset: int) -> RationalFunction | None:
     """Write a function of `m` as one of ``factor*m + offset``, if that takes no root of `q^m`."""
-    for sigma in space.reader.shifts(space.variable):
+    for sigma in space.shifts:
         if not isinstance(sigma, QShift):
             f = f.substitute(sigma.index, (sigma.variable - offset) / factor)
             continue
@@ -43,8 +43,8 @@ def _stretched(space: SequenceSpace, f: RationalFunction, factor: int, offset: i
 
 def _roots(space: SequenceSpace, kernel: Factored, prime: int) -> Iterator[Factored]:
     """Yield the kernels of which ``prime`` steps may make this one, up to their signs."""
-    steps = [sigma.q for sigma in space.reader.shifts(space.variable) if isinstance(sigma, QShift)]
-    for scale in [q**j for q in steps for j in range(prime)] or [space.reader.one.unit]:
+    steps = [sigma.q for sigma in space.shifts if isinstance(sigma, QShift)]
+    for scale in [q**j for q in steps for j in range(prime)] or [space.one.unit]:
         if (f := _stretched(space, kernel.expand() * scale, prime, 0)) is None:
             return
         power = space.canonical(Factored.of(f))[0]
@@ -56,7 +56,7 @@ def _roots(space: SequenceSpace, kernel: Factored, prime: int) -> Iterator[Facto
                     yield Factored(scale**0 * unit, {p: e // prime for p, e in power.factors.items()})
 
 
-def _common_term(sequence: Sequence, prime: int, residue: int, kernel: Factored) -> Sequence | None:
+def _common_term(sequence: ClosedSequence, prime: int, residue: int, kernel: Factored) -> ClosedSequence | None:
     """Return a term that runs through ``prime`` classes; through two classes, also one with alternating signs."""
     space, modulus = sequence.space, sequence.modulus // prime
     for root in _roots(space, kernel, prime):

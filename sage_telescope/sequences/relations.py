@@ -11,7 +11,7 @@ from ..arithmetic.rational import RationalFunction, primitive_part
 from ..ore.operator import Operator, cofactor, lclm, multiply
 from ..recurrences.unrolling import unroll
 from .annihilation import sequence_annihilator
-from .closed import Lift, Sequence, SequenceSpace
+from .closed import ClosedSequence, Lift, SequenceSpace
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,20 +19,20 @@ class Relation:
     """Says of some sequence `S` that ``operator(S) = rhs`` at every `n >= start`. The coefficients are polynomials."""
 
     operator: Operator
-    rhs: Sequence
+    rhs: ClosedSequence
     start: int
 
     @staticmethod
-    def of(operator: Operator, rhs: Sequence, start: int = 0) -> Relation:
+    def of(operator: Operator, rhs: ClosedSequence, start: int = 0) -> Relation:
         """Return the relation with its operator made primitive."""
         polynomials, scale = primitive_part(operator)
         rhs = rhs if scale == 1 else rhs.scaled(~scale)
         return Relation([RationalFunction(scale.ring, c) for c in polynomials], rhs, max(start, rhs.start))
 
     @staticmethod
-    def closed(sequence: Sequence) -> Relation:
+    def closed(sequence: ClosedSequence) -> Relation:
         """Return the relation of order 0 that says that `S` is this sequence."""
-        return Relation([sequence.space.reader.one.unit], sequence, sequence.start)
+        return Relation([sequence.space.one.unit], sequence, sequence.start)
 
     @property
     def space(self) -> SequenceSpace:

@@ -15,7 +15,7 @@ from ..arithmetic.rational import RationalFunction, total
 from ..modular.points import Point
 from ..modular.reconstruction import first_dependence, reconstruct
 from ..ore.operator import cofactor, lclm
-from .closed import Lift, Sequence
+from .closed import ClosedSequence, Lift
 from .relations import Relation
 
 _MOST_UNKNOWNS = 250
@@ -49,7 +49,7 @@ def shortened(relation: Relation, initial: Callable[[Lift], list[Any]], point: P
 class _Table:
     """The values of the sum and of the known terms in one field, computed as far as they are asked for."""
 
-    def __init__(self, relation: Relation, known: list[Sequence], initial: list[Any], lift: Lift) -> None:
+    def __init__(self, relation: Relation, known: list[ClosedSequence], initial: list[Any], lift: Lift) -> None:
         self.start = relation.start
         self.x = relation.space.function(relation.space.sigma.variable, lift)
         self._sources: list[Iterator[Any]] = [relation.values(initial, lift)]
@@ -73,7 +73,7 @@ class _Guesser:
         space, rhs = relation.space, relation.rhs
         self.relation, self.space, self.initial, self.point = relation, space, initial, point
         kernels = rhs.classes[0] if rhs.modulus == 1 else {}
-        self.known = [Sequence(space, ({k: space.reader.one.unit},)) for k in kernels]
+        self.known = [ClosedSequence(space, ({k: space.one.unit},)) for k in kernels]
         self.table, self.first = self.table_at(point), relation.determined_after()
         degrees = [f.degree(space.sigma.index) for f in (*relation.operator, *kernels.values())]
         self.degree = max(degrees) + _SPARE_DEGREES

@@ -20,14 +20,13 @@ from ..arithmetic.linear_algebra import kernel as null_space
 from ..arithmetic.rational import RationalFunction, common_denominator, product, total
 from ..difference.automorphism import QShift
 from ..errors import UndecidedError
-from ..formulas.display import Term
 from ..modular.points import pivot_columns
 from ..ore.operator import Operator
 from ..recurrences.hypergeometric_solutions import hypergeometric_solutions
 from ..recurrences.rational_solutions import rational_solutions
 from ..recurrences.sections import interlacing_moduli, section
 from ..sums.sum import Sum
-from .closed import Lift, SequenceSpace, Terms
+from .closed import Lift, SequenceSpace, Term, Terms
 from .relations import Relation
 
 Found = tuple[list[Term], int]
@@ -87,7 +86,7 @@ class _Solver:
 
     def _in_class(self, section: Operator, side: Terms, modulus: int, residue: int, first: int) -> Found | None:
         space = self.space
-        operator = [space.along(c, space.variable, modulus, residue) for c in section]
+        operator = [space.along(c, modulus, residue) for c in section]
         particular, basis = [], []
         for kernel, rational in side.items():
             homogeneous, solution = self._similar_solutions(operator, kernel, rational)
@@ -115,20 +114,20 @@ class _Solver:
             coefficients, stretch = [sigma(c, residue) for c in section], modulus
             sigma = QShift(self.ring, sigma.index, sigma.q**modulus)
         for family in hypergeometric_solutions(sigma, coefficients):
-            factors = (Factored.of(space.along(f, space.variable, stretch, 0)) ** e for f, e in family.factors.items())
+            factors = (Factored.of(space.along(f, stretch, 0)) ** e for f, e in family.factors.items())
             kernel, shell = space.canonical(math.prod(factors, start=Factored.of(family.base)))
             field = family.field if family.field.degree > 1 else None
             yield [
                 Term(
                     kernel,
-                    shell.expand() * space.along(y, space.variable, stretch, 0) * family.field.root**i,
+                    shell.expand() * space.along(y, stretch, 0) * family.field.root**i,
                     field=field,
                 )
                 for y in family.polynomials
                 for i in range(family.field.degree)
             ]
             kernels += [] if field else [kernel]
-        for kernel in kernels if space.q_case else ():
+        for kernel in kernels if space.sigma.is_q_shift else ():
             yield [Term(kernel, f) for f in self._similar_solutions(operator, kernel, kernel.unit * 0)[0]]
 
     def _similar_solutions(
@@ -138,11 +137,11 @@ class _Solver:
         space, sigma, ring = self.space, self.space.sigma, self.ring
         if len(operator) == 1:
             return [], side / operator[0]
-        n = space.reader.shifts(space.variable)[0]
-        foreign = space.reader.frame.moving - {sigma.index}
+        n = space.shifts[0]
+        foreign = space.moving - {sigma.index}
         if foreign & (kernel.variables() | RationalFunction(ring, side.den).variables() | side.variables() - {n.index}):
             raise UndecidedError(f"the recurrence mixes {space.variable} with a power to {space.variable}")
-        if space.q_case:
+        if space.sigma.is_q_shift:
             pairs = _with_powers_of_index(space, operator, kernel, side)
         else:
             pairs = [(y, c) for y, (c,) in rational_solutions(sigma, operator, [side], kernel)]
@@ -191,16 +190,14 @@ def _with_powers_of_index(
     space: SequenceSpace, operator: Operator, kernel: Factored, side: RationalFunction
 ) -> list[tuple[RationalFunction, RationalFunction]]:
     """Return a basis of the solutions `(y, c)` for ``c*side``, with `y` polynomial in `n` and rational in `q^n`."""
-    ring, reader, n = space.ring, space.reader, space.reader.shifts(space.variable)[0]
+    ring, n = space.ring, space.shifts[0]
     steps = [space.sigma.factored(kernel, j).expand() for j in range(len(operator) - 1)]
     twisted = [c * product(ring, steps[:j]) for j, c in enumerate(operator)]
     pairs = [(side * 0, side**0)]
     # Each power of n beyond those of the side takes a homogeneous solution that is rational in q^n.
     spare = len(operator) - 1 if rational_solutions(space.sigma, operator, (), kernel) else 0
     for power in reversed(range(max(side.degree(n.index), -1) + 1 + spare)):
-        images = [
-            total(ring, (a * reader.shift(y, space.variable, j) for j, a in enumerate(twisted))) for y, _ in pairs
-        ]
+        images = [total(ring, (a * space.along(y, 1, j) for j, a in enumerate(twisted))) for y, _ in pairs]
         sides = [(side * c - f).coefficient(power, n.index) for f, (_, c) in zip(images, pairs, strict=True)]
         pairs = [
             (

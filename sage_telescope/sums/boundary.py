@@ -17,7 +17,8 @@ from fractions import Fraction
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import sum_of_products
-from ..sequences.closed import Sequence, SequenceSpace, by_classes
+from ..sequences.closed import ClosedSequence
+from ..sequences.reading import FramedSpace, by_classes
 from ..syntax.nodes import Node, Symbol
 from ..terms.parts import Part
 from ..terms.powers import NotRationalError
@@ -55,14 +56,18 @@ class Identity:
 class LineSum:
     """A sum of values along lines `k = slope*m + offset` of one slope, in the class `n = modulus*m + residue`."""
 
-    def __init__(self, space: SequenceSpace, slope: Fraction, modulus: int, residue: int) -> None:
+    def __init__(self, space: FramedSpace, slope: Fraction, modulus: int, residue: int) -> None:
         self.space, self.reader, self.modulus, self.residue = space, space.reader, modulus, residue
         self.slope, self.index = int(slope * modulus), 0
         self._groups: list[tuple[Product, list[tuple[Factored, RationalFunction]]]] = []
 
     def restricted(self, f: RationalFunction, offset: int = 0) -> RationalFunction:
         k, n = self.reader.frame.variables
-        return self.space.along(self.space.along(f, n, self.modulus, self.residue), k, self.slope, offset)
+        f, frame = self.space.along(f, self.modulus, self.residue), self.reader.frame
+        for index in frame.indices_of(k) & f.variables():
+            power = frame.generators[index].power().substitute({k: self.slope * Symbol(n) + offset})
+            f = f.substitute(index, self.reader.rational(power))
+        return f
 
     def value(self, node: Node, offset: int, shift: int = 0) -> Product | None:
         """Return the value of a tree at `(n + shift, k)` on one of the lines, or ``None`` for zero."""
@@ -76,7 +81,7 @@ class LineSum:
 
     def add(self, product: Product, cofactor: RationalFunction) -> None:
         for core, pairs in self._groups:
-            if core.powers.keys() == product.powers.keys() or self.space.q_case:
+            if core.powers.keys() == product.powers.keys() or self.space.sigma.is_q_shift:
                 try:
                     pairs.append((self.reader.absorb(product / core), cofactor))
                     return
@@ -84,7 +89,7 @@ class LineSum:
                     pass
         self._groups.append((product.transcendental(), [(product.rational, cofactor)]))
 
-    def sequence(self) -> Sequence:
+    def sequence(self) -> ClosedSequence:
         space = self.space
         pieces = [space.in_class({}, self.modulus, self.residue, self.index)]
         for core, pairs in self._groups:
@@ -95,23 +100,23 @@ class LineSum:
         return space.total(pieces)
 
 
-def short_sum(space: SequenceSpace, parts: list[Part], lo: Bound, hi: Bound) -> Sequence:
+def short_sum(space: FramedSpace, parts: list[Part], lo: Bound, hi: Bound) -> ClosedSequence:
     """Add up a sum whose bounds are parallel, term by term."""
 
-    def in_class(part: Part, modulus: int, residue: int) -> Sequence:
+    def in_class(part: Part, modulus: int, residue: int) -> ClosedSequence:
         total = LineSum(space, lo.slope, modulus, residue)
         for k in range(lo(residue), hi(residue) + 1):
             if product := total.value(part.node, k):
-                total.add(product, space.reader.one.unit)
+                total.add(product, space.one.unit)
         return total.sequence()
 
-    def attempt(modulus: int) -> Sequence:
+    def attempt(modulus: int) -> ClosedSequence:
         return space.total(in_class(part, modulus, residue) for part in parts for residue in range(modulus))
 
     return by_classes(attempt, math.lcm(lo.period, hi.period))
 
 
-def boundary_terms(space: SequenceSpace, identity: Identity, lo: Bound, hi: Bound) -> Sequence:
+def boundary_terms(space: FramedSpace, identity: Identity, lo: Bound, hi: Bound) -> ClosedSequence:
     """Return the value of the telescoper on the sum. The slope of ``lo`` is at most that of ``hi``."""
     order = len(identity.coefficients) - 1
     reaches: dict[Fraction, list[tuple[Fraction, Fraction]]] = {lo.slope: [], hi.slope: []}
@@ -138,7 +143,7 @@ class _Band:
 
     def __init__(
         self,
-        space: SequenceSpace,
+        space: FramedSpace,
         identity: Identity,
         lo: Bound,
         hi: Bound,
@@ -170,13 +175,13 @@ class _Band:
         marks = {k + i for k in self._bad(n) for i in (0, 1)}
         return marks | {bound(n) + i for i, bound in enumerate((self.lo, self.hi)) if bound}
 
-    def contribution(self) -> Sequence:
-        def attempt(modulus: int) -> Sequence:
+    def contribution(self) -> ClosedSequence:
+        def attempt(modulus: int) -> ClosedSequence:
             return self.space.total(self._in_class(modulus, residue) for residue in range(modulus))
 
         return by_classes(attempt, self.period)
 
-    def _in_class(self, modulus: int, residue: int) -> Sequence:
+    def _in_class(self, modulus: int, residue: int) -> ClosedSequence:
         identity, bad = self.identity, self._bad(residue)
         total, ranges = (
             LineSum(self.space, self.slope, modulus, residue),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..errors import TelescopeError
-from ..sequences.closed import by_classes
+from ..sequences.reading import by_classes
 from ..syntax.nodes import Node, Symbol
 from ..terms.values import Values
 from .lines import Line

@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass, replace
 
 from ..formulas.conditions import conditions, integer_value
-from ..formulas.display import Term, Written, assembled, terms_of, written
-from ..sequences.closed import SequenceSpace
+from ..formulas.display import Written, assembled, terms_of, written
+from ..sequences.closed import Term
+from ..sequences.reading import FramedSpace
 from ..sequences.solving import solve, summed, value_at
 from ..sequences.vanishing import Pairs, less
 from ..syntax.nodes import Call, Node, Symbol
@@ -48,10 +49,10 @@ def closed_form(total: Sum) -> Solution | None:
     return Solution(assembled(formula), start, tuple(dict.fromkeys(conditions(space, formula, start))))
 
 
-def _take_root_of_power(space: SequenceSpace) -> None:
+def _take_root_of_power(space: FramedSpace) -> None:
     """If the frame has `q^(1/d)` but not `q^(n/d)`, start again with that, which allows more closed forms."""
     frame = space.reader.frame
-    if space.q_case and frame.base is not None and (index := frame.index(frame.base)) is not None:
+    if space.sigma.is_q_shift and frame.base is not None and (index := frame.index(frame.base)) is not None:
         frame.power(frame.base, Symbol(space.variable), frame.generators[index].unit)
 
 
@@ -59,11 +60,11 @@ def _less_sum(total: Sum, values: Pairs | None, n: int) -> Pairs | None:
     return None if values is None else less(total.defined_terms(n), values)
 
 
-def _term_values(space: SequenceSpace, terms: list[Term], n: int) -> Pairs | None:
+def _term_values(space: FramedSpace, terms: list[Term], n: int) -> Pairs | None:
     present = [(term, n // term.modulus) for term in terms if n % term.modulus == term.residue]
     try:
         return [
-            (space.reader.one, value_at(space, term, m))
+            (space.one, value_at(space, term, m))
             if term.field
             else (space.partial_product(term.kernel, m), space.at(term.rational, m))
             for term, m in present
@@ -72,9 +73,9 @@ def _term_values(space: SequenceSpace, terms: list[Term], n: int) -> Pairs | Non
         return None
 
 
-def _formula_values(space: SequenceSpace, formula: list[Written], n: int) -> Pairs | None:
+def _formula_values(space: FramedSpace, formula: list[Written], n: int) -> Pairs | None:
     """Return the value of what is shown, unless a part is undefined or, as Sage has it, a factorial is."""
-    one, pairs = space.reader.one, []
+    one, pairs = space.one, []
     for term in formula:
         node, indicator, index = (x.substitute({space.variable: n}) for x in (term.node, term.indicator, term.index))
         factorials = [x for x in node.walk() if isinstance(x, Call) and x.function == "factorial"]

@@ -6,8 +6,8 @@ import itertools
 from dataclasses import dataclass, replace
 
 from ..errors import InternalError
-from ..sequences.closed import LastingPoleError
 from ..sequences.constants import require_apparent
+from ..sequences.reading import LastingPoleError
 from ..sequences.relations import Relation
 from ..sequences.vanishing import Pairs, less
 from ..syntax.nodes import Node

@@ -11,9 +11,9 @@ from functools import cached_property
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import expanded_sum
-from ..errors import TelescopeError, UndefinedSumError
+from ..errors import EndlessSumError, TelescopeError, UndefinedSumError
 from ..progress import report
-from ..sequences.closed import SequenceSpace, by_classes
+from ..sequences.reading import FramedSpace, by_classes
 from ..sequences.vanishing import Pairs
 from ..size_limits import limits
 from ..syntax.nodes import INFINITY, Node, Symbol
@@ -22,10 +22,6 @@ from ..terms.parts import Part, parts
 from .boundary import LineSum
 from .bounds import Bound
 from .lines import Line, critical_lines
-
-
-class EndlessSumError(TelescopeError):
-    """The series does not terminate."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +37,7 @@ class Statement:
 class DirectSum:
     """A sum in one frame. Like the reader, it must be used under :meth:`Frame.run`."""
 
-    def __init__(self, statement: Statement, space: SequenceSpace) -> None:
+    def __init__(self, statement: Statement, space: FramedSpace) -> None:
         self.statement, self.space, self.reader = statement, space, space.reader
         self.k, self.n = self.reader.frame.variables
         if statement.lo == INFINITY or statement.hi == -INFINITY:
@@ -55,7 +51,7 @@ class DirectSum:
 
     @cached_property
     def parts(self) -> list[Part]:
-        return parts(self.reader, self.statement.term, self.space.q_case)
+        return parts(self.reader, self.statement.term, self.space.sigma.is_q_shift)
 
     def range(self, n: int) -> tuple[int, int]:
         """Return the first and the last `k` at ``n``."""
@@ -111,7 +107,7 @@ class DirectSum:
 
     def _endless(self, side: int, where: str = "") -> EndlessSumError:
         return EndlessSumError(
-            f"the series does not terminate{where}: {self.statement.term} does not vanish as {self.k} goes to "
+            f"the series does not terminate{where}: {self.statement.term} is not eventually 0 as {self.k} goes to "
             f"{side * INFINITY}. Take a finite bound for its partial sums"
         )
 

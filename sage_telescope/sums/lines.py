@@ -14,12 +14,13 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rings import Irreducible
+from ..difference.automorphism import past_roots
 from ..errors import TelescopeError
 from ..syntax.nodes import Call, Symbol
 from ..terms.parts import Part, denominators
 from ..terms.products import Gamma
 from ..terms.reader import Reader
-from ..terms.values import definition, gammas_of, past_roots, rational_level
+from ..terms.values import definition, gammas_of, rational_level
 
 
 class Line(NamedTuple):
@@ -106,7 +107,7 @@ def _zero_lines(reader: Reader, p: Irreducible, region: Region) -> Iterator[Line
     k, n = reader.frame.variables
     f = Factored.power(p)
     if not f.variables() & reader.frame.indices_of(k):
-        yield Line(None, Fraction(past_roots(reader, n, f) - 1))
+        yield Line(None, Fraction(past_roots(reader.shifts(n), f) - 1))
         return
     q_case = not p.degrees[reader.shifts(k)[0].index]
     sigma_k, sigma_n = reader.shifts(k)[q_case], reader.shifts(n)[q_case]

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..sequences.closed import SequenceSpace
+from ..sequences.reading import FramedSpace
 from ..sequences.vanishing import Pairs, ZeroTest
 from ..syntax.nodes import INFINITY, ONE, Call, Node, Number, Power, Symbol, add, call, linear_form
 from ..terms.parts import Part
@@ -75,7 +75,7 @@ def _without_floors(node: Node, variables: Sequence[str]) -> Node:
 class SplitSum(Sum):
     """A sum that is evaluated and telescoped class by class."""
 
-    def __init__(self, statement: Statement, space: SequenceSpace, is_zero: ZeroTest, split: Split) -> None:
+    def __init__(self, statement: Statement, space: FramedSpace, is_zero: ZeroTest, split: Split) -> None:
         super().__init__(statement, space, is_zero)
         self.split, self.classes = split, [DirectSum(x, space) for x in split.classes]
 

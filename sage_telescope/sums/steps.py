@@ -9,7 +9,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import expanded_sum
 from ..errors import NoTelescoperError
-from ..sequences.closed import Sequence
+from ..sequences.closed import ClosedSequence
 from ..sequences.relations import Relation
 from ..size_limits import limits
 from ..telescoping.certificate import Telescoping
@@ -32,7 +32,7 @@ class Step:
 
     parts: list[Part]
     identity: Identity | None
-    rhs: Sequence
+    rhs: ClosedSequence
 
     @property
     def relation(self) -> Relation:
@@ -56,7 +56,11 @@ def _ratio(total: DirectSum, part: Part, other: Part) -> Factored | None:
         return None
     quotient = first / second
     varying = any(x.variables() & reader.frame.moving for x in quotient.powers.values())
-    if varying and not total.space.q_case and not any(g.z.variables() & reader.frame.moving for g in quotient.gammas):
+    if (
+        varying
+        and not total.space.sigma.is_q_shift
+        and not any(g.z.variables() & reader.frame.moving for g in quotient.gammas)
+    ):
         return None
     try:
         return reader.ratio(first, second)
@@ -110,7 +114,7 @@ def _identity(total: DirectSum, group: list[tuple[Part, Factored]]) -> Identity:
     if term.rational:
         if (key := tuple(members)) not in total.statement.telescopings:
             quotients = [reader.shift_quotient(term, x) for x in (total.k, total.n)]
-            total.statement.telescopings[key] = Telescoping(compact(reader, quotients, total.space.q_case))
+            total.statement.telescopings[key] = Telescoping(compact(reader, quotients, total.space.sigma.is_q_shift))
         found = total.statement.telescopings[key]
         source = found.term.frame
         coefficients = [reader.frame.convert(RationalFunction(found.ring, c), source) for c in found.coefficients]

@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import InternalError
-from ..sequences.closed import Lift, SequenceSpace
+from ..sequences.closed import Lift
+from ..sequences.reading import FramedSpace
 from ..sequences.relations import Relation
 from ..sequences.shortening import shortened
 from ..sequences.vanishing import Pairs, ZeroTest, less
@@ -25,7 +26,7 @@ _GUARD_POINTS = 2
 class Sum(DirectSum):
     """Every result is derived for large `n`, compared with direct summation there, and then extended downwards."""
 
-    def __init__(self, statement: Statement, space: SequenceSpace, is_zero: ZeroTest) -> None:
+    def __init__(self, statement: Statement, space: FramedSpace, is_zero: ZeroTest) -> None:
         super().__init__(statement, space)
         self.is_zero = is_zero
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from ..errors import TelescopeError
 from ..progress import shown
-from ..sequences.closed import SequenceSpace
+from ..sequences.reading import FramedSpace
 from ..sequences.vanishing import ZeroTest
 from ..syntax.nodes import BASE_POSITIONS, Call, Node, Symbol
 from ..terms.frames import Frame, Generator
@@ -78,7 +78,7 @@ class Workspace:
     def _in(self, frame: Frame) -> list[Sum]:
         if self._sums and self._sums[0].reader.frame is frame:
             return self._sums
-        space, is_zero = SequenceSpace(Reader(frame), self.q_case), ZeroTest(frame.ring)
+        space, is_zero = FramedSpace(Reader(frame), self.q_case), ZeroTest(frame.ring)
         pairs = zip(self.statements, self._splits, strict=True)
         return [SplitSum(x, space, is_zero, split) if split else Sum(x, space, is_zero) for x, split in pairs]
 

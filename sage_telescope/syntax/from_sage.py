@@ -145,6 +145,8 @@ class _Walker:
             return pair_gammas(multiply(self._all(operands, depth)), self.variables)
         if head is operator.pow:
             return operator.pow(*self._all(operands, depth))
+        if hasattr(head, "_tree_"):  # a symbolic function of the package that is more than a name
+            return head._tree_(operands, lambda operand: self.read(operand, depth + 1))
         name = head.name() if hasattr(head, "name") else str(head)
         return apply(name, self._all((x for x in operands if x.operator() is not tuple), depth), self.variables)
 

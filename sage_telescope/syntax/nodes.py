@@ -7,7 +7,8 @@ Nodes are immutable, hashable and picklable. ``a - b`` is ``Add((a, Mul((-1, b))
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import math
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -38,8 +39,18 @@ class Node:
             stack.extend(reversed(node.children()))
 
     def names(self) -> set[str]:
-        """Return the names of the symbols that occur."""
-        return {node.name for node in self.walk() if isinstance(node, Symbol)}
+        """Return the names of the free symbols: the index of a sum is none."""
+        found, stack = set[str](), [self]
+        while stack:
+            node = stack.pop()
+            if isinstance(node, Symbol):
+                found.add(node.name)
+            elif isinstance(node, Sum):
+                found |= node.term.names() - {node.index}
+                stack += node.lo, node.hi
+            else:
+                stack += node.children()
+        return found
 
     def substitute(self, values: Mapping[str, Operand]) -> Node:
         if isinstance(self, Symbol):
@@ -165,6 +176,41 @@ class Call(Node):
         return Call(self.function, tuple(map(function, self.arguments)))
 
 
+@dataclass(frozen=True, slots=True)
+class Sum(Node):
+    """
+    The sum of ``term`` over ``index`` from ``lo`` to ``hi``. It binds the index in the term, and not in the bounds.
+
+    :meth:`names` and :meth:`substitute` respect that; :meth:`walk` and :meth:`map` see the term as it stands.
+    """
+
+    term: Node
+    index: str
+    lo: Node
+    hi: Node
+
+    def children(self) -> tuple[Node, ...]:
+        return self.term, self.lo, self.hi
+
+    def map(self, function: Callable[[Node], Node]) -> Node:
+        return Sum(function(self.term), self.index, function(self.lo), function(self.hi))
+
+    def substitute(self, values: Mapping[str, Operand]) -> Node:
+        free = self.term.names() - {self.index}
+        inside = {name: as_node(value) for name, value in values.items() if name in free}
+        # A value that holds the name of the index would be captured by it, so the index gives way.
+        index = fresh_name(self.index, free.union(*(value.names() for value in inside.values())))
+        term = self.term.substitute(inside | {self.index: Symbol(index)})
+        return Sum(term, index, self.lo.substitute(values), self.hi.substitute(values))
+
+
+def fresh_name(name: str, taken: Container[str]) -> str:
+    """Return ``name`` with as few underscores after it as make it free."""
+    while name in taken:
+        name += "_"
+    return name
+
+
 def as_node(x: Operand) -> Node:
     return x if isinstance(x, Node) else Number(Fraction(x))
 
@@ -199,6 +245,14 @@ def multiply(factors: Iterable[Operand]) -> Node:
     if number != 1 or not rest:
         rest.insert(0, Number(number))
     return rest[0] if len(rest) == 1 else Mul(tuple(rest))
+
+
+def delta_as_binomial(delta: Call) -> Call:
+    """Return a binomial that equals ``kronecker_delta(m, n)`` at all integer values of the symbols, if `m - n` is linear."""
+    # binomial(0, d) is the delta of d at integers only, so the denominators of d are cleared first.
+    form = linear_form(delta.arguments[0] - delta.arguments[1])
+    scale = math.lcm(*(c.denominator for c in form.values()))
+    return call("binomial", 0, add(c * scale * x for x, c in form.items()))
 
 
 def linear_form(node: Node) -> dict[Node, Fraction]:

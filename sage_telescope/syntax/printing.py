@@ -11,7 +11,7 @@ from flint import fmpz
 from sage.misc.latex import common_varnames
 
 from ..arithmetic.number_fields import conjugates
-from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
+from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from .radicals import IMAGINARY_UNIT, radical_form
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -43,6 +43,8 @@ def _text(node: Node) -> tuple[str, int]:
             return f"root_of({value.minpoly()}, {conjugates(value.minpoly()).index(value)})", _ATOM
         case Call(function, arguments):
             return f"{function}({', '.join(map(text, arguments))})", _ATOM
+        case Sum(term, index, lo, hi):
+            return f"sum({text(term)}, {index}, {text(lo)}, {text(hi)})", _ATOM
         case Add(terms):
             return _sum(terms, text), _SUM
         case Power(Constant("e"), exponent):
@@ -100,6 +102,7 @@ _TEMPLATES = {
     "qpochhammer": r"\left(#0; #1\right)_{#2}",
     "qbinomial": r"\genfrac{[}{]}{0pt}{}{#0}{#1}_{#2}",
     "qfactorial": r"\left[#0\right]_{#1}!",
+    "kronecker_delta": r"\delta_{#0, #1}",
     "floor": r"\left\lfloor #0 \right\rfloor",
 }
 
@@ -150,6 +153,9 @@ def _latex(node: Node) -> tuple[str, int]:
             return (_latex_wrapped(m, _ATOM) if not isinstance(m, Call) else rf"\left({latex(m)}\right)") + "!", _ATOM
         case Call(function, arguments):
             return re.sub(r"#(\d)", lambda slot: latex(arguments[int(slot[1])]), _TEMPLATES[function]), _ATOM
+        case Sum(term, index, lo, hi):
+            body = _latex_wrapped(term, _PRODUCT) if isinstance(term, Add) else latex(term)
+            return rf"\sum_{{{latex_name(index)} = {latex(lo)}}}^{{{latex(hi)}}} {body}", _SUM
         case Add(terms):
             return _sum(terms, latex), _SUM
         case Power(base, Number(value)) if value == Fraction(1, 2):

@@ -109,7 +109,7 @@ _TABLE = {
     "multinomial": _Function("k1, k2, ...", _ANY, _multinomial_of_parts),
     "Multinomial": _Function("k1, k2, ...", _ANY, _multinomial),
     "beta Beta": _Function("x, y", [2], lambda x, y: call("gamma", x) * call("gamma", y) / call("gamma", x + y)),
-    "kronecker_delta KroneckerDelta": _Function("m, n", [2], lambda m, n: call("binomial", 0, m - n)),
+    "kronecker_delta KroneckerDelta": _Function("m, n", [2], partial(call, "kronecker_delta")),
     "qpochhammer": _Function("a, q, length", [3], _qpochhammer),
     "QPochhammer": _Function("a, q, length", [1, 2, 3], _qpochhammer),
     "q_pochhammer": _Function("length, a, q", [2, 3], lambda m, a, base=_Q: _qpochhammer(a, base, m)),

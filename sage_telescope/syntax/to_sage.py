@@ -8,6 +8,7 @@ from typing import Any
 
 from sage.combinat.q_analogues import q_binomial
 from sage.functions.gamma import gamma
+from sage.functions.generalized import kronecker_delta
 from sage.functions.other import binomial, factorial, floor
 from sage.misc.latex import latex
 from sage.rings.complex_mpfr import ComplexField
@@ -227,7 +228,7 @@ def _factorial(m: Any) -> Any:
     return unsigned_infinity if (_integer(m) or 0) < 0 else factorial(m)
 
 
-_FUNCTIONS = {f.name(): f for f in (floor, pochhammer, qpochhammer, qbinomial, qfactorial)}
+_FUNCTIONS = {f.name(): f for f in (floor, kronecker_delta, pochhammer, qpochhammer, qbinomial, qfactorial)}
 _FUNCTIONS |= {"gamma": gamma, "binomial": _binomial, "factorial": _factorial}
 
 

@@ -12,7 +12,7 @@ from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
 from ..errors import TelescopeError
 from ..size_limits import limits
-from ..syntax.nodes import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call
+from ..syntax.nodes import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call, delta_as_binomial
 from .powers import NotRationalError, adopt_base
 from .products import Gamma, Product
 from .sizes import check_factoring, check_numbers
@@ -51,6 +51,10 @@ def read_call(reader: Reader, node: Call) -> Product:
             return rising(u - v + 1, v) / _gamma(reader, node, reader.rational(v) + 1)
         case "qbinomial", (u, v, base):
             return rising(base ** (u - v + 1), v, base) / rising(base, v, base)
+        case "kronecker_delta", (m, n) if (gap := reader.rational(m - n)).is_number():
+            return Product(reader.one * int(not gap))
+        case "kronecker_delta", _:
+            return reader.product(delta_as_binomial(node))
         case "floor", (x,) if (value := reader.rational(x).rational()) is not None:
             return Product(reader.one * math.floor(value))
     raise TelescopeError(

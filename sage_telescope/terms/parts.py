@@ -47,6 +47,8 @@ def _written_out(reader: Reader, node: Node) -> Node:
     if not isinstance(node, Call) or not _varies(reader, node):
         return node
     above, below = definition(node)
+    if node.function == "kronecker_delta":
+        return node
     if not isinstance(above, Call) or len(above.arguments) == 1:
         return node
     start, *base, length = above.arguments

@@ -14,9 +14,24 @@ from typing import NamedTuple
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..difference.automorphism import rational_logarithm
-from ..errors import TelescopeError
-from ..syntax.nodes import INFINITY, MINUS_ONE, ONE, Add, Call, Mul, Node, Power, Symbol, add, as_node, call, multiply
+from ..difference.automorphism import past_roots, rational_logarithm
+from ..errors import TelescopeError, UndecidedError
+from ..syntax.nodes import (
+    INFINITY,
+    MINUS_ONE,
+    ONE,
+    Add,
+    Call,
+    Mul,
+    Node,
+    Power,
+    Symbol,
+    add,
+    as_node,
+    call,
+    delta_as_binomial,
+    multiply,
+)
 from .products import Gamma
 from .reader import Reader
 
@@ -59,6 +74,8 @@ def definition(node: Call) -> tuple[Node, Node]:
             return call("pochhammer", u - v + 1, v), call("gamma", v + 1)
         case "qbinomial", (u, v, base):
             return call("qpochhammer", base ** (u - v + 1), base, v), call("qpochhammer", base, base, v)
+        case "kronecker_delta", _:
+            return definition(delta_as_binomial(node))
         case "qfactorial", (m, base):
             return call("qpochhammer", base, base, m), (1 - base) ** m
     return node, ONE
@@ -80,18 +97,6 @@ def gammas_of(reader: Reader, node: Node) -> list[Gamma]:
 def rational_level(gamma: Gamma) -> Fraction | None:
     """Return :meth:`Gamma.level`, or the fraction that takes its place."""
     return gamma.z.rational() if gamma.base is None else rational_logarithm(gamma.z, gamma.base)
-
-
-def past_roots(reader: Reader, variable: str, f: Factored) -> int:
-    """Return the least index `>= 0` from which the numerator of ``f``, in this variable alone, has no zero."""
-    start = 0
-    for p, e in f.factors.items():
-        shifts = [sigma for sigma in reader.shifts(variable) if e > 0 and p.degrees[sigma.index]]
-        if len(shifts) > 1:
-            raise TelescopeError(f"cannot tell for which {variable} the factor {reader.frame.node(f)} vanishes")
-        if shifts and (root := shifts[0].root_position(p)) is not None:
-            start = max(start, root + 1)
-    return start
 
 
 class Values:
@@ -144,7 +149,7 @@ class Values:
         if (integer := e.integer()) is not None:
             result = base.power(integer)
             if integer < 0 and self.variable in base.node.names():
-                roots = past_roots(reader, self.variable, reader.product(base.node).rational)
+                roots = past_roots(reader.shifts(self.variable), reader.product(base.node).rational)
                 return result._replace(start=max(base.start, roots))
             return result
         if base.zero or base.pole:
@@ -157,6 +162,8 @@ class Values:
         return Value(base.node**exponent, start=base.start)
 
     def _call(self, node: Call) -> Value:
+        if node.function == "kronecker_delta":
+            return self._delta(node)
         above, below = definition(node)
         if above is not node:
             numerator, denominator = self(above), self(below)
@@ -173,6 +180,18 @@ class Values:
             case _, [True, True] if self.variable in node.names():
                 return Value(_reflected(node), start=start)
         return Value(node, start=start)
+
+    def _delta(self, node: Call) -> Value:
+        gap = node.arguments[0] - node.arguments[1]
+        if (line := self.affine(gap)) is None:
+            if not (value := self.reader.rational(gap)).is_number():
+                raise UndecidedError(f"{node} is 0 or 1 by the value of {gap}, which is not known: put numbers into it")
+            return Value(ONE, zero=bool(value))
+        slope, offset = line
+        if not slope:
+            return Value(ONE, zero=bool(offset))
+        root = -offset / slope
+        return Value(ONE, zero=True, start=max(0, int(root) + 1) if root.denominator == 1 else 0)
 
     def _is_pole(self, gamma: Gamma, origin: Node, required: bool = False) -> tuple[bool, int]:
         """Tell whether a gamma function is at a pole for all large indices, and from which index that is settled."""
