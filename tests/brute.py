@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 FUNCTIONS = {"binomial", "factorial", "gamma", "pochhammer", "qpochhammer", "qbinomial", "qfactorial", "floor"}
+FUNCTIONS |= {"kronecker_delta"}
 
 
 def cases(*files, **wanted):
@@ -80,6 +81,7 @@ def _qbinomial(u, v, b):
 _SCOPE = {
     "Value": Value,
     "floor": lambda x: Value(math.floor(x.plain())),
+    "kronecker_delta": lambda m, n: Value(int(m.plain() == n.plain())),
     "factorial": lambda m: _pochhammer(Value(1), m),
     "gamma": lambda x: _pochhammer(Value(1), x - Value(1)),
     "pochhammer": _pochhammer,

@@ -248,7 +248,7 @@ def multiply(factors: Iterable[Operand]) -> Node:
 
 
 def delta_as_binomial(delta: Call) -> Call:
-    """Return a binomial that equals ``kronecker_delta(m, n)`` at all integer values of the symbols, if `m - n` is linear."""
+    """Return a binomial that equals ``kronecker_delta(m, n)`` at all integers, if `m - n` is linear."""
     # binomial(0, d) is the delta of d at integers only, so the denominators of d are cleared first.
     form = linear_form(delta.arguments[0] - delta.arguments[1])
     scale = math.lcm(*(c.denominator for c in form.values()))
