@@ -1,5 +1,7 @@
 """The exceptions of the package."""
 
+from . import seed
+
 
 class TelescopeError(ValueError):
     r"""
@@ -94,6 +96,13 @@ class AssumptionWarning(UserWarning):
 
 class InternalError(RuntimeError):
     """A result failed one of the package's own checks and is withheld. This is a bug."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        self._seed = seed.current.get()  # Pickled with the error, so it survives the way back from another process.
+
+    def __str__(self) -> str:
+        return f"{super().__str__()} (to replay the run, set {seed.VARIABLE}={self._seed})"
 
 
 def shortened(part: object, width: int = 120) -> str:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..modular.prime_fields import Array, PrimeField
 from .rings import Polynomial, Ring
+
+Array: TypeAlias = Any
 
 
 class Evaluation:
@@ -105,36 +106,3 @@ class Dense(NamedTuple):
 
 def as_polynomial(ring: Ring, p: Polynomial | Dense) -> Polynomial:
     return ring.context.from_dict(p.terms(range(len(ring.gens)))) if isinstance(p, Dense) else p
-
-
-class Batch(NamedTuple):
-    """
-    The terms of ``size`` polynomials together, ready to be reduced modulo many primes.
-
-    A term has an entry in ``owners``, a column of ``exponents`` and a row of ``limbs``: its coefficient in base
-    `2^16`, in two's complement.
-    """
-
-    size: int
-    owners: Array
-    exponents: Array
-    limbs: Array
-
-    @staticmethod
-    def of(polynomials: Sequence[Sparse], variables: Sequence[int]) -> Batch:
-        coefficients = [c for p in polynomials for c in p.coefficients]
-        width = max(map(int.bit_length, coefficients), default=0) // 16 + 1
-        data = b"".join([c.to_bytes(2 * width, "little", signed=True) for c in coefficients])
-        return Batch(
-            len(polynomials),
-            np.repeat(np.arange(len(polynomials), dtype=np.int32), [len(p.coefficients) for p in polynomials]),
-            np.concatenate([p.exponents[list(variables)] for p in polynomials], axis=1),
-            np.frombuffer(data, "<u2").reshape(-1, width),
-        )
-
-    def residues(self, field: PrimeField) -> Array:
-        """Return the coefficients of all terms in a prime field."""
-        width = self.limbs.shape[1]
-        weights = field.powers(1 << 16, width + 1)
-        unsigned = field.matmul(self.limbs.astype(float), weights[:width])
-        return field.reduce(unsigned - (self.limbs[:, -1] >> 15) * weights[width])

@@ -11,7 +11,6 @@ from sage.rings.fraction_field_element import FractionFieldElement, FractionFiel
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-from sage.rings.rational_field import QQ
 
 from .arrays import Dense, Sparse, as_polynomial
 from .rational import RationalFunction
@@ -31,7 +30,7 @@ def _polynomial_ring(base: Any, *names: str) -> Any:
 
 def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: Any, indices: Sequence[int]) -> Any:
     """Return ``p`` in the ``parent`` that :func:`sage_ring` gives for ``indices``. No other variable may occur."""
-    if ring.number_field is not QQ or not indices:
+    if not ring.is_rational or not indices:
         terms = as_polynomial(ring, p)
         coefficients = [ring.sage_number(c) for c in terms.coeffs()]
         if not indices:
@@ -89,7 +88,7 @@ def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: S
         return sage_polynomial(ring, p, parent, [main])
     field = parent.base_ring()
     inner, one = field.ring(), field.ring().one()
-    if len(parameters) == 1 and ring.number_field is QQ and not isinstance(p, Dense) and _is_dense(p):
+    if len(parameters) == 1 and ring.is_rational and not isinstance(p, Dense) and _is_dense(p):
         p = Sparse.of(p).dense([main, *parameters])
     parts = p.slices() if isinstance(p, Dense) else ring.coefficients(p, main)
     coefficients = (sage_polynomial(ring, c, inner, parameters) for c in parts)

@@ -5,8 +5,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
-from sage.rings.rational_field import QQ
-
 from ..progress import report, report_step
 from .rings import Polynomial, Ring
 
@@ -35,7 +33,7 @@ def dot(ring: Ring, first: Sequence[Polynomial], second: Sequence[Polynomial]) -
 
 def _product(ring: Ring, a: Polynomial, b: Polynomial) -> Polynomial:
     """Multiply sparse polynomials in pieces of under a second, because Ctrl-C cannot stop a call to FLINT."""
-    if len(a) * len(b) <= _MOST_PAIRS_AT_ONCE or len(ring.gens) <= 3 or ring.number_field is not QQ:
+    if len(a) * len(b) <= _MOST_PAIRS_AT_ONCE or len(ring.gens) <= 3 or not ring.is_rational:
         return a * b
     report_step()
     a, b = sorted((a, b), key=len)

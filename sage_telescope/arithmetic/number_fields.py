@@ -13,11 +13,14 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 
+from .names import fresh_name
 from .rings import Polynomial, Ring
 
 
 class NumberFieldRing(Ring):
     """The polynomials over a number field, given by its ``embedding`` into ``QQbar``. Normalised means monic."""
+
+    is_rational = False
 
     def __init__(self, names: Sequence[str], embedding: Any) -> None:
         self.embedding, self.number_field = embedding, embedding.domain()
@@ -66,7 +69,7 @@ class NumberFieldRing(Ring):
         return self.embedding(number)
 
     def project(self, p: Polynomial, target: Ring, indices: Mapping[int, int]) -> Polynomial:
-        if target.number_field is QQ:
+        if target.is_rational:
             raise ValueError("polynomials over a number field do not map to the integers")
         return super().project(p, target, indices)
 
@@ -84,9 +87,7 @@ def ring_containing(names: Sequence[str], numbers: Sequence[Any]) -> Ring:
         generator = QQbar(field.discriminant().squarefree_part()).sqrt()
     square = generator**2
     name = "I" if generator == QQbar.gen() else f"sqrt{ZZ(square)}" if square in ZZ and generator > 0 else "alpha"
-    name = name.replace("-", "m")
-    while name in names:
-        name += "_"
+    name = fresh_name(name.replace("-", "m"), names)
     return NumberFieldRing(names, embedded_field(generator, name).hom([generator], QQbar, check=False))
 
 

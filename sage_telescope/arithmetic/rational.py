@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from .rings import Polynomial, Ring
+from .rings import Irreducible, Polynomial, Ring
+from .trees import balanced
 
 Operand: TypeAlias = "RationalFunction | int | Fraction"
 
@@ -39,6 +41,19 @@ class RationalFunction:
     def _coprime(ring: Ring, num: Polynomial, den: Polynomial) -> RationalFunction:
         unit = ring.unit(den)
         return RationalFunction(ring, num, den) if unit.is_one() else RationalFunction(ring, num / unit, den / unit)
+
+    @staticmethod
+    def zero(ring: Ring) -> RationalFunction:
+        return RationalFunction(ring, ring.zero)
+
+    @staticmethod
+    def one(ring: Ring) -> RationalFunction:
+        return RationalFunction(ring, ring.one)
+
+    @staticmethod
+    def of(p: Irreducible) -> RationalFunction:
+        """Return an irreducible polynomial as a rational function."""
+        return RationalFunction(p.ring, p.polynomial)
 
     @staticmethod
     def number(ring: Ring, value: Any) -> RationalFunction:
@@ -197,10 +212,8 @@ def _evaluate(ring: Ring, p: Polynomial, images: Sequence[RationalFunction]) -> 
 
 def total(ring: Ring, summands: Iterable[RationalFunction]) -> RationalFunction:
     """Add in a balanced tree."""
-    level = list(summands) or [RationalFunction(ring, ring.zero)]
-    while len(level) > 1:
-        level = [a + b for a, b in zip(level[::2], level[1::2], strict=False)] + level[len(level) // 2 * 2 :]
-    return level[0]
+    terms = list(summands)
+    return balanced(operator.add, terms) if terms else RationalFunction.zero(ring)
 
 
 def product(ring: Ring, factors: Iterable[RationalFunction]) -> RationalFunction:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import operator
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -12,6 +12,7 @@ from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from .trees import balanced
 from .two_terms import factor_binomial
 
 Polynomial: TypeAlias = Any
@@ -39,6 +40,8 @@ class Ring:
     """
 
     number_field: Any = QQ
+    is_rational = True
+    """Whether the constants are the rational numbers, so that the polynomials are FLINT's own."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = tuple(names)
@@ -139,7 +142,7 @@ class Ring:
 
     def exact_quotient(self, p: Polynomial, divisor: Polynomial) -> Polynomial | None:
         """Return ``p/divisor`` if that is a polynomial."""
-        if self.number_field is not QQ:
+        if not self.is_rational:
             quotient, rest = divmod(p, divisor)
             return None if rest else quotient
         try:
@@ -158,7 +161,7 @@ class Ring:
 
     def project(self, p: Polynomial, target: Ring, indices: Mapping[int, int]) -> Polynomial:
         """Rename the variables of ``p`` by ``indices``, into a ring whose constants include these."""
-        if target.number_field is QQ:
+        if target.is_rational:
             images = [target.gens[indices[i]] if i in indices else target.zero for i in range(len(self.gens))]
             return p.compose(*images, ctx=target.context)
         terms = {}
@@ -171,7 +174,7 @@ class Ring:
 
     def embed(self, source: Ring, number: Any) -> Any:
         """Return a constant of the ring ``source`` as an element of ``number_field``."""
-        return QQ(number if source.number_field is QQ else source.algebraic(number))
+        return QQ(number if source.is_rational else source.algebraic(number))
 
     def algebraic(self, number: Any) -> Any:
         """Return an element of ``number_field`` as the complex algebraic number that it stands for."""
@@ -192,7 +195,4 @@ class Ring:
 
     def product(self, polynomials: Sequence[Polynomial]) -> Polynomial:
         """Multiply in a balanced tree."""
-        if len(polynomials) <= 4:
-            return math.prod(polynomials, start=self.one)
-        half = len(polynomials) // 2
-        return self.product(polynomials[:half]) * self.product(polynomials[half:])
+        return balanced(operator.mul, polynomials) if polynomials else self.one

@@ -6,11 +6,10 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sage.rings.rational_field import QQ
-
 from .factored import Factored, common_part
 from .rational import RationalFunction, common_denominator, primitive_part
 from .rings import Irreducible, Polynomial, Ring
+from .trees import balanced
 
 _LARGE = 1000
 _DEAR_TO_FACTOR = 150
@@ -75,7 +74,7 @@ class Scaled(NamedTuple):
 
 def _possible_divisors(ring: Ring, p: Polynomial, factors: list[Irreducible]) -> list[Irreducible]:
     """Drop some of the factors that do not divide a large ``p``: those that fail when the other variables are fixed."""
-    if len(p) < _LARGE or ring.number_field is not QQ:
+    if len(p) < _LARGE or not ring.is_rational:
         return factors
     values = {i: 1009 + 90 * i for i in range(1, len(ring.gens))}
     line = p.subs(values)
@@ -85,10 +84,8 @@ def _possible_divisors(ring: Ring, p: Polynomial, factors: list[Irreducible]) ->
 
 def scaled_sum(ring: Ring, summands: Iterable[Scaled]) -> Scaled:
     """Add in a balanced tree, so neighbours should have similar scales."""
-    level = [x for x in summands if x.polynomial] or [Scaled(ring.zero, Factored.one(ring))]
-    while len(level) > 1:
-        level = [_add(a, b) for a, b in zip(level[::2], level[1::2], strict=False)] + level[len(level) // 2 * 2 :]
-    return level[0]
+    nonzero = [x for x in summands if x.polynomial]
+    return balanced(_add, nonzero) if nonzero else Scaled(ring.zero, Factored.one(ring))
 
 
 def sum_of_products(ring: Ring, pairs: Iterable[tuple[Factored, RationalFunction]]) -> Scaled:
@@ -126,7 +123,7 @@ class ScaledVector(NamedTuple):
     def primitive(self) -> ScaledVector:
         """Move the content of the entries to the scale. Of large entries, only the likely factors are tried."""
         ring, entries, scale = self.scale.ring, sorted(self.entries.values(), key=len), self.scale
-        if entries and len(entries[-1]) > _LARGE and ring.number_field is QQ:
+        if entries and len(entries[-1]) > _LARGE and ring.is_rational:
             content, found = ring.content([p.term_content() for p in entries]), dict[Irreducible, int]()
             scale, entries = scale * Factored.of(RationalFunction(ring, content)), [p / content for p in entries]
             for factor, e in self.scale.factors.items():

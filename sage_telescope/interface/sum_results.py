@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 
 from ..errors import TelescopeError
 from ..formulas.display import sequence_node
@@ -92,7 +91,7 @@ class Recurrence(Stored, kind="recurrence"):
 
         def unroll(total: Sum) -> list[Any]:
             frame = total.reader.frame
-            numeric = frame.ring.number_field is QQ and len(frame.generators) == len(frame.moving)
+            numeric = frame.ring.is_rational and len(frame.generators) == len(frame.moving)
             lift = rational_number if numeric else lambda f: f
             values = itertools.islice(total.values(self._relation(total), lift, int(self.start)), int(count))
             return [integer_if_whole(x) if numeric else sage_value(frame, x) for x in values]

@@ -35,7 +35,7 @@ def rational_number(f: RationalFunction) -> Any:
 
 def sage_value(frame: Frame, f: RationalFunction) -> Any:
     """Return a value as an integer or a rational number if it is one, and else as a symbolic expression."""
-    if f.is_number() and (f.ring.number_field is QQ or f.rational() is not None):
+    if f.is_number() and (f.ring.is_rational or f.rational() is not None):
         return integer_if_whole(rational_number(f))
     return expression(readable_node(frame, f))
 

@@ -9,15 +9,16 @@ divisor is taken out. What is interpolated is thus a fixed vector of polynomials
 from __future__ import annotations
 
 import math
-import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arithmetic.arrays import Batch
+from ..arithmetic.arrays import Array
 from ..progress import report_step
-from .prime_fields import Array, PrimeField
+from .batches import Batch
+from .prime_fields import PrimeField
+from .randomness import choices
 
 _VALUES_AT_ONCE = 300_000
 _ATTEMPTS_FOR_A_LINE = 4
@@ -48,7 +49,7 @@ class Grid(NamedTuple):
 
     @staticmethod
     def at_random(prime: int, axes: Sequence[int], lengths: Sequence[int], variables: int) -> Grid:
-        scalings = tuple(random.SystemRandom().randrange(1, prime) for _ in range(variables))
+        scalings = tuple(choices().randrange(1, prime) for _ in range(variables))
         return Grid(prime, tuple(axes), tuple(lengths), scalings)
 
 
@@ -127,7 +128,7 @@ def _lines(field: PrimeField, system: System, tables: list[Array], length: int, 
     for _ in range(_ATTEMPTS_FOR_A_LINE):
         if not (lines := np.flatnonzero(unlucky)).size:
             break
-        twist = random.SystemRandom().randrange(1, field.prime)
+        twist = choices().randrange(1, field.prime)
         twisted = [field.multiply(t[:, :, lines], field.powers(twist, len(t))[:, None, None]) for t in tables]
         again, unlucky[lines] = _solve_lines(field, system, twisted, length)
         exponents = lows[:, None] + (np.arange(length) - lows[:, None]) % length

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from .prime_fields import Array, PrimeField
+from ..arithmetic.arrays import Array
+from .prime_fields import PrimeField
 
 _MARGIN_BITS = 16
 _SAMPLE = 10_000

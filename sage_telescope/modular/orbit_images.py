@@ -8,16 +8,17 @@ than the relation, are never written down. The relation is recovered from its va
 from __future__ import annotations
 
 import itertools
-import random
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import nmod_poly
 
-from ..arithmetic.arrays import Batch
+from ..arithmetic.arrays import Array
+from .batches import Batch
 from .grid_images import Image, minors
-from .prime_fields import Array, PrimeField
+from .prime_fields import PrimeField
+from .randomness import choices
 
 SPARE_POINTS = 2
 _POWERS_AT_ONCE = 128
@@ -56,7 +57,7 @@ def image(iteration: Iteration, prime: int, count: int) -> Image:
 
 
 def _relation(field: PrimeField, iteration: Iteration, count: int) -> Array | None:
-    r, p, choose = len(iteration.rows), field.prime, random.SystemRandom().randrange
+    r, p, choose = len(iteration.rows), field.prime, choices().randrange
     points = orbit(iteration.step, choose(p), count + r, p)
     nodes = _Nodes(field, points)
     vector, _ = minors(field, _iterates(field, iteration, nodes, count))

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import copy
-import random
 from collections.abc import Sequence
 from typing import Any
 
 from flint import fmpz, nmod, nmod_mat, nmod_poly
-from sage.rings.rational_field import QQ
 
 from ..arithmetic.arrays import Evaluation, Sparse
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial, Ring
-
-_random = random.SystemRandom()
+from .randomness import choices
 
 
 def random_prime(bits: int = 62) -> int:
     while True:
-        candidate = _random.getrandbits(bits - 1) | 1 << (bits - 1) | 1
+        candidate = choices().getrandbits(bits - 1) | 1 << (bits - 1) | 1
         if fmpz(candidate).is_prime():
             return candidate
 
@@ -34,18 +31,18 @@ class Point:
     def __init__(self, ring: Ring, small: bool = False) -> None:
         self.ring, self._root = ring, None
         self.prime = random_prime()
-        while ring.number_field is not QQ and self._root is None:
+        while not ring.is_rational and self._root is None:
             self.prime = random_prime()
             minimal = nmod_poly([self._rational(c) for c in ring.number_field.polynomial().list()], self.prime)
             self._root = next((root for root, _ in minimal.roots()), None)
-        self.values = [_random.randrange(1, 1 << 16 if small else self.prime) for _ in ring.gens]
+        self.values = [choices().randrange(1, 1 << 16 if small else self.prime) for _ in ring.gens]
         self.evaluation = Evaluation(self.values, self.prime)
         self._most_degree = 800 if small else 200
 
     def moved(self, indices: Sequence[int]) -> Point:
         """Return a point modulo the same prime, with new random values for some variables."""
         point = copy.copy(self)
-        point.values = [_random.randrange(1, self.prime) if i in indices else x for i, x in enumerate(self.values)]
+        point.values = [choices().randrange(1, self.prime) if i in indices else x for i, x in enumerate(self.values)]
         point.evaluation = Evaluation(point.values, point.prime)
         return point
 

@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import itertools
 import math
-import random
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from flint import fmpz, nmod_poly
 
-Array: TypeAlias = Any
+from ..arithmetic.arrays import Array
+from .randomness import choices
 
 _PRIME_BOUND = 2**24 - 64
 _LONGEST_SUM = 128
@@ -177,7 +177,7 @@ def _balanced_divisor(n: int) -> int:
 
 def _highest_prime() -> int:
     """Start at random, so that no input makes every attempt unlucky."""
-    return _PRIME_BOUND - 1 - random.SystemRandom().randrange(_PRIME_BOUND // 16)
+    return _PRIME_BOUND - 1 - choices().randrange(_PRIME_BOUND // 16)
 
 
 def grids(sizes: Sequence[int]) -> Iterator[tuple[int, tuple[int, ...]]]:

@@ -8,6 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, TypeVar
 
 from ..progress import report
+from .randomness import new_key, stream
 
 T = TypeVar("T")
 
@@ -22,18 +23,19 @@ def results(
 
     One task is pending for each worker. If their number is unknown, as many are pending as are done.
     """
+    keyed_tasks = _with_keys(tasks)
     if executor is None:
-        for done, arguments in enumerate(tasks):
+        for done, (key, arguments) in enumerate(keyed_tasks):
             report("primes", done)
-            yield function(*arguments)
+            yield _run(function, key, *arguments)
         return
     pending: set[Future[T]] = set()
     done = 0
     try:
         while True:
             room = getattr(executor, "_max_workers", max(4, done)) - len(pending)
-            for arguments in itertools.islice(tasks, room):
-                pending.add(executor.submit(function, *arguments))
+            for key, arguments in itertools.islice(keyed_tasks, room):
+                pending.add(executor.submit(_run, function, key, *arguments))
             if not pending:
                 return
             report("primes", done)
@@ -44,3 +46,23 @@ def results(
     finally:
         for future in pending:
             future.cancel()
+
+
+def _with_keys(tasks: Iterator[tuple[Any, ...]]) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    """
+    Give each task the key of its own random choices, and make its arguments from another such stream.
+
+    How many tasks are made depends on timing. This way it affects neither their choices nor the caller's later ones.
+    """
+    key = new_key()
+    for number in itertools.count():
+        with stream(f"{key}/arguments {number}"):
+            arguments = next(tasks, None)
+        if arguments is None:
+            return
+        yield f"{key}/task {number}", arguments
+
+
+def _run(function: Callable[..., T], key: str, *arguments: object) -> T:
+    with stream(key):
+        return function(*arguments)

@@ -8,8 +8,6 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
 
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.arrays import Dense, as_polynomial
 from ..arithmetic.linear_algebra import dot, null_vector
 from ..arithmetic.rings import Polynomial, Ring
@@ -71,7 +69,7 @@ def term_annihilator(module: RemainderModule, shifts: Shifts, route: Route) -> S
 
 
 def _takes_orbit_route(module: RemainderModule, route: Route) -> bool:
-    if route.algorithm == "exact" or module.ring.number_field is not QQ or len(module.ring.gens) > 2:
+    if route.algorithm == "exact" or not module.ring.is_rational or len(module.ring.gens) > 2:
         return False
     basis = module.closure(module.vector)
     if route.algorithm:
@@ -87,7 +85,7 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]
     It is solved from the independent rows and checked on all; if that fails, a random choice was unlucky.
     """
     ring = shifts.ring
-    if route.algorithm == "modular" and ring.number_field is not QQ:
+    if route.algorithm == "modular" and not ring.is_rational:
         raise TelescopeError(
             f"algorithm='modular' needs rational constants, but the term lives over {ring.number_field}"
         )
@@ -105,7 +103,7 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]
 def _is_modular(shifts: Shifts, route: Route) -> bool:
     """Choose the route. The two estimates are fitted to measured times; see the page on performance."""
     order = len(shifts.rows)
-    if route.algorithm == "exact" or shifts.ring.number_field is not QQ or not order:
+    if route.algorithm == "exact" or not shifts.ring.is_rational or not order:
         return False
     if not shifts.columns[-1].entries or not (variables := shifts.variables()):
         return False

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from flint import nmod, nmod_mat
 
-from ..arithmetic.arrays import Batch, Dense, Sparse
+from ..arithmetic.arrays import Dense, Sparse
 from ..arithmetic.rational import RationalFunction, common_denominator
+from ..modular.batches import Batch
 from ..modular.lifting import Lifter
 from ..modular.orbit_images import SPARE_POINTS, Iteration, image, orbit
 from ..modular.points import Echelon, Point

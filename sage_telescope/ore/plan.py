@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from flint import nmod_poly
 
-from ..arithmetic.arrays import Batch, Dense, Sparse
+from ..arithmetic.arrays import Array, Dense, Sparse
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
+from ..modular.batches import Batch
 from ..modular.grid_images import Grid, System, Window, image
-from ..modular.prime_fields import Array, PrimeField, grids
+from ..modular.prime_fields import PrimeField, grids
 from .shifts import Shifts
 
 _LONGEST_PRODUCT = 200

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import itertools
 import math
-import random
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
-
-from sage.rings.rational_field import QQ
 
 from ..arithmetic.arrays import Dense, Evaluation, Sparse
 from ..arithmetic.factored import Factored
 from ..arithmetic.rings import Irreducible, Polynomial, Ring
 from ..arithmetic.scaled import ScaledVector
 from ..modular.points import Echelon, Point, random_prime
+from ..modular.randomness import choices
 from ..progress import report
 
 _DEAR_TO_EVALUATE = 500_000
@@ -91,14 +89,14 @@ class Shifts:
 
     def _value(self, j: int, row: Any, point: Point) -> int:
         p = self.entry(j, row)
-        if self.ring.number_field is QQ and len(p) * p.total_degree() > _DEAR_TO_EVALUATE:
+        if self.ring.is_rational and len(p) * p.total_degree() > _DEAR_TO_EVALUATE:
             return self.table(j, row).value(point.evaluation)
         return int(point.polynomial(p))
 
     def holds(self, coefficients: Sequence[Dense], primes: int) -> bool:
         """Tell whether a relation among the columns holds in every row, at fresh random points modulo fresh primes."""
         modulus = math.prod(random_prime() for _ in range(primes))
-        at = Evaluation([random.SystemRandom().randrange(modulus) for _ in self.ring.gens], modulus)
+        at = Evaluation([choices().randrange(modulus) for _ in self.ring.gens], modulus)
         try:
             scales = [_scale_value(column.scale, at) for column in self.columns]
         except ValueError:  # a denominator is no unit

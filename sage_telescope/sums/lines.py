@@ -134,7 +134,7 @@ def _components(p: Irreducible, indices: list[int]) -> list[dict[tuple[int, ...]
     components: dict[Any, dict[tuple[int, ...], Any]] = {}
     for exponents, c in p.polynomial.terms():
         rest = tuple(int(e) for i, e in enumerate(exponents) if i not in indices)
-        for power, x in enumerate([QQ(int(c))] if p.ring.number_field is QQ else c.list()):
+        for power, x in enumerate([QQ(int(c))] if p.ring.is_rational else c.list()):
             if x:
                 components.setdefault((rest, power), {})[tuple(int(exponents[i]) for i in indices)] = x
     return sorted(components.values(), key=len)

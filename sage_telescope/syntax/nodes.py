@@ -8,10 +8,12 @@ Nodes are immutable, hashable and picklable. ``a - b`` is ``Add((a, Mul((-1, b))
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
+
+from ..arithmetic.names import fresh_name as fresh_name
 
 Operand: TypeAlias = "Node | int | Fraction"
 
@@ -202,13 +204,6 @@ class Sum(Node):
         index = fresh_name(self.index, free.union(*(value.names() for value in inside.values())))
         term = self.term.substitute(inside | {self.index: Symbol(index)})
         return Sum(term, index, self.lo.substitute(values), self.hi.substitute(values))
-
-
-def fresh_name(name: str, taken: Container[str]) -> str:
-    """Return ``name`` with as few underscores after it as make it free."""
-    while name in taken:
-        name += "_"
-    return name
 
 
 def as_node(x: Operand) -> Node:

@@ -6,8 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from sage.rings.rational_field import QQ
-
 from ..arithmetic.rational import RationalFunction
 from ..size_limits import limits
 from ..syntax.nodes import Symbol
@@ -26,7 +24,7 @@ def is_integral(reader: Reader, exponent: RationalFunction) -> bool:
     indices = sorted(exponent.variables())
     if not exponent.den.is_constant() or not plain_variables(reader).issuperset(indices):
         return False
-    if exponent.den.is_one() and reader.ring.number_field is QQ:
+    if exponent.den.is_one() and reader.ring.is_rational:
         return True
     return all(value.integer() is not None for value in on_grid(exponent, indices))
 

@@ -84,7 +84,7 @@ def _check_branch(reader: Reader, product: Product) -> None:
 def _with_signs(reader: Reader, product: Product) -> Product:
     """Write `exp(I*pi*x)` as `(-1)^x`."""
     ring, exponent, pi = reader.ring, product.powers.get(Constant("e")), reader.frame.index(Constant("pi"))
-    if exponent is None or pi is None or ring.number_field is QQ or not exponent.den.is_constant():
+    if exponent is None or pi is None or ring.is_rational or not exponent.den.is_constant():
         return product
     turns, power = reader.one.unit * 0, reader.rational(Constant("pi"))
     for exponents, c in exponent.num.terms():
@@ -265,7 +265,7 @@ def _monomials(reader: Reader, base: Node, exponent: RationalFunction) -> Iterat
     assert den
     for exponents, c in exponent.num.terms():
         monomial = reader.frame.monomial_node(exponents)
-        if ring.number_field is QQ:
+        if ring.is_rational:
             yield monomial, int(c) / den
             continue
         if not c.is_rational() and "pi" in str(monomial).split("*"):

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import operator
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpz
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
+from ..arithmetic.trees import balanced
 from ..difference.automorphism import logarithm
 from ..syntax.nodes import Node
-
-
-def balanced_product(factors: Sequence[Any]) -> Any:
-    """Multiply one or more factors by halves, which keeps the time for many near linear."""
-    half = len(factors) // 2
-    return balanced_product(factors[:half]) * balanced_product(factors[half:]) if half else factors[0]
 
 
 class Gamma(NamedTuple):
@@ -45,7 +41,7 @@ class Gamma(NamedTuple):
             value = fmpz(a).rising(count) if b == 1 else math.prod(range(a, a + count * b, b))
             return Factored(RationalFunction.number(ring, int(value)) / b**count)
         factors = [Factored.of(self.step(i).factor()) for i in range(min(count, 0), max(count, 0))]
-        result = balanced_product([Factored.one(ring), *factors])
+        result = balanced(operator.mul, [Factored.one(ring), *factors])
         return result if count >= 0 else result**-1
 
     def level(self) -> int | None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 
 from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.rational import RationalFunction, product, total
+from ..arithmetic.trees import balanced
 from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
 from ..errors import TelescopeError
@@ -15,7 +17,7 @@ from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, N
 from .frames import Frame
 from .gammas import rational_gammas, read_call
 from .powers import NotRationalError, rational_powers, symbolic_power
-from .products import Gamma, Product, balanced_product
+from .products import Gamma, Product
 from .sizes import check_expansion, check_factoring, check_numbers, check_product, check_square_roots
 
 _TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
@@ -116,7 +118,7 @@ class Reader:
             case Mul(factors):
                 parts = list(map(self.product, factors))
                 check_numbers((part.rational.unit for part in parts), 1, node)
-                return balanced_product(parts)
+                return balanced(operator.mul, parts)
             case Add() if _is_plain(node):
                 return Product(self._factor(self.rational(node), node))
             case Add(terms) if all(monomials := list(map(self._q_monomial, terms))):
