@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 
 from flint import fmpz_poly
 
@@ -11,6 +12,8 @@ from ..arithmetic.factored import Factored
 from ..sequences.reading import FramedSpace
 from ..syntax.nodes import Add, Algebraic, Call, Mul, Node, Number, Power, Symbol
 from .display import Written
+
+_LONGEST_PERIOD, _FAR_OUT = 120, 10**6
 
 
 def conditions(space: FramedSpace, formula: list[Written], start: int) -> Iterator[Node]:
@@ -57,8 +60,11 @@ def _is_whole_power(node: Node) -> bool:
 
 
 def _divisors(space: FramedSpace, node: Node, start: int, below: bool = False) -> Iterator[Node]:
+    """Yield the sums, calls and symbols that a tree divides by; ``below`` says that it is itself divided by."""
     if isinstance(node, Power):
-        yield from _divisors(space, node.base, start, below != _goes_negative(space, node.exponent, start))
+        for sign in _signs(space, node.exponent, start):
+            yield from _divisors(space, node.base, start, below != (sign < 0))
+        yield from _divisors(space, node.exponent, start)
         return
     if below and isinstance(node, Add | Call | Symbol):
         yield node
@@ -66,14 +72,50 @@ def _divisors(space: FramedSpace, node: Node, start: int, below: bool = False) -
         yield from _divisors(space, child, start, below and isinstance(node, Mul))
 
 
-def _goes_negative(space: FramedSpace, exponent: Node, start: int) -> bool:
-    """Tell whether an exponent, at most quadratic in `n`, is negative somewhere from ``start`` on."""
-    if exponent.names() - {space.variable}:
-        return False
-    return any(integer_value(space, exponent.substitute({space.variable: start + i})) < 0 for i in (0, 1, 2, 3, 10**6))
+def _signs(space: FramedSpace, exponent: Node, start: int) -> list[int]:
+    """Return the signs that an exponent can have from ``start`` on: both, unless its values are rational."""
+    values = list(sample_values(space, exponent, start))
+    return [sign for sign in (1, -1) if any(value is None or sign * value > 0 for value in values)]
 
 
-def integer_value(space: FramedSpace, node: Node) -> int:
-    line = space.values.affine(node)
-    assert line is not None
-    return math.floor(line[1])
+def sample_values(space: FramedSpace, node: Node, start: int) -> Iterator[Fraction | None]:
+    """
+    Yield values of a tree in `n` that show its signs from ``start`` on; ``None`` for one that is not rational.
+
+    The tree is linear with floors, or is the quadratic exponent of a power of `q`. So it is extreme in its first
+    period or far out.
+    """
+    if node.names() - {space.variable}:
+        yield None
+        return
+    period = math.prod({x.value.denominator for x in node.walk() if isinstance(x, Number)})
+    for offset in range(min(period, _LONGEST_PERIOD) + 3) if node.names() else [0]:
+        for n in (start + offset, start + offset + _FAR_OUT):
+            yield _rational_value(node, n)
+
+
+def _rational_value(node: Node, n: int) -> Fraction | None:
+    """Evaluate sums, products, whole powers and floors, with no need of a frame."""
+    values = [_rational_value(child, n) for child in node.children()]
+    known = [value for value in values if value is not None]
+    match node if len(known) == len(values) else None:
+        case Number(value):
+            return value
+        case Symbol():
+            return Fraction(n)
+        case Add():
+            return sum(known, Fraction(0))
+        case Mul():
+            return math.prod(known, start=Fraction(1))
+        case Power() if _is_whole_power(node) and (known[0] or known[1] > 0):
+            return known[0] ** int(known[1])
+        case Call("floor"):
+            return Fraction(math.floor(known[0]))
+    return None
+
+
+def integer_value(node: Node) -> int:
+    """Return the value of an index without symbols, such as ``floor(7/2)``."""
+    value = _rational_value(node, 0)
+    assert value is not None, node
+    return math.floor(value)

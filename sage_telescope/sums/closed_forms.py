@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ..formulas.conditions import conditions, integer_value
 from ..formulas.display import Written, assembled, terms_of, written
+from ..formulas.jumps import Summand, jump_conditions
 from ..sequences.closed import Term
 from ..sequences.reading import FramedSpace
 from ..sequences.solving import solve, summed, value_at
@@ -17,11 +19,16 @@ from .sum import Sum
 
 @dataclass(frozen=True)
 class Solution:
-    """``node`` equals the sum from ``start`` on, provided that none of ``conditions`` vanishes."""
+    """
+    ``node`` equals the sum from ``start`` on, provided that none of ``conditions`` vanishes.
+
+    The ``hidden`` ones among them cannot be seen from ``node``: where they vanish, it may have a wrong value.
+    """
 
     node: Node
     start: int
     conditions: tuple[Node, ...]
+    hidden: tuple[Node, ...] = ()
 
 
 def closed_form(total: Sum) -> Solution | None:
@@ -46,7 +53,20 @@ def closed_form(total: Sum) -> Solution | None:
         for n in range(first, first + period):
             total.guard(n, difference)
     start = total.least_index(start, difference)
-    return Solution(assembled(formula), start, tuple(dict.fromkeys(conditions(space, formula, start))))
+    node = assembled(formula)
+    hidden = jump_conditions(space, list(_summands(total)), node, start)
+    return Solution(node, start, tuple(dict.fromkeys([*conditions(space, formula, start), *hidden])), hidden)
+
+
+def _summands(total: Sum) -> Iterator[Summand]:
+    n = Symbol(total.space.variable)
+    for piece in total.pieces:
+        bounds = piece.statement.lo, piece.statement.hi
+        lo, hi = (
+            node if given else bound.slope * n + bound.offsets[0]
+            for node, given, bound in zip(bounds, piece.given, piece.bounds, strict=True)
+        )
+        yield from (Summand(part.node, bounds, (lo, hi)) for part in piece.parts)
 
 
 def _take_root_of_power(space: FramedSpace) -> None:
@@ -79,7 +99,7 @@ def _formula_values(space: FramedSpace, formula: list[Written], n: int) -> Pairs
     for term in formula:
         node, indicator, index = (x.substitute({space.variable: n}) for x in (term.node, term.indicator, term.index))
         factorials = [x for x in node.walk() if isinstance(x, Call) and x.function == "factorial"]
-        value, m = space.values.exact(indicator * node), integer_value(space, index)
+        value, m = space.values.exact(indicator * node), integer_value(index)
         if value is None or m < 0 or any(space.values(x).pole for x in factorials):
             return None
         if value:
