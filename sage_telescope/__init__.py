@@ -4,7 +4,7 @@ Symbolic summation of hypergeometric and `q`-hypergeometric terms.
 The names in ``__all__`` are the whole public interface; every module of the package is private.
 """
 
-from . import _bootstrap  # noqa: F401  (first: it starts Sage)
+from . import _bootstrap, _flint  # noqa: F401  (first: it starts Sage)
 from .errors import (
     AssumptionWarning,
     EndlessSumError,
@@ -60,3 +60,5 @@ __all__ = [
     "summation",
     "telescoper",
 ]
+
+_flint.give_back()

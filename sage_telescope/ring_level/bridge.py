@@ -10,11 +10,11 @@ from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field_base import NumberField
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
-from sage.rings.polynomial.polynomial_ring import PolynomialRing_generic
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
+from .._compatibility import PolynomialRing_generic
 from ..arithmetic.number_fields import NumberFieldRing, ring_containing
 from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.rings import Ring

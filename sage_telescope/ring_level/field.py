@@ -9,11 +9,11 @@ from sage.categories.commutative_rings import CommutativeRings
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
-from sage.rings.polynomial.polynomial_ring import PolynomialRing_generic
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.structure.parent import Parent
 from sage.structure.unique_representation import UniqueRepresentation
 
+from .._compatibility import PolynomialRing_generic
 from ..arithmetic.factored import Factored
 from ..difference import representations
 from ..difference.representations import Representation
