@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .rings import Polynomial, Ring
 
-Array: TypeAlias = Any
+Array: TypeAlias = NDArray[Any]
+"""An array of machine integers, of Python integers, or of floating-point numbers that stand for residues."""
 
 
 class Evaluation:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import Any
 
 from sage.rings.fraction_field_element import FractionFieldElement, FractionFieldElement_1poly_field
 from sage.rings.integer import Integer
@@ -13,22 +12,23 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from .arrays import Dense, Sparse, as_polynomial
+from .protocols import SageElement, SageParent
 from .rational import RationalFunction
 from .rings import Polynomial, Ring
 
 
-def sage_ring(ring: Ring, indices: Sequence[int]) -> Any:
+def sage_ring(ring: Ring, indices: Sequence[int]) -> SageParent:
     """Return Sage's polynomial ring in some of the variables; with none, the field of constants."""
     return _polynomial_ring(ring.number_field, *(ring.names[i] for i in indices)) if indices else ring.number_field
 
 
 @lru_cache(maxsize=64)
-def _polynomial_ring(base: Any, *names: str) -> Any:
+def _polynomial_ring(base: SageParent, *names: str) -> SageParent:
     """Keep the ring alive, with its fraction field and coercions, which Sage would forget and build again."""
     return PolynomialRing(base, names)
 
 
-def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: Any, indices: Sequence[int]) -> Any:
+def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: SageParent, indices: Sequence[int]) -> SageElement:
     """Return ``p`` in the ``parent`` that :func:`sage_ring` gives for ``indices``. No other variable may occur."""
     if not ring.is_rational or not indices:
         terms = as_polynomial(ring, p)
@@ -43,7 +43,7 @@ def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: Any, indices: Seq
     return _univariate(parent, box)
 
 
-def _univariate(parent: Any, box: Dense) -> Any:
+def _univariate(parent: SageParent, box: Dense) -> SageElement:
     """Go by way of the integers, where Sage makes no fraction of each coefficient, and leave out the zero ends."""
     (present,) = box.coefficients.nonzero()
     if not len(present):
@@ -53,18 +53,18 @@ def _univariate(parent: Any, box: Dense) -> Any:
 
 
 @cache
-def _over_integers(parent: Any) -> Any:
+def _over_integers(parent: SageParent) -> SageParent:
     return parent.change_ring(ZZ)
 
 
-def sage_fraction(f: RationalFunction, indices: Sequence[int]) -> Any:
+def sage_fraction(f: RationalFunction, indices: Sequence[int]) -> SageElement:
     """Return ``f`` in the fraction field of the ring that :func:`sage_ring` gives for ``indices``."""
     parent = sage_ring(f.ring, indices)
     num, den = (sage_polynomial(f.ring, p, parent, indices) for p in (f.num, f.den))
     return coprime_fraction(parent.fraction_field(), num, den) if indices else num / den
 
 
-def coprime_fraction(field: Any, num: Any, den: Any) -> Any:
+def coprime_fraction(field: SageParent, num: SageElement, den: SageElement) -> SageElement:
     """Return ``num/den`` in a Sage fraction field, sparing it the gcd of two coprime polynomials."""
     kind = field._element_class
     if kind is not FractionFieldElement_1poly_field or not den.is_one():
@@ -74,12 +74,12 @@ def coprime_fraction(field: Any, num: Any, den: Any) -> Any:
     return fraction
 
 
-def tower_ring(ring: Ring, main: int, parameters: Sequence[int]) -> Any:
+def tower_ring(ring: Ring, main: int, parameters: Sequence[int]) -> SageParent:
     """Return the univariate polynomial ring in the variable ``main`` over the field of the ``parameters``."""
     return _polynomial_ring(sage_ring(ring, parameters).fraction_field(), ring.names[main])
 
 
-def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: Sequence[int]) -> Any:
+def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: Sequence[int]) -> SageElement:
     """Return ``p`` in the ring that :func:`tower_ring` gives."""
     parent = tower_ring(ring, main, parameters)
     if isinstance(p, Dense) and p.variables != (main, *parameters):

@@ -118,8 +118,8 @@ def common_part(fs: Sequence[Factored]) -> Factored:
 
 def _factor(ring: Ring, p: Polynomial) -> Factored:
     key = str(p) if len(p) <= _MOST_TERMS_REMEMBERED else ""
-    if key in ring.factorizations:
-        return ring.factorizations[key]
+    if isinstance(known := ring.factorizations.get(key), Factored):
+        return known
     unit, factors = ring.factor(p)
     number = RationalFunction(ring, ring.context.constant(unit))
     result = Factored(number, {ring.irreducible(f): int(e) for f, e in factors})

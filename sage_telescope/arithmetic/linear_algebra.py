@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Sequence
 
 from ..progress import report, report_step
+from .protocols import as_flint
 from .rings import Polynomial, Ring
 
 _MOST_ROWS_BY_MINORS = 8
@@ -37,7 +38,7 @@ def _product(ring: Ring, a: Polynomial, b: Polynomial) -> Polynomial:
         return a * b
     report_step()
     a, b = sorted((a, b), key=len)
-    first, middle, last = (b.monomial(i) for i in (0, len(b) // 2, len(b) - 1))
+    first, middle, last = (as_flint(b).monomial(i) for i in (0, len(b) // 2, len(b) - 1))
     index = next(i for i, e in enumerate(first) if e != last[i])
     power = ring.gens[index] ** max(middle[index], last[index] + 1)
     high, low = divmod(b, power)

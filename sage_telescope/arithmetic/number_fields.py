@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.number_field.number_field import NumberField
@@ -14,6 +13,7 @@ from sage.rings.qqbar import AA, QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 
 from .names import fresh_name
+from .protocols import Coefficient, Monomial, SageElement, SageMap, SageParent
 from .rings import Polynomial, Ring
 
 
@@ -22,9 +22,9 @@ class NumberFieldRing(Ring):
 
     is_rational = False
 
-    def __init__(self, names: Sequence[str], embedding: Any) -> None:
+    def __init__(self, names: Sequence[str], embedding: SageMap) -> None:
         self.embedding, self.number_field = embedding, embedding.domain()
-        self._elements: dict[Any, Any] = {}
+        self._elements: dict[SageElement, SageElement | None] = {}
         super().__init__(names)
 
     def _context(self) -> _Context:
@@ -33,7 +33,7 @@ class NumberFieldRing(Ring):
     def with_names(self, names: Sequence[str]) -> Ring:
         return NumberFieldRing(names, self.embedding)
 
-    def element(self, value: Any) -> Any | None:
+    def element(self, value: SageElement) -> SageElement | None:
         """Return an algebraic number as an element of the number field, if it is one."""
         if isinstance(value, int | Fraction):
             return self.number_field(QQ((value.numerator, value.denominator)))
@@ -45,7 +45,7 @@ class NumberFieldRing(Ring):
             self._elements[value] = next((r for r in roots if self.embedding(r) == value), None)
         return self._elements[value]
 
-    def number(self, value: Any) -> tuple[Polynomial, Polynomial]:
+    def number(self, value: SageElement) -> tuple[Polynomial, Polynomial]:
         element = self.element(value)
         if element is None:
             raise ValueError(f"{value} is not in {self.number_field}")
@@ -55,17 +55,17 @@ class NumberFieldRing(Ring):
         c = constant.leading_coefficient()
         return Fraction(int(QQ(c).numerator()), int(QQ(c).denominator())) if c.is_rational() else None
 
-    def sage_number(self, coefficient: Any) -> Any:
+    def sage_number(self, coefficient: Coefficient) -> SageElement:
         return coefficient
 
     def unit(self, p: Polynomial) -> Polynomial:
         return self.context.constant(p.leading_coefficient())
 
-    def embed(self, source: Ring, number: Any) -> Any:
+    def embed(self, source: Ring, number: SageElement) -> SageElement:
         same = isinstance(source, NumberFieldRing) and source.embedding is self.embedding
         return number if same else self.element(source.algebraic(number))
 
-    def algebraic(self, number: Any) -> Any:
+    def algebraic(self, number: SageElement) -> SageElement:
         return self.embedding(number)
 
     def project(self, p: Polynomial, target: Ring, indices: Mapping[int, int]) -> Polynomial:
@@ -74,7 +74,7 @@ class NumberFieldRing(Ring):
         return super().project(p, target, indices)
 
 
-def ring_containing(names: Sequence[str], numbers: Sequence[Any]) -> Ring:
+def ring_containing(names: Sequence[str], numbers: Sequence[SageElement]) -> Ring:
     """Return the polynomial ring over the least number field that holds the algebraic ``numbers``."""
     if not numbers:
         return Ring(names)
@@ -91,20 +91,20 @@ def ring_containing(names: Sequence[str], numbers: Sequence[Any]) -> Ring:
     return NumberFieldRing(names, embedded_field(generator, name).hom([generator], QQbar, check=False))
 
 
-def embedded_field(generator: Any, name: str) -> Any:
+def embedded_field(generator: SageElement, name: str) -> SageParent:
     """Return the number field of an element of ``QQbar``; the same object for equal arguments."""
     polynomial = generator.minpoly()
     return _embedded_field(polynomial, conjugates(polynomial).index(generator), name)
 
 
 @cache
-def _embedded_field(polynomial: Any, index: int, name: str) -> Any:
+def _embedded_field(polynomial: SageElement, index: int, name: str) -> SageParent:
     generator = conjugates(polynomial)[index]
     return NumberField(polynomial, name, embedding=AA(generator) if generator in AA else generator)
 
 
 @cache
-def conjugates(polynomial: Any) -> list[Any]:
+def conjugates(polynomial: SageElement) -> list[SageElement]:
     """Return the roots of a rational polynomial by real part, then by imaginary part."""
     return sorted(polynomial.roots(QQbar, multiplicities=False))
 
@@ -112,20 +112,20 @@ def conjugates(polynomial: Any) -> list[Any]:
 class _Context:
     """Stands in for ``fmpz_mpoly_ctx``."""
 
-    def __init__(self, parent: Any) -> None:
+    def __init__(self, parent: SageParent) -> None:
         self.parent = parent
 
     def gens(self) -> list[_Polynomial]:
         return [_Polynomial(x) for x in self.parent.gens()]
 
-    def constant(self, value: Any) -> _Polynomial:
+    def constant(self, value: SageElement) -> _Polynomial:
         return _Polynomial(self.parent(value))
 
-    def from_dict(self, terms: Mapping[tuple[int, ...], Any]) -> _Polynomial:
+    def from_dict(self, terms: Mapping[Monomial, SageElement]) -> _Polynomial:
         return _Polynomial(self.parent(dict(terms)))
 
 
-def _plain(x: Any) -> Any:
+def _plain(x: object) -> SageElement:
     return x.value if isinstance(x, _Polynomial) else x
 
 
@@ -135,13 +135,13 @@ class _Polynomial:
     __slots__ = ("value",)
     __hash__ = None  # type: ignore[assignment]
 
-    def __init__(self, value: Any) -> None:
+    def __init__(self, value: SageElement) -> None:
         self.value = value
 
-    def __add__(self, other: Any) -> _Polynomial:
+    def __add__(self, other: _Polynomial | int) -> _Polynomial:
         return _Polynomial(self.value + _plain(other))
 
-    def __mul__(self, other: Any) -> _Polynomial:
+    def __mul__(self, other: _Polynomial | int) -> _Polynomial:
         return _Polynomial(self.value * _plain(other))
 
     __radd__, __rmul__ = __add__, __mul__
@@ -149,16 +149,16 @@ class _Polynomial:
     def __neg__(self) -> _Polynomial:
         return _Polynomial(-self.value)
 
-    def __sub__(self, other: Any) -> _Polynomial:
+    def __sub__(self, other: _Polynomial | int) -> _Polynomial:
         return _Polynomial(self.value - _plain(other))
 
-    def __rsub__(self, other: Any) -> _Polynomial:
+    def __rsub__(self, other: int) -> _Polynomial:
         return _Polynomial(other - self.value)
 
     def __pow__(self, exponent: int) -> _Polynomial:
         return _Polynomial(self.value**exponent)
 
-    def __truediv__(self, other: Any) -> _Polynomial:
+    def __truediv__(self, other: _Polynomial | int) -> _Polynomial:
         divisor = self.value.parent()(_plain(other))
         return _Polynomial(self.value * ~divisor.lc() if divisor.is_constant() else self.value // divisor)
 
@@ -199,16 +199,16 @@ class _Polynomial:
     def total_degree(self) -> int:
         return int(self.value.total_degree())
 
-    def leading_coefficient(self) -> Any:
+    def leading_coefficient(self) -> SageElement:
         return self.value.lc()
 
-    def terms(self) -> Iterator[tuple[tuple[int, ...], Any]]:
+    def terms(self) -> Iterator[tuple[Monomial, SageElement]]:
         return zip(self.monoms(), self.coeffs(), strict=True)
 
-    def monoms(self) -> list[tuple[int, ...]]:
+    def monoms(self) -> list[Monomial]:
         return self.value.exponents(as_ETuples=False)
 
-    def coeffs(self) -> list[Any]:
+    def coeffs(self) -> list[SageElement]:
         return self.value.coefficients()
 
     def derivative(self, index: int) -> _Polynomial:
@@ -228,6 +228,6 @@ class _Polynomial:
         g = a.gcd(b) if a and b else a + b
         return _Polynomial(g * ~g.lc() if g else g)
 
-    def factor(self) -> tuple[Any, list[tuple[_Polynomial, int]]]:
+    def factor(self) -> tuple[SageElement, list[tuple[_Polynomial, int]]]:
         factors = [] if self.value.is_constant() else self.value.factor(proof=False)
         return self.value.lc(), [(_Polynomial(p * ~p.lc()), int(e)) for p, e in factors]

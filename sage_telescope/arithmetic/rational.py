@@ -6,9 +6,10 @@ import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from .rings import Irreducible, Polynomial, Ring
+from .protocols import SageElement
+from .rings import Irreducible, Polynomial, Ring, compose_into
 from .trees import balanced
 
 Operand: TypeAlias = "RationalFunction | int | Fraction"
@@ -56,7 +57,7 @@ class RationalFunction:
         return RationalFunction(p.ring, p.polynomial)
 
     @staticmethod
-    def number(ring: Ring, value: Any) -> RationalFunction:
+    def number(ring: Ring, value: SageElement) -> RationalFunction:
         """Return a Python or Sage number as a rational function."""
         return RationalFunction(ring, *ring.number(value))
 
@@ -148,7 +149,7 @@ class RationalFunction:
         value = self.rational() if self.den.is_one() else None
         return value.numerator if value is not None and value.denominator == 1 else None
 
-    def sage_number(self) -> Any:
+    def sage_number(self) -> SageElement:
         """Return a nonzero constant as an element of the ring's number field."""
         num, den = (self.ring.sage_number(p.leading_coefficient()) for p in (self.num, self.den))
         return self.ring.number_field(num) / den
@@ -197,8 +198,8 @@ def _cancel(num: Polynomial, den: Polynomial) -> tuple[Polynomial, Polynomial]:
 
 def _evaluate(ring: Ring, p: Polynomial, images: Sequence[RationalFunction]) -> RationalFunction:
     target = images[0].ring
-    if type(ring) is type(target) is Ring and all(x.den.is_one() for x in images):
-        return RationalFunction(target, p.compose(*(x.num for x in images), ctx=target.context))
+    if ring.is_rational and target.is_rational and all(x.den.is_one() for x in images):
+        return RationalFunction(target, compose_into(target, p, [x.num for x in images]))
     size = len(target.gens)
     joint = target.with_names(target.names + ring.names)
     same = {i: i for i in range(size)}

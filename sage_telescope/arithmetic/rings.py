@@ -5,18 +5,17 @@ from __future__ import annotations
 import operator
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import cast
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from .protocols import Coefficient, Context, SageElement, SageParent, as_flint
+from .protocols import Polynomial as Polynomial
 from .trees import balanced
 from .two_terms import factor_binomial
-
-Polynomial: TypeAlias = Any
-"""An ``fmpz_mpoly``, or its stand-in over a number field (:mod:`.number_fields`)."""
 
 
 class Irreducible:
@@ -39,7 +38,7 @@ class Ring:
     Variables are addressed by index. Division with remainder is in variable 0, the *main variable*.
     """
 
-    number_field: Any = QQ
+    number_field: SageParent = QQ
     is_rational = True
     """Whether the constants are the rational numbers, so that the polynomials are FLINT's own."""
 
@@ -49,17 +48,17 @@ class Ring:
         self.gens: tuple[Polynomial, ...] = tuple(self.context.gens())
         self.zero: Polynomial = self.context.constant(0)
         self.one: Polynomial = self.context.constant(1)
-        self.factorizations: dict[str, Any] = {}
+        self.factorizations: dict[str, object] = {}
         self._irreducibles: dict[str, Irreducible] = {}
 
-    def _context(self) -> Any:
+    def _context(self) -> Context:
         return fmpz_mpoly_ctx.get(("x", len(self.names)), "lex")
 
     def with_names(self, names: Sequence[str]) -> Ring:
         """Return a ring with the same constants and other variables."""
         return Ring(names)
 
-    def number(self, value: Any) -> tuple[Polynomial, Polynomial]:
+    def number(self, value: SageElement) -> tuple[Polynomial, Polynomial]:
         """Return the numerator and the denominator of a Python or Sage number."""
         if not isinstance(value, int | Fraction):
             value = QQ(value)
@@ -70,7 +69,7 @@ class Ring:
         """Return a constant polynomial as a fraction, unless it is irrational."""
         return Fraction(0 if constant.is_zero() else int(constant.leading_coefficient()))
 
-    def sage_number(self, coefficient: Any) -> Any:
+    def sage_number(self, coefficient: Coefficient) -> SageElement:
         """Return a coefficient of a polynomial as an element of ``number_field``."""
         return ZZ(int(coefficient))
 
@@ -78,12 +77,14 @@ class Ring:
         """Return the unit by which a nonzero ``p`` is divided to normalise it."""
         return -self.one if p.leading_coefficient() < 0 else self.one
 
-    def factor(self, p: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    def factor(self, p: Polynomial) -> tuple[Coefficient, Sequence[tuple[Polynomial, int]]]:
         """Return a constant and the normalised irreducible factors of ``p``, with their multiplicities."""
+        if not isinstance(p, fmpz_mpoly):
+            return p.factor()
         try:
             return factor_binomial(p) or p.factor()
         except OverflowError:  # python-flint sorts the factors over ZZ by a C integer, but not those over QQ
-            unit, factors = fmpq_mpoly(p, fmpq_mpoly_ctx.get(self.context.names(), "lex")).factor()
+            unit, factors = fmpq_mpoly(p, fmpq_mpoly_ctx.get(p.context().names(), "lex")).factor()
             integral = [(self.context.from_dict({m: c.numerator for m, c in f.terms()}), e) for f, e in factors]
             return unit.numerator, integral
 
@@ -163,7 +164,7 @@ class Ring:
         """Rename the variables of ``p`` by ``indices``, into a ring whose constants include these."""
         if target.is_rational:
             images = [target.gens[indices[i]] if i in indices else target.zero for i in range(len(self.gens))]
-            return p.compose(*images, ctx=target.context)
+            return compose_into(target, p, images)
         terms = {}
         for exponents, c in p.terms():
             moved = [0] * len(target.gens)
@@ -172,11 +173,11 @@ class Ring:
             terms[tuple(moved)] = target.embed(self, self.sage_number(c))
         return target.context.from_dict(terms)
 
-    def embed(self, source: Ring, number: Any) -> Any:
+    def embed(self, source: Ring, number: SageElement) -> SageElement:
         """Return a constant of the ring ``source`` as an element of ``number_field``."""
         return QQ(number if source.is_rational else source.algebraic(number))
 
-    def algebraic(self, number: Any) -> Any:
+    def algebraic(self, number: SageElement) -> SageElement:
         """Return an element of ``number_field`` as the complex algebraic number that it stands for."""
         return number
 
@@ -196,3 +197,8 @@ class Ring:
     def product(self, polynomials: Sequence[Polynomial]) -> Polynomial:
         """Multiply in a balanced tree."""
         return balanced(operator.mul, polynomials) if polynomials else self.one
+
+
+def compose_into(target: Ring, p: Polynomial, images: Sequence[Polynomial]) -> Polynomial:
+    """Put polynomials of ``target`` for all variables of ``p``. Both rings must be rational."""
+    return as_flint(p).compose(*cast("Sequence[fmpz_mpoly]", images), ctx=as_flint(target.one).context())

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .factored import Factored, common_part
+from .protocols import as_flint
 from .rational import RationalFunction, common_denominator, primitive_part
 from .rings import Irreducible, Polynomial, Ring
 from .trees import balanced
@@ -76,9 +77,9 @@ def _possible_divisors(ring: Ring, p: Polynomial, factors: list[Irreducible]) ->
     """Drop some of the factors that do not divide a large ``p``: those that fail when the other variables are fixed."""
     if len(p) < _LARGE or not ring.is_rational:
         return factors
-    values = {i: 1009 + 90 * i for i in range(1, len(ring.gens))}
-    line = p.subs(values)
-    restricted = ((f, f.polynomial.subs(values)) for f in factors)
+    values: dict[str | int, int] = {i: 1009 + 90 * i for i in range(1, len(ring.gens))}
+    line = as_flint(p).subs(values)
+    restricted = ((f, as_flint(f.polynomial).subs(values)) for f in factors)
     return [f for f, divisor in restricted if not divisor or ring.exact_quotient(line, divisor) is not None]
 
 
@@ -124,7 +125,7 @@ class ScaledVector(NamedTuple):
         """Move the content of the entries to the scale. Of large entries, only the likely factors are tried."""
         ring, entries, scale = self.scale.ring, sorted(self.entries.values(), key=len), self.scale
         if entries and len(entries[-1]) > _LARGE and ring.is_rational:
-            content, found = ring.content([p.term_content() for p in entries]), dict[Irreducible, int]()
+            content, found = ring.content([as_flint(p).term_content() for p in entries]), dict[Irreducible, int]()
             scale, entries = scale * Factored.of(RationalFunction(ring, content)), [p / content for p in entries]
             for factor, e in self.scale.factors.items():
                 while e < 0 and len(factor.polynomial) > 1 and (divided := _divide_all(ring, entries, factor)):

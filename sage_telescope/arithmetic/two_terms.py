@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import Any
 
-from flint import fmpz_mpoly, fmpz_poly
+from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 _LEAST_DEGREE = 16
 """Below this degree the general method is as fast."""
 
 
-def factor_binomial(p: Any) -> tuple[Any, list[tuple[Any, int]]] | None:
+def factor_binomial(p: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]] | None:
     """Return what ``p.factor()`` does, if ``p`` has two terms and its factors are plain to see."""
-    if not isinstance(p, fmpz_mpoly) or len(p) != 2 or p.total_degree() < _LEAST_DEGREE:
+    if len(p) != 2 or p.total_degree() < _LEAST_DEGREE:
         return None
     context, ((u, a), (v, b)) = p.context(), p.terms()
     common = [int(min(pair)) for pair in zip(u, v, strict=True)]
@@ -31,7 +30,7 @@ def factor_binomial(p: Any) -> tuple[Any, list[tuple[Any, int]]] | None:
 
 
 @lru_cache(maxsize=1024)
-def _cyclotomic(context: Any, order: int, steps: tuple[int, ...]) -> Any:
+def _cyclotomic(context: fmpz_mpoly_ctx, order: int, steps: tuple[int, ...]) -> fmpz_mpoly:
     """Return the numerator of a cyclotomic polynomial in the monomial whose exponents are ``steps``."""
     coefficients = fmpz_poly.cyclotomic(order).coeffs()
     degree = len(coefficients) - 1

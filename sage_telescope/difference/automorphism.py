@@ -288,7 +288,7 @@ def _height(f: RationalFunction, variable: int | None) -> float:
         return math.log(max(abs(value.numerator), value.denominator))
     minimal = f.sage_number().minpoly()
     integral = fmpz_poly([int(c) for c in minimal * minimal.denominator()])
-    sizes = (abs(root) for root, _ in integral.complex_roots())
+    sizes = (abs(root) for root, _ in integral.complex_roots())  # type: ignore[misc, has-type]  # a wrong stub
     measure = math.log(int(minimal.denominator())) + sum(max(0.0, float(size.log())) for size in sizes)
     return measure / integral.degree()
 

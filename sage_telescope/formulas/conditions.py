@@ -48,7 +48,7 @@ def _never_vanishes(space: FramedSpace, node: Node) -> bool:
         return False
     if len(sizes) <= 2 or len(f.variables()) > 1:
         return len(sizes) <= 2
-    return bool(fmpz_poly([c.integer() for c in f.coefficients(*f.variables())]).is_cyclotomic())
+    return bool(fmpz_poly([c.integer() or 0 for c in f.coefficients(*f.variables())]).is_cyclotomic())
 
 
 def _is_radical(node: Node) -> bool:

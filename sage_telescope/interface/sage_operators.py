@@ -12,6 +12,7 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
+from ..arithmetic.arrays import Dense
 from ..arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
 from ..arithmetic.rings import Polynomial, Ring
 from ..difference.automorphism import Automorphism, QShift
@@ -41,7 +42,7 @@ def default_algebra(polynomials: Any, q: Any, name: str) -> Any:
 
 
 def operator(
-    sigma: Automorphism, variable: str, coefficients: Sequence[Polynomial], algebra: Any = None, first: int = 1
+    sigma: Automorphism, variable: str, coefficients: Sequence[Polynomial | Dense], algebra: Any = None, first: int = 1
 ) -> Any:
     """
     Return the operator in the shift ``sigma`` of ``variable`` that has the given coefficients, from order 0 up.

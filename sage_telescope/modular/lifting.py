@@ -25,7 +25,7 @@ class Lifter:
         self.modulus = 1
         self._images: list[tuple[PrimeField, Array]] = []
         self._watched: dict[int, int] = {}
-        self._support: Array = False
+        self._support: Array = np.zeros(1, bool)
         self._factors: dict[tuple[int, int], int] = {}
         self._pivot, self._next_attempt = -1, 1
 
@@ -44,7 +44,7 @@ class Lifter:
         for i, value in self._watched.items():
             self._watched[i] += (int(residues[i]) * scale - value) * inverse % prime * self.modulus
         self._images.append((PrimeField(prime), residues))
-        self._support |= residues != 0
+        self._support = self._support | (residues != 0)
         self.modulus *= prime
 
     def candidate(self) -> Array | None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import nmod_poly
@@ -97,7 +97,7 @@ def _fractions(field: PrimeField, batch: Batch, nodes: _Nodes) -> tuple[Array, A
     return values[:-1], field.inverse(values[-1])
 
 
-def _reconstruct(interpolant: Any, modulus: Any) -> tuple[Any, Any] | None:
+def _reconstruct(interpolant: nmod_poly, modulus: nmod_poly) -> tuple[nmod_poly, nmod_poly] | None:
     """Return the fraction that is congruent to ``interpolant``, if it has points to spare."""
     r0, r1, t0, t1 = modulus, interpolant, modulus * 0, modulus**0
     while len(r0) - len(r1) <= SPARE_POINTS:
@@ -128,7 +128,7 @@ class _Nodes:
             values = field.reduce(values + self.evaluate(coefficients[:, size:]) * self._stride)
         return values
 
-    def interpolate(self, values: Array) -> tuple[Array, Any]:
+    def interpolate(self, values: Array) -> tuple[Array, nmod_poly]:
         """
         Return the polynomials with these values at the first points, and the polynomial `M` that vanishes there.
 
@@ -145,7 +145,7 @@ class _Nodes:
         series = np.concatenate(sums, axis=1)[:, count - 1 :: -1]
         return field.convolve(series, vanishing)[:, count:], modulus
 
-    def _vanishing(self, count: int) -> Any:
+    def _vanishing(self, count: int) -> nmod_poly:
         """Multiply the linear factors by doubling: those from point `i` on are the first ones, moved along."""
         p, points = self.field.prime, self.points
         if count <= 2:

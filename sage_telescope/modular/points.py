@@ -9,6 +9,7 @@ from typing import Any
 from flint import fmpz, nmod, nmod_mat, nmod_poly
 
 from ..arithmetic.arrays import Evaluation, Sparse
+from ..arithmetic.protocols import Coefficient, SageElement, as_flint
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial, Ring
 from .randomness import choices
@@ -29,7 +30,8 @@ class Point:
     """
 
     def __init__(self, ring: Ring, small: bool = False) -> None:
-        self.ring, self._root = ring, None
+        self.ring = ring
+        self._root: nmod | None = None
         self.prime = random_prime()
         while not ring.is_rational and self._root is None:
             self.prime = random_prime()
@@ -46,22 +48,22 @@ class Point:
         point.evaluation = Evaluation(point.values, point.prime)
         return point
 
-    def _rational(self, c: Any) -> Any:
+    def _rational(self, c: SageElement) -> nmod:
         return nmod(int(c.numerator()), self.prime) / int(c.denominator())
 
-    def number(self, c: Any) -> int:
+    def number(self, c: Coefficient) -> int:
         """Return the image of a coefficient of a polynomial."""
         if self._root is None:
             return int(c % self.prime)
         return int(nmod_poly([self._rational(x) for x in c.list()], self.prime)(self._root))
 
-    def polynomial(self, p: Polynomial) -> Any:
+    def polynomial(self, p: Polynomial) -> nmod:
         if self._root is None and p.total_degree() < self._most_degree:
-            return nmod(p(*self.values), self.prime)
+            return nmod(as_flint(p)(*self.values), self.prime)
         terms = Sparse(Sparse.exponents_of(p), [self.number(c) for c in p.coeffs()])
         return nmod(terms.value(self.evaluation), self.prime)
 
-    def __call__(self, f: RationalFunction) -> Any:
+    def __call__(self, f: RationalFunction) -> nmod:
         """Return the image of ``f``. At an unlucky point this raises ``ZeroDivisionError``."""
         return self.polynomial(f.num) / self.polynomial(f.den)
 

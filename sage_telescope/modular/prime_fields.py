@@ -10,7 +10,6 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 from flint import fmpz, nmod_poly
@@ -52,10 +51,10 @@ class PrimeField:
     def array(self, integers: Sequence[int]) -> Array:
         return self.reduce(np.array([x % self.prime for x in integers], dtype=float))
 
-    def polynomial(self, coefficients: Array) -> Any:
+    def polynomial(self, coefficients: Array) -> nmod_poly:
         return nmod_poly((coefficients.astype(np.int64) % self.prime).tolist(), self.prime)
 
-    def coefficients(self, polynomial: Any) -> Array:
+    def coefficients(self, polynomial: nmod_poly) -> Array:
         return self.reduce(np.array(list(map(int, polynomial.coeffs())), dtype=float))
 
     def convolve(self, rows: Array, b: Array) -> Array:
@@ -64,7 +63,7 @@ class PrimeField:
         products = [self.reduce(np.array([np.convolve(row, part) for row in rows])) for part in (high, b - 4096 * high)]
         return self.reduce(4096 * products[0] + products[1])
 
-    def multiply(self, a: Array, b: Array) -> Array:
+    def multiply(self, a: Array, b: Array | int) -> Array:
         return self.reduce(a * b)
 
     def matmul(self, a: Array, b: Array) -> Array:

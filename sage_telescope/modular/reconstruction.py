@@ -9,12 +9,12 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from flint import nmod, nmod_mat
 from sage.arith.misc import CRT_list
 from sage.rings.integer_ring import ZZ
 
+from ..arithmetic.protocols import SageElement
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Ring
 from .points import Point
@@ -24,11 +24,11 @@ _MOST_PRIMES = 12
 _SPARE_POINTS = 3
 _SPARE_BITS = 16
 
-Direction = Callable[[Point], Sequence[Any]]
+Direction = Callable[[Point], Sequence[nmod]]
 """Gives a multiple of the vector at a point, scaled so that its last entry is 1."""
 
 
-def first_dependence(rows: Sequence[Sequence[Any]], prime: int) -> list[Any]:
+def first_dependence(rows: Sequence[Sequence[nmod]], prime: int) -> list[nmod]:
     """Return the relation that ends in the first dependent column, with the coefficient 1; if there is none, ``[]``."""
     echelon, rank = nmod_mat(rows, prime).rref()
     if rank == len(rows[0]):
@@ -88,7 +88,7 @@ def _interpolate(
     return [int(echelon[i, size + j]) for j in range(length) for i in range(size)] if rank == size else []
 
 
-def _rational(images: dict[int, list[int]]) -> list[Any] | None:
+def _rational(images: dict[int, list[int]]) -> list[SageElement] | None:
     """Return the fractions with these residues, if all are much smaller than the modulus allows."""
     modulus, numbers = ZZ(math.prod(images)), []
     for residues in zip(*images.values(), strict=True):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..progress import report
 from .randomness import new_key, stream
@@ -16,7 +16,7 @@ _POLL_SECONDS = 0.25
 
 
 def results(
-    function: Callable[..., T], tasks: Iterator[tuple[Any, ...]], executor: Executor | None
+    function: Callable[..., T], tasks: Iterator[tuple[object, ...]], executor: Executor | None
 ) -> Generator[T, None, None]:
     """
     Yield the value of ``function`` on each tuple of arguments, in any order. Closing cancels what is pending.
@@ -48,7 +48,7 @@ def results(
             future.cancel()
 
 
-def _with_keys(tasks: Iterator[tuple[Any, ...]]) -> Iterator[tuple[str, tuple[Any, ...]]]:
+def _with_keys(tasks: Iterator[tuple[object, ...]]) -> Iterator[tuple[str, tuple[object, ...]]]:
     """
     Give each task the key of its own random choices, and make its arguments from another such stream.
 

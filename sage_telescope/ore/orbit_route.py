@@ -104,7 +104,9 @@ def orbit_relation(matrix: ShiftMatrix, executor: Executor | None) -> list[Dense
                 break
             if found is None:
                 continue
-            lengths = tuple(len(np.trim_zeros(part.any(axis=0), "b")) for part in (found[-1:], found[:-1]))
+            lengths = tuple(
+                len(np.trim_zeros(np.count_nonzero(part, axis=0), "b")) for part in (found[-1:], found[:-1])
+            )
             if lengths > degrees:
                 degrees, count, lifter = (lengths[0], lengths[1]), sum(lengths) + SPARE_POINTS, Lifter()
             if lengths == degrees:

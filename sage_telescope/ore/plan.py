@@ -11,6 +11,7 @@ from flint import nmod_poly
 
 from ..arithmetic.arrays import Array, Dense, Sparse
 from ..arithmetic.factored import Factored
+from ..arithmetic.protocols import as_flint
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
 from ..modular.batches import Batch
@@ -122,9 +123,11 @@ class Plan:
     def _restrict(self, p: Irreducible, axis: int, grid: Grid) -> Any:
         """Return ``p`` on the line of ``grid``."""
         variable = self.variables[axis]
-        others = {i: value for i, value in zip(self.variables, grid.scalings, strict=True) if i != variable}
+        others: dict[str | int, int] = {
+            i: value for i, value in zip(self.variables, grid.scalings, strict=True) if i != variable
+        }
         dense = [0] * (p.degrees[variable] + 1)
-        for exponents, c in (p.polynomial.subs(others) if others else p.polynomial).terms():
+        for exponents, c in (as_flint(p.polynomial).subs(others) if others else p.polynomial).terms():
             dense[exponents[variable]] = int(c % grid.prime)
         if not dense[0] or not dense[-1]:
             raise UnluckyError

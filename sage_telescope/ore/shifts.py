@@ -10,6 +10,7 @@ from typing import Any
 
 from ..arithmetic.arrays import Dense, Evaluation, Sparse
 from ..arithmetic.factored import Factored
+from ..arithmetic.protocols import as_flint
 from ..arithmetic.rings import Irreducible, Polynomial, Ring
 from ..arithmetic.scaled import ScaledVector
 from ..modular.points import Echelon, Point, random_prime
@@ -108,4 +109,4 @@ class Shifts:
 
 def _scale_value(scale: Factored, at: Evaluation) -> int:
     powers = [(scale.unit.num, 1), (scale.unit.den, -1), *((p.polynomial, e) for p, e in scale.factors.items())]
-    return math.prod(pow(int(p(*at.values)), e, at.modulus) for p, e in powers)
+    return math.prod(pow(int(as_flint(p)(*at.values)), e, at.modulus) for p, e in powers)

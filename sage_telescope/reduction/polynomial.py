@@ -94,7 +94,8 @@ class PolynomialReducer:
             degree = i + self.growth
             if i == self.exception or not (c := residual(degree)):
                 continue
-            leading = sum(us[degree - j] * x for j, x in powers[i].items() if 0 <= degree - j < len(us))
+            from_u = (us[degree - j] * x for j, x in powers[i].items() if 0 <= degree - j < len(us))
+            leading = sum(from_u, start=ring.zero)
             leading -= vs[self.growth] if self.growth >= 0 else 0
             if (quotient := ring.exact_quotient(c, leading)) is None:
                 c, leading = without_content(ring, [c, leading])

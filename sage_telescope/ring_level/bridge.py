@@ -16,16 +16,17 @@ from sage.rings.rational_field import QQ
 
 from .._compatibility import PolynomialRing_generic
 from ..arithmetic.number_fields import NumberFieldRing, ring_containing
+from ..arithmetic.protocols import Coefficient, Monomial, SageElement, SageMap, SageParent
 from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.rings import Ring
 from ..errors import TelescopeError
 
 
-def _is_polynomial_ring(parent: Any) -> bool:
+def _is_polynomial_ring(parent: SageParent) -> bool:
     return isinstance(parent, PolynomialRing_generic | MPolynomialRing_base)
 
 
-def tower(parent: Any) -> tuple[list[str], Any]:
+def tower(parent: SageParent) -> tuple[list[str], SageParent]:
     """Return the names of the variables in a tower, and its constants."""
     if isinstance(parent, FractionField_generic):
         return tower(parent.ring())
@@ -35,7 +36,7 @@ def tower(parent: Any) -> tuple[list[str], Any]:
     return [], parent
 
 
-def fraction_field(ring: Any) -> Any:
+def fraction_field(ring: SageParent) -> SageParent:
     """Return the fraction field of a user's ring, if the package can compute in it."""
     try:
         field = ring.fraction_field()
@@ -51,7 +52,7 @@ def fraction_field(ring: Any) -> Any:
     return field
 
 
-def with_constants(parent: Any, constants: Any) -> Any:
+def with_constants(parent: SageParent, constants: SageParent) -> SageParent:
     """Return the same tower over other constants."""
     if isinstance(parent, FractionField_generic):
         return with_constants(parent.ring(), constants).fraction_field()
@@ -60,7 +61,9 @@ def with_constants(parent: Any, constants: Any) -> Any:
     return constants
 
 
-def with_square_root(constants: Any, square: Any, taken: Sequence[str]) -> tuple[Any, Any]:
+def with_square_root(
+    constants: SageParent, square: SageElement, taken: Sequence[str]
+) -> tuple[SageParent, SageElement]:
     """Return constants that have a square root of a number that lacks one, and that root."""
     if constants is not ZZ and not isinstance(constants, NumberField):
         return QQbar, QQbar(square).sqrt()
@@ -75,13 +78,13 @@ def with_square_root(constants: Any, square: Any, taken: Sequence[str]) -> tuple
 
 
 @cache
-def _absolute(field: Any) -> tuple[Any, Any, Any]:
+def _absolute(field: SageParent) -> tuple[SageMap, SageMap, SageMap]:
     """Return an embedding of a number field's absolute form, the map from that form, and the map to it."""
     absolute = field if field.is_absolute() else field.absolute_field("alpha")
     return absolute.embeddings(QQbar)[0], *((field, field) if absolute is field else absolute.structure())
 
 
-def _numbers(x: Any) -> Iterator[Any]:
+def _numbers(x: SageElement) -> Iterator[SageElement]:
     if isinstance(x.parent(), FractionField_generic):
         yield from (c for part in (x.numerator(), x.denominator()) for c in _numbers(part))
     elif _is_polynomial_ring(x.parent()):
@@ -97,7 +100,7 @@ class Bridge:
     Over the algebraic numbers its constants are the number field that the given ``elements`` generate.
     """
 
-    def __init__(self, field: Any, main: str, elements: Sequence[Any]) -> None:
+    def __init__(self, field: SageParent, main: str, elements: Sequence[SageElement]) -> None:
         names, constants = tower(field)
         self.field, names = field, [main, *(name for name in names if name != main)]
         self._to_ring, self._to_sage = QQ, constants
@@ -112,7 +115,7 @@ class Bridge:
             self.ring = ring_containing(names, [c for x in elements for c in _numbers(x) if c not in QQ])
             self._to_ring, self._to_sage = QQbar, lambda c: constants(self.ring.algebraic(c))
 
-    def inward(self, x: Any) -> RationalFunction:
+    def inward(self, x: SageElement) -> RationalFunction:
         ring, parent = self.ring, x.parent()
         if isinstance(parent, FractionField_generic):
             return self.inward(x.numerator()) / self.inward(x.denominator())
@@ -127,17 +130,17 @@ class Bridge:
             )
         return total(ring, terms)
 
-    def outward(self, f: RationalFunction, field: Any = None) -> Any:
+    def outward(self, f: RationalFunction, field: SageParent = None) -> SageElement:
         """Return an element of the field, or of another tower with the same variables and constants."""
         num, den = (self._build(self.field if field is None else field, list(p.terms())) for p in (f.num, f.den))
         return num / den
 
-    def constant(self, f: RationalFunction) -> Any:
+    def constant(self, f: RationalFunction) -> SageElement:
         """Return a nonzero number as one of the user's constants, or a fraction of them."""
         num, den = (self._to_sage(self.ring.sage_number(p.leading_coefficient())) for p in (f.num, f.den))
         return num / den
 
-    def _build(self, parent: Any, terms: list[tuple[Any, Any]]) -> Any:
+    def _build(self, parent: SageParent, terms: list[tuple[Monomial, Coefficient]]) -> SageElement:
         if isinstance(parent, FractionField_generic):
             return parent(self._build(parent.ring(), terms))
         if not _is_polynomial_ring(parent):

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from sage.rings.real_mpfr import RealNumber
 
 from ..arithmetic.factored import Factored
+from ..arithmetic.protocols import SageElement, SageParent
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import Automorphism, QShift, Shift, is_root_of_unity
 from ..errors import TelescopeError
@@ -18,16 +18,16 @@ from .bridge import Bridge, tower, with_constants, with_square_root
 class Conjugation:
     """In ``field`` the automorphism adds 1 to ``coordinate``, or if there is a ``q`` multiplies it by that."""
 
-    field: Any
+    field: SageParent
     name: str
-    coordinate: Any
-    q: Any
+    coordinate: SageElement
+    q: SageElement | None
 
-    def element(self, x: Any) -> Any:
+    def element(self, x: SageElement) -> SageElement:
         return element(self.field, x)
 
 
-def element(field: Any, x: Any) -> Any:
+def element(field: SageParent, x: SageElement) -> SageElement:
     try:
         if not isinstance(x, str | float | RealNumber):
             return field(x)
@@ -36,7 +36,7 @@ def element(field: Any, x: Any) -> Any:
     raise TelescopeError(f"{x!r} is not an element of {field}")
 
 
-def conjugation(field: Any, name: str, image: Any, known: tuple[Any, ...] = ()) -> Conjugation:
+def conjugation(field: SageParent, name: str, image: SageElement, known: tuple[SageElement, ...] = ()) -> Conjugation:
     """Analyse the map that sends the variable to ``image``. The constants grow if they lack its fixed points."""
     bridge = Bridge(field, name, [image, *known])
     ring, f, y = bridge.ring, bridge.inward(image), RationalFunction.variable(bridge.ring)
@@ -60,7 +60,7 @@ def conjugation(field: Any, name: str, image: Any, known: tuple[Any, ...] = ()) 
     raise TelescopeError(f"{name} -> {image} has finite order: its multiplier is a root of unity")
 
 
-def _discriminant(bridge: Bridge, quadratic: RationalFunction) -> Any:
+def _discriminant(bridge: Bridge, quadratic: RationalFunction) -> SageElement:
     """Return the number whose square root splits a quadratic polynomial."""
     c, b, a = quadratic.coefficients()
     discriminant = Factored.of(b * b - 4 * a * c)
@@ -75,7 +75,7 @@ def _discriminant(bridge: Bridge, quadratic: RationalFunction) -> Any:
 class Chart:
     """The automorphism in its coordinate, in a ring of the package that holds the ``elements`` of one call."""
 
-    def __init__(self, conjugation: Conjugation, *elements: Any) -> None:
+    def __init__(self, conjugation: Conjugation, *elements: SageElement) -> None:
         given = [conjugation.element(x) for x in elements]
         own = [x for x in (conjugation.coordinate, conjugation.q) if x is not None]
         self.bridge = Bridge(conjugation.field, conjugation.name, own + given)
@@ -93,15 +93,15 @@ class Chart:
         """Return a function of the coordinate as one of the user's variable."""
         return self._moved(f, self._coordinate)
 
-    def function(self, f: RationalFunction | Factored) -> Any:
+    def function(self, f: RationalFunction | Factored) -> SageElement:
         """Return an element of the user's field."""
         return self.bridge.outward(self.in_variable(f.expand() if isinstance(f, Factored) else f))
 
-    def polynomial(self, f: RationalFunction | Factored) -> Any:
+    def polynomial(self, f: RationalFunction | Factored) -> SageElement:
         """Return an element of the user's polynomial ring, if it is one, and else of the field."""
         return self.in_ring(self.function(f))
 
-    def in_ring(self, x: Any) -> Any:
+    def in_ring(self, x: SageElement) -> SageElement:
         return x.numerator() * x.denominator().inverse_of_unit() if x.denominator().is_unit() else x
 
     def factored(self, index: int = 0) -> Factored:

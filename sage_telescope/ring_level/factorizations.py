@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..arithmetic.factored import Factored
+from ..arithmetic.protocols import SageElement
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
 from ..difference import normal_forms
@@ -41,7 +40,7 @@ class Factorizations:
 
     _conjugation: Conjugation
 
-    def _polynomials(self, *polynomials: Any) -> Chart:
+    def _polynomials(self, *polynomials: SageElement) -> Chart:
         """Return the chart for polynomials in the variable or in the coordinate."""
         chart = Chart(self._conjugation, *polynomials)
         for p, f in zip(polynomials, chart.elements, strict=True):
@@ -49,7 +48,7 @@ class Factorizations:
                 raise TelescopeError(f"{p} is not a polynomial in {self._conjugation.name}")
         return chart
 
-    def is_normal(self, p: Any) -> bool:
+    def is_normal(self, p: SageElement) -> bool:
         r"""
         Tell whether the polynomial ``p`` is coprime to `\sigma^i(p)` for all `i \neq 0`; that is, shift-free.
 
@@ -69,7 +68,7 @@ class Factorizations:
             and normal_forms.dispersion(chart.sigma, zeros, zeros) <= 0
         )
 
-    def is_special(self, p: Any) -> bool:
+    def is_special(self, p: SageElement) -> bool:
         r"""
         Tell whether the polynomial ``p`` divides `\sigma^i(p)` for some `i \neq 0`: its roots are fixed points.
 
@@ -83,7 +82,7 @@ class Factorizations:
         chart = self._polynomials(p)
         return not chart.sigma.orbits(Factored.of(chart.elements[0]).numerator())
 
-    def splitting_factorization(self, p: Any) -> tuple[Any, Any]:
+    def splitting_factorization(self, p: SageElement) -> tuple[SageElement, SageElement]:
         r"""
         Return ``(special, normal)`` with the product ``p``; ``normal`` is monic, with normal irreducible factors.
 
@@ -101,7 +100,7 @@ class Factorizations:
             normal = monic(Factored.of(normal).numerator())
         return chart.in_ring(chart.bridge.outward(whole / normal)), chart.in_ring(chart.bridge.outward(normal))
 
-    def dispersion(self, a: Any, b: Any = None) -> Any:
+    def dispersion(self, a: SageElement, b: SageElement = None) -> SageElement:
         r"""
         Return the greatest `h \geq 0` such that ``a`` and `\sigma^h(b)` share a normal factor, or -1 if there is none.
 
@@ -117,7 +116,7 @@ class Factorizations:
         chart = self._polynomials(a, a if b is None else b)
         return ZZ(normal_forms.dispersion(chart.sigma, chart.factored(0).numerator(), chart.factored(1).numerator()))
 
-    def sigma_factorization(self, f: Any) -> tuple[Any, list[tuple[Any, dict]]]:
+    def sigma_factorization(self, f: SageElement) -> tuple[SageElement, list[tuple[SageElement, dict]]]:
         r"""
         Group the irreducible factors of a rational function by their orbits.
 
@@ -135,7 +134,7 @@ class Factorizations:
         special, orbits = _orbit_factors(chart.sigma, chart.factored())
         return chart.function(special), [(chart.polynomial(p), exponents) for p, exponents in orbits]
 
-    def polynomial_normal_form(self, f: Any) -> tuple[Any, Any, Any, Any]:
+    def polynomial_normal_form(self, f: SageElement) -> tuple[SageElement, SageElement, SageElement, SageElement]:
         r"""
         Return the strict polynomial normal form ``(z, a, b, c)``, also called the Gosper or `q`-Gosper form.
 
@@ -156,7 +155,7 @@ class Factorizations:
         z, a, b, c = map(chart.polynomial, (ratio.expand() * b / a, a, b, monic(shell)))
         return z, a, b, c
 
-    def rational_normal_form(self, f: Any) -> tuple[Any, Any]:
+    def rational_normal_form(self, f: SageElement) -> tuple[SageElement, SageElement]:
         r"""
         Return a strict rational normal form ``(kernel, shell)``: `f = K \sigma(S)/S`, with a reduced kernel `K`.
 
@@ -174,7 +173,7 @@ class Factorizations:
         kernel, shell = normal_forms.rational_normal_form(chart.sigma, chart.factored())
         return chart.function(kernel), chart.function(shell)
 
-    def standard_kernel(self, f: Any) -> tuple[Any, Any]:
+    def standard_kernel(self, f: SageElement) -> tuple[SageElement, SageElement]:
         r"""
         Return a rational normal form ``(kernel, shell)`` whose kernel is standard, as the reductions need it.
 
@@ -191,7 +190,7 @@ class Factorizations:
         kernel, shell = normal_forms.standard_kernel(chart.sigma, chart.factored())
         return chart.function(kernel), chart.function(shell)
 
-    def _two_shifts(self, f: Any, x: Any) -> tuple[Chart, Automorphism]:
+    def _two_shifts(self, f: SageElement, x: SageElement) -> tuple[Chart, Automorphism]:
         """Return the chart for ``f``, and the automorphism of the same kind for the second variable."""
         chart = Chart(self._conjugation, f)
         sigma = chart.sigma
@@ -203,7 +202,7 @@ class Factorizations:
             raise TelescopeError(f"the automorphism depends on {x}, so it does not commute with a shift of {x}")
         return chart, sigma.on(chart.ring, indices | {0: index})
 
-    def is_integer_linear(self, f: Any, x: Any) -> bool:
+    def is_integer_linear(self, f: SageElement, x: SageElement) -> bool:
         r"""
         Tell whether each irreducible factor of ``f`` is a polynomial in `\lambda x + \mu y` for some integers.
 
@@ -219,7 +218,9 @@ class Factorizations:
         chart, other = self._two_shifts(f, x)
         return first_nonlinear(chart.sigma, other, chart.factored()) is None
 
-    def integer_linear_decomposition(self, f: Any, x: Any) -> tuple[Any, list[tuple[Any, tuple[Any, Any], dict]]]:
+    def integer_linear_decomposition(
+        self, f: SageElement, x: SageElement
+    ) -> tuple[SageElement, list[tuple[SageElement, tuple[SageElement, SageElement], dict]]]:
         r"""
         Group the integer-linear factors of ``f`` by their classes under the shifts of both ``x`` and `y`.
 

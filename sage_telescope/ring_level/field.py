@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, SupportsIndex
 
 from sage.categories.commutative_rings import CommutativeRings
 from sage.misc.latex import latex
@@ -15,6 +16,7 @@ from sage.structure.unique_representation import UniqueRepresentation
 
 from .._compatibility import PolynomialRing_generic
 from ..arithmetic.factored import Factored
+from ..arithmetic.protocols import SageElement, SageParent
 from ..difference import representations
 from ..difference.representations import Representation
 from ..errors import TelescopeError
@@ -66,7 +68,9 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
     """
 
     @staticmethod
-    def __classcall__(cls: type, ring: Any, y: Any, q: Any = None, *, sigma: Any = None) -> DifferenceField:
+    def __classcall__(
+        cls: type, ring: SageParent, y: SageElement, q: SageElement = None, *, sigma: SageElement = None
+    ) -> DifferenceField:
         field, name = fraction_field(ring), str(y)
         if name not in tower(field)[0]:
             raise TelescopeError(f"{name} is not a variable of {ring}")
@@ -80,14 +84,14 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         image = variable + 1 if sigma is None else element(field, sigma)
         return UniqueRepresentation.__classcall__(cls, field, name, sigma=image)
 
-    def __init__(self, field: Any, name: str, *, sigma: Any) -> None:
+    def __init__(self, field: SageParent, name: str, *, sigma: SageElement) -> None:
         self._state = {"ring": field, "y": name, "sigma": sigma}
         self._conjugation = conjugation(field, name, sigma)
         field = self._conjugation.field
         self._variable, self._image = _variable(field, name), field(sigma)
         Parent.__init__(self, facade=field, category=CommutativeRings())  # the tests of Fields() fail for any facade
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return reduced(self)
 
     def _repr_(self) -> str:
@@ -96,13 +100,13 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
     def _latex_(self) -> str:
         return rf"\left({latex(self.field())},\ {latex(self._variable)} \mapsto {latex(self._image)}\right)"
 
-    def _element_constructor_(self, x: Any) -> Any:
+    def _element_constructor_(self, x: SageElement) -> SageElement:
         return self.field()(x)
 
-    def _an_element_(self) -> Any:
+    def _an_element_(self) -> SageElement:
         return self._variable
 
-    def characteristic(self) -> Any:
+    def characteristic(self) -> SageElement:
         r"""
         Return 0.
 
@@ -126,7 +130,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         """
         return True
 
-    def field(self) -> Any:
+    def field(self) -> SageParent:
         r"""
         Return the field `F(y)` without its automorphism.
 
@@ -139,7 +143,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         """
         return self._conjugation.field
 
-    def coordinate(self) -> Any:
+    def coordinate(self) -> SageElement:
         r"""
         Return the generator `w` of the field with `\sigma(w) = w + 1` or `\sigma(w) = qw`.
 
@@ -152,7 +156,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         """
         return self._conjugation.coordinate
 
-    def sigma(self, f: Any, power: int = 1) -> Any:
+    def sigma(self, f: SageElement, power: int = 1) -> SageElement:
         r"""
         Apply any integer power of the automorphism.
 
@@ -168,7 +172,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         image = chart.function(chart.sigma(chart.elements[0], power))
         return chart.in_ring(image) if getattr(f, "parent", lambda: None)() is self.field().ring() else image
 
-    def plot_poles(self, *functions: Any, labels: Any = None) -> Any:
+    def plot_poles(self, *functions: SageElement, labels: Iterable[object] | None = None) -> Any:
         r"""
         Draw the normal poles of some rational functions along their orbits, each marked with its order.
 
@@ -190,7 +194,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         names = [f"${latex(chart.polynomial(Factored.power(origin)))}$" for origin in origins]
         return plots.orbits(names, [[found.get(origin, {}) for origin in origins] for found in poles], labels)
 
-    def ore_algebra(self, name: str | None = None) -> Any:
+    def ore_algebra(self, name: str | None = None) -> SageParent:
         r"""
         Return the operators over the field in a generator `S` with `Sf = \sigma(f)S`, by default named like ``Sy``.
 
@@ -218,7 +222,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
             return OrePolynomialRing(field, field.hom([image], field, check=False), name)
         return default_algebra(polynomials, None if self._conjugation.q is None else polynomials(image)[1], name)
 
-    def _representations(self, *terms: Any) -> tuple[Chart, list[Representation]]:
+    def _representations(self, *terms: Sequence[SageElement]) -> tuple[Chart, list[Representation]]:
         if not all(isinstance(term, tuple | list) and len(term) == 3 for term in terms):
             raise TelescopeError("a multiplicative representation is a triple (kernel, shell, start)")
         chart, result = Chart(self._conjugation, *(f for term in terms for f in term[:2])), []
@@ -230,7 +234,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
             result.append(Representation(kernel, shell, start))
         return chart, result
 
-    def minimal_representation(self, term: Any) -> tuple[Any, Any, Any]:
+    def minimal_representation(self, term: Sequence[SageElement]) -> tuple[SageElement, SageElement, SageElement]:
         r"""
         Return the minimal multiplicative representation of a sequence: that whose kernel has the least degrees.
 
@@ -248,7 +252,9 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         kernel, shell, start = representations.minimal(chart.sigma, given)
         return chart.function(kernel), chart.function(shell), ZZ(start)
 
-    def sum_of_terms(self, first: Any, second: Any) -> tuple[Any, Any, Any]:
+    def sum_of_terms(
+        self, first: Sequence[SageElement], second: Sequence[SageElement]
+    ) -> tuple[SageElement, SageElement, SageElement]:
         r"""
         Return a multiplicative representation of the sum of two similar sequences; see :meth:`minimal_representation`.
 
@@ -267,14 +273,14 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
 register("difference field", lambda x: isinstance(x, DifferenceField), lambda x: x._state, DifferenceField)
 
 
-def _variable(field: Any, name: str) -> Any:
+def _variable(field: SageParent, name: str) -> SageElement:
     parent = field.ring()
     while name not in parent.variable_names():
         parent = parent.base_ring()
     return field(parent.gen(parent.variable_names().index(name)))
 
 
-def _integer(x: Any) -> int:
+def _integer(x: SupportsIndex) -> int:
     try:
         return operator.index(x)
     except TypeError:

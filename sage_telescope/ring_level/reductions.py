@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.factored import Factored
-from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.protocols import SageElement
+from ..arithmetic.rational import total
 from ..difference import normal_forms
 from ..errors import TelescopeError
 from ..reduction.reducer import Poles, fraction
@@ -22,7 +21,7 @@ class Reductions:
 
     _conjugation: Conjugation
 
-    def _forms(self, kernel: Any, *elements: Any, standard: bool = True) -> tuple[Chart, ResidualForms]:
+    def _forms(self, kernel: SageElement, *elements: SageElement, standard: bool = True) -> tuple[Chart, ResidualForms]:
         """Return the chart of the ``elements``, followed by the kernel, and the reduction for that."""
         chart = Chart(self._conjugation, *elements, kernel)
         factored = chart.factored(-1)
@@ -34,7 +33,7 @@ class Reductions:
             raise TelescopeError(f"the kernel {kernel} is not standard; take one from standard_kernel")
         return chart, ResidualForms(chart.sigma, factored)
 
-    def canonical_representation(self, f: Any) -> tuple[Any, Any, Any]:
+    def canonical_representation(self, f: SageElement) -> tuple[SageElement, SageElement, SageElement]:
         r"""
         Return the ``(polynomial, special, normal)`` parts, whose sum is ``f``.
 
@@ -50,12 +49,12 @@ class Reductions:
         chart, forms = self._forms(1, f)
         polynomial, normal, special = forms.reducer.partial_fractions(Factored.of(chart.elements[0]))
 
-        def part(poles: Poles) -> Any:
+        def part(poles: Poles) -> SageElement:
             return chart.function(total(chart.ring, (fraction(a, p, m) for p, (a, m) in poles.items())))
 
         return chart.polynomial(polynomial), part(special), part(normal)
 
-    def normal_reduction(self, f: Any, kernel: Any) -> tuple[Any, Any, Any]:
+    def normal_reduction(self, f: SageElement, kernel: SageElement) -> tuple[SageElement, SageElement, SageElement]:
         r"""
         Return ``(g, h, rest)`` with `f = K\sigma(g) - g + h + rest`, for a reduced kernel `K = u/v`.
 
@@ -73,7 +72,7 @@ class Reductions:
         g, h, rest = map(chart.function, forms.normal(chart.elements[0]))
         return g, h, rest
 
-    def special_reduction(self, f: Any, kernel: Any) -> tuple[Any, Any]:
+    def special_reduction(self, f: SageElement, kernel: SageElement) -> tuple[SageElement, SageElement]:
         r"""
         Remove a special pole: return ``(g, b/v)`` with `f = K\sigma(g) - g + b/v` and a polynomial `b`.
 
@@ -92,7 +91,7 @@ class Reductions:
         g, rest = map(chart.function, forms.special(chart.elements[0]))
         return g, rest
 
-    def polynomial_reduction(self, f: Any, kernel: Any) -> tuple[Any, Any]:
+    def polynomial_reduction(self, f: SageElement, kernel: SageElement) -> tuple[SageElement, SageElement]:
         r"""
         Return ``(g, p/v)`` with `f = K\sigma(g) - g + p/v`, a polynomial `g`, and `p` in the standard complement.
 
@@ -111,7 +110,7 @@ class Reductions:
         g, rest = forms.polynomial(chart.elements[0])
         return chart.polynomial(g), chart.function(rest)
 
-    def standard_complement(self, kernel: Any) -> list[Any]:
+    def standard_complement(self, kernel: SageElement) -> list[SageElement]:
         r"""
         Return the monomials that span a complement of the polynomials `u\sigma(p) - vp`, for a standard kernel `u/v`.
 
@@ -125,7 +124,7 @@ class Reductions:
         chart, forms = self._forms(kernel)
         return [chart.polynomial(chart.sigma.variable**i) for i in forms.reducer.polynomials.complement]
 
-    def reduce(self, f: Any, kernel: Any = 1) -> tuple[Any, Any]:
+    def reduce(self, f: SageElement, kernel: SageElement = 1) -> tuple[SageElement, SageElement]:
         r"""
         Return ``(g, remainder)`` with `f = K\sigma(g) - g + remainder`, for a standard kernel `K = u/v`.
 
@@ -143,7 +142,7 @@ class Reductions:
         g, remainder = map(chart.function, forms.reduce(chart.elements[0]))
         return g, remainder
 
-    def linearize(self, r: Any, s: Any, kernel: Any) -> tuple[Any, Any]:
+    def linearize(self, r: SageElement, s: SageElement, kernel: SageElement) -> tuple[SageElement, SageElement]:
         r"""
         Return ``(g, t)`` with `s = K\sigma(g) - g + t`, such that all combinations of `r` and `t` are remainders.
 
@@ -163,7 +162,7 @@ class Reductions:
         g, t = map(chart.function, forms.reduce(chart.elements[1]))
         return g, t
 
-    def shell_reduction(self, f: Any, kernel: Any) -> tuple[Any, Any, Any]:
+    def shell_reduction(self, f: SageElement, kernel: SageElement) -> tuple[SageElement, SageElement, SageElement]:
         r"""
         Reduce the poles only: the algorithm dcert of Abramov and Petkovšek, and q-decomp of Chen, Hou and Mu.
 
@@ -185,7 +184,7 @@ class Reductions:
         new_kernel = chart.factored(-1) * w / chart.sigma.factored(w)
         return chart.function(g), chart.function(new_kernel), chart.function((h + rest) * w.expand())
 
-    def discrete_residues(self, f: Any) -> dict[tuple[Any, Any], Any]:
+    def discrete_residues(self, f: SageElement) -> dict[tuple[SageElement, SageElement], SageElement]:
         r"""
         Return the nonzero discrete residues. There are none if and only if `f = \sigma(g) - g` for a rational `g`.
 
@@ -203,5 +202,5 @@ class Reductions:
             {(y, 2): 3, (y^2 + 1, 1): -1/2*y}
         """
         chart = Chart(self._conjugation, f)
-        residues: dict[Any, RationalFunction] = discrete_residues(chart.sigma, Factored.of(chart.elements[0]))
+        residues = discrete_residues(chart.sigma, Factored.of(chart.elements[0]))
         return {(chart.polynomial(monic(p)), ZZ(j)): chart.polynomial(r) for (p, j), r in residues.items()}
