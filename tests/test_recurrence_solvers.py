@@ -17,6 +17,7 @@ from sage_telescope.arithmetic.number_fields import ring_containing
 from sage_telescope.arithmetic.rational import RationalFunction, common_denominator, product, total
 from sage_telescope.arithmetic.rings import Ring
 from sage_telescope.difference.automorphism import QShift, Shift
+from sage_telescope.ore.operator import Operator
 from sage_telescope.recurrences.hypergeometric_solutions import hypergeometric_solutions
 from sage_telescope.recurrences.polynomial_solutions import polynomial_solutions
 from sage_telescope.recurrences.rational_solutions import rational_solutions
@@ -33,7 +34,9 @@ def read(text, ring=RING):
 
 
 SHIFT, Q_SHIFT, HALVING = Shift(RING, X), QShift(RING, X, read("q")), QShift(RING, X, read("1/2"))
-SIGMAS = pytest.mark.parametrize("sigma", [SHIFT, Q_SHIFT, HALVING], ids=["shift", "q", "half"])
+SIGMAS = pytest.mark.parametrize(
+    "sigma", [SHIFT, SHIFT.power(3), Q_SHIFT, HALVING], ids=["shift", "stride", "q", "half"]
+)
 
 
 def apply(sigma, operator, y):
@@ -60,7 +63,7 @@ def rank(sigma, functions):
 
 def solved(sigma, operator):
     """The families, after a check that each solves the recurrence."""
-    families = list(hypergeometric_solutions(sigma, operator))
+    families = list(hypergeometric_solutions(Operator(sigma, operator)))
     for family in families:
         num, den = family.quotient()
         twisted = [a * r for a, r in zip(operator, shifts(sigma, num / den, len(operator)), strict=True)]
@@ -77,7 +80,7 @@ def dimension(families):
 def test_polynomial_solutions(sigma):
     known = [read("x^7 + a*x + 1"), read("x^2 - b")]
     operator = annihilator(sigma, [*(sigma(y) / y for y in known), read("3*x + 1")])
-    found = [y for y, _ in polynomial_solutions(sigma, operator)]
+    found = [y for y, _ in polynomial_solutions(Operator(sigma, operator))]
     assert [y.degree(X) for y in found] == [2, 7] and rank(sigma, known + found) == 2
 
 
@@ -85,10 +88,10 @@ def test_polynomial_solutions(sigma):
 def test_rational_solutions(sigma):
     known = [read("(x + a)/(x^3*(x^2 + b))"), 1 / (read("x - a") ** 2 * sigma(read("x - a"), 4))]
     operator = annihilator(sigma, [*(sigma(y) / y for y in known), read("(x + 3)/(x - b)")])
-    found = [y for y, _ in rational_solutions(sigma, operator)]
+    found = [y for y, _ in rational_solutions(Operator(sigma, operator))]
     assert len(found) == 2 == rank(sigma, found) == rank(sigma, known + found)
     padded = [read("0"), *map(sigma, operator), read("0")]
-    assert rank(sigma, known + [y for y, _ in rational_solutions(sigma, padded)]) == 2
+    assert rank(sigma, known + [y for y, _ in rational_solutions(Operator(sigma, padded))]) == 2
 
 
 @SIGMAS
@@ -96,9 +99,9 @@ def test_parametrised_right_hand_sides(sigma):
     operator, y = [read("x + a"), read("b"), read("x^2 + 1")], read("(x^4 + 1)/(x^2*(x + b))")
     stray = read("1/(x + a*b + 1)")
     sides = [stray, read("1/(x - 77*a)"), apply(sigma, operator, y) - stray * read("a")]
-    assert rational_solutions(sigma, operator, sides) == [(y, (read("a"), read("0"), read("1")))]
-    assert rational_solutions(sigma, operator, sides[:2]) == []
-    assert rational_solutions(sigma, [read("x")], [read("a")]) == [(read("a/x"), (read("1"),))]
+    assert rational_solutions(Operator(sigma, operator), sides) == [(y, (read("a"), read("0"), read("1")))]
+    assert rational_solutions(Operator(sigma, operator), sides[:2]) == []
+    assert rational_solutions(Operator(sigma, [read("x")]), [read("a")]) == [(read("a/x"), (read("1"),))]
 
 
 @SIGMAS
@@ -107,7 +110,9 @@ def test_solutions_similar_to_a_term(sigma, zeros):
     quotient, y = read("3*(x + 1)/(x*(x + a))"), read("(x + b)/(x + a)")
     operator = [*[read("0")] * zeros, read("x + 1"), read("1/(x + 7)"), read("x - b")]
     twisted = [a * r for a, r in zip(operator, shifts(sigma, quotient, len(operator)), strict=True)]
-    assert rational_solutions(sigma, operator, [apply(sigma, twisted, y)], Factored.of(quotient)) == [(y, (read("1"),))]
+    assert rational_solutions(Operator(sigma, operator), [apply(sigma, twisted, y)], Factored.of(quotient)) == [
+        (y, (read("1"),))
+    ]
 
 
 def test_number_field():
@@ -115,7 +120,7 @@ def test_number_field():
     sigma, x, root = Shift(ring, 1), read("x", ring), RationalFunction.number(ring, QQbar(2).sqrt())
     y = (x + root) / (x - root * 3)
     operator = annihilator(sigma, [sigma(y) / y, x * root + 1])
-    assert rank(sigma, [y, *(f for f, _ in rational_solutions(sigma, operator))]) == 1
+    assert rank(sigma, [y, *(f for f, _ in rational_solutions(Operator(sigma, operator)))]) == 1
     assert dimension(solved(sigma, operator)) == 2
     assert dimension(solved(sigma, [-root * (x * x + 1) * (x * x + x * 2 + 2), x * 0, x**0])) == 2
 
@@ -174,7 +179,7 @@ def test_classical_recurrences(sigma, coefficients, expected):
 def test_conjugate_solutions_with_one_behaviour(sigma):
     root, x = read("alpha"), sigma.variable
     quotients = [(x + s) * (x - s * 2 + 3) * (x + s + 5) for s in (root, -root)]
-    if sigma is not SHIFT:
+    if sigma.is_q_shift:
         quotients = [(x + s + 1) * (x * (s + 1) + 1) / (s + 1) for s in (root, -root)]
     operator = [
         total(RING, (c * 2 ** (i // 2) for i, c in enumerate(f.coefficients()) if c))
@@ -189,7 +194,7 @@ def test_conjugate_solutions_with_one_behaviour(sigma):
 def test_sections(sigma, modulus):
     quotients = [read("x + a"), read("2/(x + 1)")]
     operator = annihilator(sigma, quotients)
-    multiple, cofactor = section(sigma, operator, modulus)
+    multiple, cofactor = section(Operator(sigma, operator), modulus)
     for r in quotients:
         assert not total(RING, map(math.prod, zip(multiple, shifts(sigma, r, 2 * modulus + 1)[::modulus], strict=True)))
     y = read("1/(x + b)")
@@ -212,4 +217,4 @@ def test_sections(sigma, modulus):
     ],
 )
 def test_interlacing_moduli(sigma, coefficients, moduli):
-    assert interlacing_moduli(sigma, read(coefficients)) == moduli
+    assert interlacing_moduli(Operator(sigma, read(coefficients))) == moduli

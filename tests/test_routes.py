@@ -9,6 +9,7 @@ import pytest
 from flint import nmod_mat, nmod_poly
 
 from sage_telescope import TelescopeError, creative_telescoping, telescoper
+from sage_telescope.arithmetic.arrays import as_polynomial
 from sage_telescope.interface.hypergeometric_terms import quotients
 from sage_telescope.modular import grid_images as images
 from sage_telescope.modular import prime_fields
@@ -17,7 +18,7 @@ from sage_telescope.modular.points import Point
 from sage_telescope.modular.prime_fields import PrimeField, grids
 from sage_telescope.ore import grid_route as modular_route
 from sage_telescope.ore import plan, shifts
-from sage_telescope.ore.annihilator import Route, annihilator
+from sage_telescope.ore.annihilator import Route, first_relation
 from sage_telescope.telescoping.module import RemainderModule
 
 ORBIT_TERM = "binomial(n,k)^3/(2*n+3*k)"
@@ -73,8 +74,8 @@ def test_the_routes_agree_and_are_certified(term):
 @pytest.mark.parametrize("term", [ORBIT_TERM, "binomial(n,k)^6", "qbinomial(n,k,3)^2"])
 def test_grids_serve_any_shift_in_one_variable(term):
     module = RemainderModule(quotients(term, "k", "n"))
-    found = [annihilator(module.ring, module.shift, module.vector, Route(name)) for name in ("exact", "modular")]
-    assert found[0] == found[1]
+    found = [first_relation(shifts.Shifts(module, module.vector), Route(name)) for name in ("exact", "modular")]
+    assert found[0] == [as_polynomial(module.ring, table) for table in found[1]]
 
 
 @pytest.mark.parametrize("term", TERMS[1:7] + ["binomial(n,k)^3", "qbinomial(n,k,q)^2", "binomial(n,k)^2*sqrt(2)^k"])

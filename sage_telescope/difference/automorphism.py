@@ -14,16 +14,20 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial, Ring
 from ..errors import UndecidedError
+from .actions import Action
 
 
-class Automorphism(ABC):
+class Automorphism(Action, ABC):
     """An automorphism of infinite order that moves the variable ``index`` of ``ring`` and fixes the others."""
 
     is_q_shift: ClassVar[bool] = False
     """Whether this is the `q`-case. Code outside this folder asks in no other way."""
 
-    def __init__(self, ring: Ring, index: int) -> None:
-        self.ring, self.index = ring, index
+    def __init__(self, ring: Ring, index: int, q: RationalFunction) -> None:
+        super().__init__(ring)
+        self.index = index
+        self.q = q
+        """The factor of the variable in its image. For the shift it is 1."""
         self.variable = RationalFunction.variable(ring, index)
         self._images: dict[int, RationalFunction] = {}
         self._moved: dict[tuple[Irreducible, int], Factored] = {}
@@ -79,6 +83,17 @@ class Automorphism(ABC):
     def on(self, ring: Ring, indices: dict[int, int]) -> Automorphism:
         """Return the same automorphism after the variables are renamed into ``ring``."""
 
+    @abstractmethod
+    def power(self, m: int) -> Automorphism:
+        """Return the ``m``-th iterate, for ``m != 0``. Its summation index counts its own steps."""
+
+    @abstractmethod
+    def on_line(self, slope: int, offset: int) -> RationalFunction:
+        """Return the variable at the index ``slope*m + offset``, as a function of the variable at the index `m`."""
+
+    def _key(self) -> tuple[object, ...]:
+        return self.index, self.image()
+
     def image(self, steps: int = 1) -> RationalFunction:
         if steps not in self._images:
             self._images[steps] = self._image(steps)
@@ -97,6 +112,16 @@ class Automorphism(ABC):
             for factor, m in moved.factors.items():
                 factors[factor] = factors.get(factor, 0) + m * e
         return Factored(unit, factors)
+
+    def polynomials(self, polynomials: Sequence[Polynomial]) -> tuple[list[Polynomial], Factored]:
+        ring, image = self.ring, self.image()
+        moved = [ring.substitute(p, self.index, image.num, image.den) for p in polynomials]
+        if image.den.is_one():
+            return [p for p, _ in moved], Factored.one(ring)
+        # The base is a fraction. A polynomial of degree d leaves the d-th power of its denominator below.
+        degree = max([0, *(ring.degree(p, self.index) for p in polynomials)])
+        common = image.den**degree
+        return [p * (common / den) for p, den in moved], Factored.of(RationalFunction(ring, image.den)) ** degree
 
     def _move(self, p: Irreducible, steps: int) -> Factored:
         if (p, steps) not in self._moved:
@@ -163,27 +188,38 @@ class Automorphism(ABC):
 
 
 class Shift(Automorphism):
-    """The shift `y -> y + 1`. Only the constants are special."""
+    """The shift `y -> y + 1`, or its power `y -> y + step`. Only the constants are special."""
+
+    def __init__(self, ring: Ring, index: int, step: int = 1) -> None:
+        super().__init__(ring, index, RationalFunction.one(ring))
+        self.step = step
+
+    def power(self, m: int) -> Shift:
+        return self if m == 1 else Shift(self.ring, self.index, self.step * m)
+
+    def on_line(self, slope: int, offset: int) -> RationalFunction:
+        return self.variable * slope + self.at(offset)
 
     def _image(self, steps: int) -> RationalFunction:
-        return self.variable + steps
+        return self.variable + steps * self.step
 
     def _invariant(self, coefficients: list[Polynomial]) -> RationalFunction:
         return RationalFunction.quotient(self.ring, coefficients[-2], coefficients[-1])
 
     def _steps_between(self, a: RationalFunction, b: RationalFunction, degree: int, parts: int) -> Fraction | None:
         difference = (b - a).rational()
-        return None if difference is None else difference / degree
+        return None if difference is None else difference / (degree * self.step)
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
         moved, _ = self.ring.substitute(p.polynomial, self.index, self.image(steps).num, self.ring.one)
         return Factored.power(self.ring.irreducible(moved))
 
     def at(self, position: int) -> RationalFunction:
-        return RationalFunction.number(self.ring, position)
+        return RationalFunction.number(self.ring, position * self.step)
 
     def position(self, value: RationalFunction) -> int | None:
-        return value.integer()
+        integer = value.integer()
+        return None if integer is None or integer % self.step else integer // self.step
 
     def is_special(self, p: Irreducible) -> bool:
         return False
@@ -192,18 +228,24 @@ class Shift(Automorphism):
         d, difference = max(u.degree(self.index), v.degree(self.index)), u - v
         if difference.degree(self.index) == d:
             return d, None
-        exception = (-difference.coefficient(d - 1, self.index) / u.coefficient(d, self.index)).integer() if d else 0
+        # The leading terms cancel. The next one has the coefficient at(i)*u_d + (u - v)_(d-1), which one i can kill.
+        exception: int | None = 0
+        if d:
+            exception = self.position(-difference.coefficient(d - 1, self.index) / u.coefficient(d, self.index))
         return d - 1, exception if exception is not None and exception >= 0 else None
 
     def standardizing_power(self, u: RationalFunction, v: RationalFunction) -> int:
         return 0
 
     def direction(self, p: Irreducible, other: Automorphism) -> Fraction | None:
+        # A polynomial in l*n + m*k is one whose two partial derivatives have the constant ratio l/m.
         across, along = (p.polynomial.derivative(s.index) for s in (other, self))
-        return RationalFunction.quotient(self.ring, across, along).rational()
+        ratio = RationalFunction.quotient(self.ring, across, along).rational()
+        assert isinstance(other, Shift)
+        return None if ratio is None else ratio * other.step / self.step
 
     def on(self, ring: Ring, indices: dict[int, int]) -> Shift:
-        return Shift(ring, indices[self.index])
+        return Shift(ring, indices[self.index], self.step)
 
 
 class QShift(Automorphism):
@@ -211,9 +253,11 @@ class QShift(Automorphism):
 
     is_q_shift = True
 
-    def __init__(self, ring: Ring, index: int, q: RationalFunction) -> None:
-        super().__init__(ring, index)
-        self.q = q
+    def power(self, m: int) -> QShift:
+        return self if m == 1 else QShift(self.ring, self.index, self.q**m)
+
+    def on_line(self, slope: int, offset: int) -> RationalFunction:
+        return self.variable**slope * self.at(offset)
 
     def _image(self, steps: int) -> RationalFunction:
         return self.variable * self.q**steps

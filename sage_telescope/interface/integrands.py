@@ -11,7 +11,6 @@ from ..arithmetic.conversion import sage_fraction, tower_polynomial
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
-from ..ore import operator as ore
 from ..storage import Stored
 from ..syntax.from_sage import read
 from ..syntax.nodes import Call, Node, Power
@@ -62,7 +61,7 @@ class RationalIntegrand(Stored, kind="rational integrand"):
         return integration.residues(self._function)
 
     def _operator(self, residues: integration.Residues) -> Any:
-        coefficients = ore.primitive(integration.telescoper(self._function, residues))
+        coefficients = integration.telescoper(self._function, residues).polynomials()
         return differential_operator(self._function.ring, coefficients)
 
     def residues(self) -> dict[Any, Any]:

@@ -10,7 +10,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.scaled import expanded_sum
 from ..formulas.display import sequence_node
-from ..ore.operator import Operator
+from ..ore.lists import Operator
 from ..storage import Stored
 from ..sums.comparison import Verdict, compare, side_terms
 from ..sums.direct import Statement

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 from ..errors import TelescopeError
-from ..ore import operator as ore
+from ..ore.operator import Operator, lclm, minimal_operator
 from ..ore.splitting import commuting, components
 from ..storage import Stored
 from ..telescoping import order_bounds as bounds
@@ -72,7 +72,7 @@ def prescoper(term: Any, k: Any, n: Any, *, q: Any = None, algebra: Any = None, 
     """
     check_algorithm(algorithm, None, "reduction", "direct")
     module = RemainderModule(quotients(term, k, n, q))
-    return sage_operator(module, _prescoper(module, _class_factors(module, algorithm)), algebra)
+    return _for_user(module, _prescoper(module, _class_factors(module, algorithm)), algebra)
 
 
 def factored_telescoper(term: Any, k: Any, n: Any, *, q: Any = None, algebra: Any = None) -> FactoredTelescoper:
@@ -118,11 +118,11 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
         module = self._module = RemainderModule(term._quotients)
         factors = _class_factors(module, None)
         self._right = _prescoper(module, factors)
-        rest = ore.apply(self._right, module.shift, module.vector)
+        rest = self._right.apply(module, module.vector)
         parts = components(module.ring, commuting(symmetries(module)) if rest else [], rest).values()
-        self._left = sorted((ore.minimal_operator(module.ring, module.shift, part) for part in parts), key=len)
-        self.left = [sage_operator(module, x, algebra) for x in self._left]
-        self.right = [[sage_operator(module, x, algebra) for x in product] for product in factors]
+        self._left = sorted((minimal_operator(module, part) for part in parts), key=len)
+        self.left = [_for_user(module, x, algebra) for x in self._left]
+        self.right = [[_for_user(module, x, algebra) for x in product] for product in factors]
 
     def _state(self) -> dict[str, Any]:
         left, *right = ([portable(x, self._algebra) for x in factors] for factors in (self.left, *self.right))
@@ -138,8 +138,8 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
     def _expanded(self) -> Any:
         if not hasattr(self, "_module"):  # it was stored, with its factors alone
             return FactoredTelescoper(self._term, self._algebra).expand()
-        sigma = self._module.sigma_n
-        return sage_operator(self._module, ore.multiply(sigma, ore.lclm(sigma, self._left), self._right), self._algebra)
+        left = lclm(self._module.sigma_n, self._left)
+        return _for_user(self._module, left * self._right, self._algebra)
 
     def expand(self) -> Any:
         r"""
@@ -153,13 +153,13 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
         """
         return self._expanded
 
-    def _text(self, show: Any, lclm: str, brackets: str, times: str) -> str:
+    def _text(self, show: Any, name: str, brackets: str, times: str) -> str:
         def product(factors: list[Any]) -> str:
             return show(factors[0]) if len(factors) == 1 else times.join(brackets % show(x) for x in factors)
 
         def pieces(products: list[list[Any]]) -> list[Any]:
             if len(products) > 1:
-                return [lclm + brackets % ", ".join(map(product, products))]
+                return [name + brackets % ", ".join(map(product, products))]
             return [brackets % show(x) for factors in products for x in factors]
 
         products = [*([x] for x in self.left), *self.right]
@@ -174,8 +174,8 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
         return self._text(latex_summary, r"\operatorname{lclm}", r"\left(%s\right)", r" \cdot ")
 
 
-def sage_operator(module: RemainderModule, coefficients: ore.Operator, algebra: Any = None) -> Any:
-    return operator(module.sigma_n, module.term.frame.variables[1], ore.primitive(coefficients), algebra)
+def _for_user(module: RemainderModule, x: Operator, algebra: Any = None) -> Any:
+    return operator(module.sigma_n, module.term.frame.variables[1], x.polynomials(), algebra)
 
 
 def check_algorithm(algorithm: str | None, *known: str | None) -> None:
@@ -183,7 +183,7 @@ def check_algorithm(algorithm: str | None, *known: str | None) -> None:
         raise TelescopeError(f"unknown algorithm {algorithm!r}: use {' or '.join(repr(x) for x in known if x)}")
 
 
-def _class_factors(module: RemainderModule, algorithm: str | None) -> list[list[ore.Operator]]:
+def _class_factors(module: RemainderModule, algorithm: str | None) -> list[list[Operator]]:
     """Return the prescoper of each class of poles, as a list of factors."""
     return [
         prescopers.direct_factors(module, pole_class)
@@ -193,5 +193,5 @@ def _class_factors(module: RemainderModule, algorithm: str | None) -> list[list[
     ]
 
 
-def _prescoper(module: RemainderModule, factors: list[list[ore.Operator]]) -> ore.Operator:
-    return ore.lclm(module.sigma_n, [prescopers.product(module, product) for product in factors])
+def _prescoper(module: RemainderModule, factors: list[list[Operator]]) -> Operator:
+    return lclm(module.sigma_n, (reduce(Operator.__mul__, product) for product in factors))

@@ -12,11 +12,12 @@ from sage.rings.integer_ring import ZZ
 from ..arithmetic.conversion import tower_polynomial, tower_ring
 from ..arithmetic.rational import RationalFunction, total
 from ..errors import TelescopeError
-from ..ore import operator as ore
-from ..ore.splitting import Matrix, commuting, components
+from ..ore.operator import Operator
+from ..ore.splitting import Component, commuting, components
+from ..ore.vectors import Coordinates, Matrix, echelon
 from ..recurrences.endomorphisms import traceless_endomorphisms
 from ..storage import Stored
-from ..telescoping.module import RemainderModule, Vector
+from ..telescoping.module import RemainderModule
 from ..telescoping.symmetries import kernel_basis, symmetries
 from ..terms.multiples import multiple, ratio, restricted
 from .definite_sums import DefiniteSum, summand
@@ -55,11 +56,11 @@ class KernelSubmodule(Stored, kind="kernel submodule"):
 
     @cached_property
     def _identity(self) -> Matrix:
-        return {b: {b: self._module.sigma_n.variable**0} for b in kernel_basis(self._module)}
+        return {b: {b: RationalFunction.one(self._module.ring)} for b in kernel_basis(self._module)}
 
     @cached_property
     def _shift(self) -> Matrix:
-        return {b: self._module.shift(vector) for b, vector in self._identity.items()}
+        return {b: self._module.image(b) for b in self._identity}
 
     def _matrix(self, rows: Any) -> Any:
         ring, rows = self._module.ring, list(rows)
@@ -179,11 +180,11 @@ class KernelSubmodule(Stored, kind="kernel submodule"):
             sage: [part.nrows() for part in N.summands(algorithm='symmetries')]
             [3, 4]
         """
-        maps, spans = commuting(self._maps(algorithm)), dict[tuple, list[Vector]]()
+        maps, spans = commuting(self._maps(algorithm)), dict[Component, list[Coordinates]]()
         for vector in self._identity.values():
             for label, part in components(self._module.ring, maps, vector).items():
                 spans.setdefault(label, []).append(part)
-        return [self._matrix(rows) for rows in sorted(map(ore.echelon, spans.values()), key=len)]
+        return [self._matrix(rows) for rows in sorted(map(echelon, spans.values()), key=len)]
 
     def zero_sum_submodule(self, lo: Any, hi: Any) -> Any:
         r"""
@@ -205,17 +206,17 @@ class KernelSubmodule(Stored, kind="kernel submodule"):
             sage: N.coordinates(f'(-1)^k*binomial(n + 1, k)*binomial(3*k, n + 1) + 3*{F}') in Z.row_space()
             True
         """
-        module, rows = self._module, list[Vector]()
+        module, rows = self._module, list[Coordinates]()
         mixed = {b: module.sigma_n.variable**i for i, b in enumerate(self._identity)}
         for vector in (*self._identity.values(), *([mixed] if len(mixed) > 1 else [])):
-            new = ore.apply(self._recurrence(vector, lo, hi), module.shift, vector)
-            while len(larger := ore.echelon([*rows, new])) > len(rows):
+            new = self._recurrence(vector, lo, hi).apply(module, vector)
+            while len(larger := echelon([*rows, new])) > len(rows):
                 rows, new = larger, module.shift(new)
-        if any(len(self._recurrence(row, lo, hi)) > 1 for row in rows):
+        if any(self._recurrence(row, lo, hi).order > 0 for row in rows):
             raise self._unnatural(lo, hi)
         return self._matrix(rows)
 
-    def _recurrence(self, vector: Vector, lo: Any, hi: Any) -> ore.Operator:
+    def _recurrence(self, vector: Coordinates, lo: Any, hi: Any) -> Operator:
         """Return the shortest proved recurrence for the sum of an element."""
         module, term = self._module, self._term
         polynomial = total(module.ring, (module.function(b).expand() * c for b, c in vector.items()))
@@ -225,7 +226,7 @@ class KernelSubmodule(Stored, kind="kernel submodule"):
         if workspace.run(lambda total: bool(total.telescoped.rhs)):
             raise self._unnatural(lo, hi)
         operator = workspace.run(lambda total: total.relation.homogeneous().operator)
-        return [restricted(c, workspace.frame, module.term.frame) for c in operator]
+        return Operator(module.sigma_n, (restricted(c, workspace.frame, module.term.frame) for c in operator))
 
     def _unnatural(self, lo: Any, hi: Any) -> TelescopeError:
         return TelescopeError(

@@ -10,7 +10,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import QShift
-from ..ore.operator import Operator
+from ..ore.lists import Operator
 from ..sequences.reading import FramedSpace
 from ..syntax.nodes import Node
 from ..syntax.to_sage import expression

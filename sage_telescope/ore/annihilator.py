@@ -1,19 +1,19 @@
-"""The operator of least order that annihilates a vector of the remainder module."""
+"""The operator of least order that annihilates a vector of a module, and the choice of the route to it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ..arithmetic.arrays import Dense, as_polynomial
+from ..arithmetic.arrays import Dense
 from ..arithmetic.linear_algebra import dot, null_vector
-from ..arithmetic.rings import Polynomial, Ring
-from ..arithmetic.scaled import ScaledVector, primitive_products
+from ..arithmetic.rings import Polynomial
+from ..arithmetic.scaled import primitive_products
+from ..difference.automorphism import Automorphism
 from ..errors import InternalError, TelescopeError
-from ..telescoping.module import RemainderModule, Vector
 from .grid_route import modular_relation
 from .orbit_route import ShiftMatrix, orbit_relation
 from .plan import Plan, UnluckyError
@@ -44,38 +44,34 @@ class Route:
 AUTOMATIC = Route()
 
 
-def annihilator(
-    ring: Ring, shift: Callable[[Vector], Vector], vector: Vector, route: Route = AUTOMATIC
-) -> list[Polynomial]:
-    """Return the primitive coefficients of the first linear relation among the shifts of ``vector``."""
-    vectors = [vector]
+def annihilator(shifts: Shifts, route: Route = AUTOMATIC) -> Sequence[Polynomial | Dense]:
+    """
+    Return the primitive coefficients of the first linear relation among ``shifts``.
 
-    def scaled_shift(_: ScaledVector) -> ScaledVector:
-        vectors.append(shift(vectors[-1]))
-        return ScaledVector.of(ring, vectors[-1])
-
-    shifts = Shifts(ring, scaled_shift, ScaledVector.of(ring, vector))
-    return [as_polynomial(ring, c) for c in first_relation(shifts, route)]
-
-
-def term_annihilator(module: RemainderModule, shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]:
-    """Return the annihilator of the term of ``module``. Its exact ``shifts`` are computed only if they are needed."""
-    if _takes_orbit_route(module, route):
-        matrix = ShiftMatrix(module)
+    The modular routes give them as the ``Dense`` tables in which they were found, because those go to Sage faster
+    than polynomials do. The orbit route computes none of the exact shifts.
+    """
+    if (matrix := _orbit_matrix(shifts, route)) is not None:
         for _ in range(_ATTEMPTS // 2):
             with suppress(UnluckyError):
                 return orbit_relation(matrix, route.executor)
     return first_relation(shifts, route)
 
 
-def _takes_orbit_route(module: RemainderModule, route: Route) -> bool:
-    if route.algorithm == "exact" or not module.ring.is_rational or len(module.ring.gens) > 2:
-        return False
-    basis = module.closure(module.vector)
-    if route.algorithm:
-        return bool(basis)
-    entries = sum(len(module.image(element)[0]) for element in basis)
-    return len(basis) >= _LEAST_DIMENSION_FOR_ORBITS and entries >= _LEAST_ENTRIES_PER_COLUMN * len(basis)
+def _orbit_matrix(shifts: Shifts, route: Route) -> ShiftMatrix | None:
+    """Return the input of the orbit route, if that route applies and promises to be the fastest."""
+    module, vector, sigma = shifts.module, shifts.vector, shifts.module.action
+    if route.algorithm == "exact" or not module.ring.is_rational or not vector:
+        return None
+    # The route walks along the orbit of a number, so it needs an automorphism, and no variable but its own.
+    if not isinstance(sigma, Automorphism) or sigma.q.variables() or module.variables(vector) - {sigma.index}:
+        return None
+    if route.algorithm is None:  # the exact shifts are cheap in a small module, and under a sparse matrix
+        basis = module.closure(vector)
+        entries = sum(len(module.image(label)) for label in basis)
+        if len(basis) < _LEAST_DIMENSION_FOR_ORBITS or entries < _LEAST_ENTRIES_PER_COLUMN * len(basis):
+            return None
+    return ShiftMatrix(sigma, module, vector)
 
 
 def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]:

@@ -13,15 +13,17 @@ from flint import nmod, nmod_mat
 
 from ..arithmetic.arrays import Dense, Sparse
 from ..arithmetic.rational import RationalFunction, common_denominator
+from ..difference.automorphism import Automorphism
 from ..modular.batches import Batch
 from ..modular.lifting import Lifter
 from ..modular.orbit_images import SPARE_POINTS, Iteration, image, orbit
 from ..modular.points import Echelon, Point
 from ..modular.prime_fields import grids
 from ..modular.tasks import results
-from ..telescoping.module import RemainderModule
 from .grid_route import CONFIRMATIONS, MOST_REFUTATIONS, MOST_UNLUCKY_IMAGES
+from .modules import Module
 from .plan import UnluckyError
+from .vectors import Coordinates
 
 _FIRST_POINTS = 32
 
@@ -29,13 +31,13 @@ _FIRST_POINTS = 32
 class ShiftMatrix:
     """The matrix of `S_n` on the span of the shifts of a nonzero term, and the vector of the term."""
 
-    def __init__(self, module: RemainderModule) -> None:
-        self.ring, self.index = module.ring, module.sigma_n.index
-        basis, zero = module.closure(module.vector), RationalFunction(self.ring, self.ring.zero)
+    def __init__(self, sigma: Automorphism, module: Module, vector: Coordinates) -> None:
+        self.ring, self.index = module.ring, sigma.index
+        basis, zero = module.closure(vector), RationalFunction.zero(self.ring)
         self.dimension = len(basis)
-        self._matrix = _tables([module.image(b)[0].get(row, zero) for row in basis for b in basis])
-        self._vector = _tables([module.vector.get(row, zero) for row in basis])
-        b, a = (c.rational() or Fraction(0) for c in module.sigma_n.image().coefficients(self.index))
+        self._matrix = _tables([module.image(column).get(row, zero) for row in basis for column in basis])
+        self._vector = _tables([vector.get(row, zero) for row in basis])
+        b, a = (c.rational() or Fraction(0) for c in sigma.image().coefficients(self.index))
         self._step = a, b
 
     def _shifts(self, count: int) -> tuple[Point, Iterator[list[int]]]:

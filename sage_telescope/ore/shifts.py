@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
-from typing import Any
 
 from ..arithmetic.arrays import Dense, Evaluation, Sparse
 from ..arithmetic.factored import Factored
 from ..arithmetic.protocols import as_flint
-from ..arithmetic.rings import Irreducible, Polynomial, Ring
+from ..arithmetic.rings import Polynomial
 from ..arithmetic.scaled import ScaledVector
 from ..modular.points import Echelon, Point, random_prime
 from ..modular.randomness import choices
 from ..progress import report
+from .modules import Module
+from .vectors import Coordinates, Label
 
 _DEAR_TO_EVALUATE = 500_000
 
@@ -29,27 +30,22 @@ class Shifts:
     minors may share, beside those of the scales.
     """
 
-    def __init__(
-        self,
-        ring: Ring,
-        shift: Callable[[ScaledVector], ScaledVector],
-        vector: ScaledVector,
-        hints: Callable[[], Iterable[Irreducible]] = tuple,
-    ) -> None:
-        self.ring, self._shift, self.hints = ring, shift, cache(hints)
-        self.columns = [vector]
-        self.rows: list[Any] = []
-        self._tables: dict[tuple[int, Any], Sparse] = {}
+    def __init__(self, module: Module, vector: Coordinates) -> None:
+        self.module, self.vector, self.ring = module, vector, module.ring
+        self.hints = cache(module.hints)
+        self.columns = [module.scaled(vector)]
+        self.rows: list[Label] = []
+        self._tables: dict[tuple[int, Label], Sparse] = {}
 
     def column(self, j: int) -> ScaledVector:
         while len(self.columns) <= j:
-            self.columns.append(self._shift(self.columns[-1]))
+            self.columns.append(self.module.scaled_shift(self.columns[-1]))
         return self.columns[j]
 
     def find_order(self, small: bool) -> None:
         """Shift until the columns are dependent at a fresh point, which may be ``small``."""
         point = Point(self.ring, small)
-        echelon, support = Echelon(point.prime), set[Any]()
+        echelon, support = Echelon(point.prime), set[Label]()
         for j in itertools.count():
             report("shifts", j)
             entries = self.column(j).entries
@@ -60,15 +56,15 @@ class Shifts:
         self.rows = list(echelon.pivots)
         del self.columns[len(self.rows) + 1 :]
 
-    def entry(self, j: int, row: Any) -> Polynomial:
+    def entry(self, j: int, row: Label) -> Polynomial:
         return self.columns[j].entries.get(row, self.ring.zero)
 
-    def table(self, j: int, row: Any) -> Sparse:
+    def table(self, j: int, row: Label) -> Sparse:
         if (j, row) not in self._tables:
             self._tables[j, row] = Sparse.of(self.entry(j, row))
         return self._tables[j, row]
 
-    def other_rows(self) -> list[Any]:
+    def other_rows(self) -> list[Label]:
         return list({row: None for column in self.columns for row in column.entries if row not in self.rows})
 
     def variables(self) -> tuple[int, ...]:
@@ -88,7 +84,7 @@ class Shifts:
         degrees = [max(0, *(self.ring.degree(self.entry(j, row), variable) for row in self.rows)) for j in columns]
         return sum(degrees) - min(degrees)
 
-    def _value(self, j: int, row: Any, point: Point) -> int:
+    def _value(self, j: int, row: Label, point: Point) -> int:
         p = self.entry(j, row)
         if self.ring.is_rational and len(p) * p.total_degree() > _DEAR_TO_EVALUATE:
             return self.table(j, row).value(point.evaluation)

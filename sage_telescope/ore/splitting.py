@@ -3,49 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible, Ring
 from ..arithmetic.univariate import residue
-from .operator import Coordinates, Map, apply, combination, minimal_operator
+from ..difference.actions import Action
+from .modules import MatrixModule
+from .operator import Operator, minimal_operator
+from .vectors import Coordinates, Matrix, combination
 
-Matrix = dict[Any, Coordinates]
-"""A linear map, by the images of the basis elements."""
+Component = tuple[Irreducible, ...]
+"""The name of a primary component: one irreducible factor of the minimal polynomial of each map."""
 
 
-def linear_map(matrix: Matrix) -> Map:
-    return lambda vector: combination((c, matrix[label]) for label, c in vector.items())
+def _composition(first: Matrix, second: Matrix) -> Matrix:
+    return {label: combination((c, second[target]) for target, c in row.items()) for label, row in first.items()}
 
 
 def commuting(matrices: Iterable[Matrix]) -> list[Matrix]:
     """Keep each map that commutes with all that were kept before it."""
     kept: list[Matrix] = []
     for a in matrices:
-        if all(linear_map(a)(b[label]) == linear_map(b)(a[label]) for b in kept for label in a):
+        if all(_composition(a, b) == _composition(b, a) for b in kept):
             kept.append(a)
     return kept
 
 
-def components(ring: Ring, matrices: Sequence[Matrix], vector: Coordinates) -> dict[tuple, Coordinates]:
-    """
-    Return the nonzero projections of a vector to the common primary components of commuting endomorphisms.
-
-    A component is labelled by one irreducible factor of the minimal polynomial of each map.
-    """
-    parts: dict[tuple, Coordinates] = {(): vector} if vector else {}
+def components(ring: Ring, matrices: Sequence[Matrix], vector: Coordinates) -> dict[Component, Coordinates]:
+    """Return the nonzero projections of a vector to the common primary components of commuting endomorphisms."""
+    parts: dict[Component, Coordinates] = {(): vector} if vector else {}
     for matrix in matrices:
-        parts = {
-            (*label, p): piece for label, part in parts.items() for p, piece in _primary(ring, linear_map(matrix), part)
-        }
+        # An endomorphism is linear, so its polynomials are the operators of the trivial action.
+        module = MatrixModule(Action(ring), matrix)
+        parts = {(*name, p): piece for name, part in parts.items() for p, piece in _primary(module, part)}
     return parts
 
 
-def _primary(ring: Ring, function: Map, vector: Coordinates) -> Iterable[tuple[Irreducible, Coordinates]]:
+def _primary(module: MatrixModule, vector: Coordinates) -> Iterable[tuple[Irreducible, Coordinates]]:
     """Project by the partial fractions of the vector's minimal polynomial, whose coefficients are constants."""
-    y, coefficients = RationalFunction.variable(ring), minimal_operator(ring, function, vector)
-    minimal = Factored.of(total(ring, (c * y**i for i, c in enumerate(coefficients))))
+    y = RationalFunction.variable(module.ring)
+    minimal = Factored.of(total(module.ring, (c * y**i for i, c in enumerate(minimal_operator(module, vector)))))
     for p, e in minimal.numerator().factors.items():
+        # This polynomial is 1 modulo p^e and 0 modulo the other factors, so it projects to the component of p.
         others = minimal / Factored.power(p, e)
-        yield p, apply((others.expand() * residue(others**-1, p, e)).coefficients(), function, vector)
+        projector = others.expand() * residue(others**-1, p, e)
+        yield p, Operator(module.action, projector.coefficients()).apply(module, vector)

@@ -9,8 +9,9 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.linear_algebra import null_vector
 from ..arithmetic.rational import RationalFunction, primitive_part, total
 from ..difference.automorphism import Automorphism
-from ..ore.operator import Coordinates, Map, combination, echelon, minimal_operator
-from ..ore.splitting import Matrix
+from ..ore.modules import MatrixModule
+from ..ore.operator import minimal_operator
+from ..ore.vectors import Coordinates, Label, Matrix, combination, echelon
 from .rational_solutions import rational_solutions
 
 
@@ -24,21 +25,21 @@ def traceless_endomorphisms(sigma: Automorphism, shift: Matrix) -> list[Matrix]:
     labels, ring = list(shift), sigma.ring
     if len(labels) < 2:
         return []
-    entries, step = list(itertools.product(labels, repeat=2))[1:], _form_shift(sigma, shift)
+    entries, dual = list(itertools.product(labels, repeat=2))[1:], _linear_forms(sigma, shift)
     choices = random.Random(0)
     for degree in itertools.count():
         powers = [sigma.variable**i for i in range(degree + 1)]
         form = {entry: total(ring, (x * choices.randint(1, 9) for x in powers)) for entry in entries}
-        if len(operator := minimal_operator(ring, step, form)) > len(entries):
+        if (operator := minimal_operator(dual, form)).order == len(entries):
             break
-    solutions, forms = rational_solutions(sigma, operator), [form]
+    solutions, forms = rational_solutions(operator), [form]
     while solutions and len(forms) < len(entries):
-        forms.append(step(forms[-1]))
+        forms.append(dual.shift(forms[-1]))
     return [_matrix(sigma, labels, forms, solution.function) for solution in solutions]
 
 
-def _form_shift(sigma: Automorphism, shift: Matrix) -> Map:
-    """Return the shift on linear forms. The first diagonal entry is eliminated, since the trace is 0."""
+def _linear_forms(sigma: Automorphism, shift: Matrix) -> MatrixModule:
+    """Return the module of the linear forms in `X`. The first diagonal entry is eliminated, since the trace is 0."""
     labels, one = list(shift), sigma.variable**0
     joined = echelon({(0, j): c for j, c in shift[i].items()} | {(1, i): one} for i in labels)
     inverse = {i: {j: c for (side, j), c in row.items() if side} for i, row in zip(sorted(labels), joined, strict=True)}
@@ -47,10 +48,10 @@ def _form_shift(sigma: Automorphism, shift: Matrix) -> Map:
         image = {(a, b): c * inverse[b][j] for a, c in shift[i].items() for b in labels if j in inverse[b]}
         trace = (-image.get((labels[0], labels[0]), one * 0), {(a, a): one for a in labels})
         images[i, j] = combination([(one, image), trace])
-    return lambda form: combination((sigma(c), images[entry]) for entry, c in form.items())
+    return MatrixModule(sigma, images)
 
 
-def _matrix(sigma: Automorphism, labels: list, forms: list[Coordinates], y: RationalFunction) -> Matrix:
+def _matrix(sigma: Automorphism, labels: list[Label], forms: list[Coordinates], y: RationalFunction) -> Matrix:
     """Return a constant multiple of the matrix on which the forms take the values of ``y`` and its shifts."""
     ring, entries = sigma.ring, list(itertools.product(labels, repeat=2))[1:]
     rows = [[form.get(entry, y * 0) for entry in entries] + [-sigma(y, i)] for i, form in enumerate(forms)]

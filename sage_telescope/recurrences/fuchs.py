@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..arithmetic.extensions import Field
 from ..arithmetic.rational import RationalFunction
-from ..difference.local_behaviour import Asymptotics
+from .local_behaviour import Asymptotics
 
 _Partial = tuple[tuple[int, ...], int, Fraction]
 

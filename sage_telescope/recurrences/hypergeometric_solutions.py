@@ -20,11 +20,12 @@ from typing import Any, NamedTuple
 from ..arithmetic.extensions import Embedding, Field
 from ..arithmetic.rational import RationalFunction, product
 from ..difference.automorphism import Automorphism
-from ..difference.local_behaviour import Asymptotics, Operator
 from ..errors import UndecidedError
+from ..ore.operator import Operator
 from ..size_limits import limits
 from .fuchs import Choice, balanced_growths
-from .polynomial_solutions import cleared, integer_roots, polynomial_solutions
+from .local_behaviour import Asymptotics
+from .polynomial_solutions import integer_roots, polynomial_solutions
 from .rank_tests import Images
 from .singularities import Singularity, singularities, trimmed
 
@@ -75,34 +76,35 @@ class _Place(NamedTuple):
     parent: int = 0
 
 
-def with_root(sigma: Automorphism) -> tuple[Automorphism, Embedding]:
-    """Return ``sigma`` on a ring with a new main variable, for algebraic elements, and the map to that ring."""
-    ring = sigma.ring.with_names(("alpha", *sigma.ring.names))
-    indices = {i: i + 1 for i in range(len(sigma.ring.gens))}
-    return sigma.on(ring, indices), lambda f: f.project(ring, indices)
+def with_root(operator: Operator) -> Operator:
+    """Return the operator over a ring with a new main variable, which is spare for algebraic elements."""
+    ring = operator.ring.with_names(("alpha", *operator.ring.names))
+    indices = {i: i + 1 for i in range(len(operator.ring.gens))}
+    return Operator(operator.sigma.on(ring, indices), (a.project(ring, indices) for a in operator))
 
 
 def ground_field(sigma: Automorphism) -> Field:
-    """Return the field of the parameters, for an automorphism that :func:`with_root` gave."""
+    """Return the field of the parameters, for an automorphism on a ring whose main variable is spare."""
     return Field(sigma.ring.irreducible(sigma.ring.gens[0]), sigma.index)
 
 
-def hypergeometric_solutions(sigma: Automorphism, operator: Operator) -> Iterator[Family]:
+def hypergeometric_solutions(operator: Operator) -> Iterator[Family]:
     """
     Yield families which, with their conjugates, span all hypergeometric solutions. Rational ones tend to be early.
 
     The main variable of the ring must be spare (:func:`with_root`). Two families are dissimilar, but where a
     singular polynomial was split, one may be a conjugate of another.
     """
-    operator = cleared(trimmed(sigma, operator)[0])[0]
-    return _Search(sigma, operator).families() if len(operator) > 1 else iter(())
+    operator = trimmed(operator)[0].primitive()
+    return _Search(operator).families() if operator.order > 0 else iter(())
 
 
 class _Search:
-    def __init__(self, sigma: Automorphism, operator: Operator) -> None:
+    def __init__(self, operator: Operator) -> None:
+        sigma = operator.sigma
         self.sigma, self.operator, self.local = sigma, operator, Asymptotics.of(sigma)
         self.index, self.x = sigma.index, sigma.variable
-        self.orbits = singularities(sigma, operator)
+        self.orbits = singularities(operator)
         self._images: dict[Field, tuple[Images, list[Any]]] = {}
 
     def families(self) -> Iterator[Family]:
@@ -187,7 +189,7 @@ class _Search:
             if (degree := degree - sum(f.degree(self.index) * i * e for f, i, e in shifts)) >= 0:
                 factors = {field.monic(self.sigma(f, i)): e for f, i, e in shifts}
                 factors |= {self.x: behaviour.special} if behaviour.special else {}
-                family = Family(field, behaviour.base / local.scale**degree, factors)
+                family = Family(field, behaviour.base / self.sigma.q**degree, factors)
                 if polynomials := self._polynomials(family, degree):
                     yield replace(family, polynomials=polynomials)
 
@@ -205,5 +207,5 @@ class _Search:
         )
         if images.is_injective(images.twisted(operator, num, den), degree):
             return []
-        twisted = [field.reduce(a) for a in self.local.twisted(self.operator, *family.quotient())]
-        return [y for y, _ in polynomial_solutions(self.sigma, twisted, field=field)]
+        twisted = self.operator.twisted(*family.quotient()).map(field.reduce)
+        return [y for y, _ in polynomial_solutions(twisted, field=field)]

@@ -9,22 +9,23 @@ from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, primitive_part, total
 from ..difference.automorphism import Automorphism
-from ..difference.local_behaviour import Asymptotics, Operator
+from ..ore.operator import Operator
 from ..size_limits import limits
+from .local_behaviour import Asymptotics
 from .rank_tests import Images
 
 
-class Solution(NamedTuple):
+class ParametrizedSolution(NamedTuple):
     """The operator takes ``function`` to the combination of the right-hand sides with these ``constants``."""
 
     function: RationalFunction
     constants: tuple[RationalFunction, ...]
 
 
-def cleared(operator: Operator, sides: Operator = ()) -> tuple[list[RationalFunction], list[RationalFunction]]:
+def cleared(operator: Operator, sides: Sequence[RationalFunction] = ()) -> tuple[Operator, list[RationalFunction]]:
     """Return an equation in coprime polynomials."""
-    entries = [RationalFunction(operator[0].ring, p) for p in primitive_part([*sides, *operator])[0]]
-    return entries[len(sides) :], entries[: len(sides)]
+    entries = [RationalFunction(operator.ring, p) for p in primitive_part([*sides, *operator])[0]]
+    return Operator(operator.action, entries[len(sides) :]), entries[: len(sides)]
 
 
 def integer_roots(sigma: Automorphism, f: RationalFunction, field: Field | None = None) -> dict[int, int]:
@@ -36,8 +37,8 @@ def integer_roots(sigma: Automorphism, f: RationalFunction, field: Field | None 
 
 
 def polynomial_solutions(
-    sigma: Automorphism, operator: Operator, sides: Sequence[RationalFunction] = (), field: Field | None = None
-) -> list[Solution]:
+    operator: Operator, sides: Sequence[RationalFunction] = (), field: Field | None = None
+) -> list[ParametrizedSolution]:
     """
     Return a basis of the polynomials `y` and constants `c` with ``operator(y) = sum(c[i]*sides[i])``.
 
@@ -45,6 +46,7 @@ def polynomial_solutions(
     solution the last nonzero constant is 1, at a place of its own. With a ``field``, all must be in its
     canonical form, and the solutions are over it.
     """
+    sigma = operator.sigma
     operator, sides = cleared(operator, sides)
     excess, indicial = Asymptotics.of(sigma).indicial(operator)
     degree = max([-1, *integer_roots(sigma, indicial, field), *(f.degree(sigma.index) - excess for f in sides if f)])
@@ -53,12 +55,12 @@ def polynomial_solutions(
     if images.is_injective([images(a) for a in operator], degree, [images(f) for f in sides]):
         return []
     zero, one = sigma.variable * 0, sigma.variable**0
-    rows, terms = [], operator
+    rows, terms = [], list(operator)
     for i in range(degree + 1):
         rows.append([total(sigma.ring, terms), sigma.variable**i, *[zero] * len(sides)])
         terms = [a * sigma.image(j) for j, a in enumerate(terms)]
     rows += [[-f, zero, *(one if j == i else zero for j in range(len(sides)))] for i, f in enumerate(sides)]
-    return [Solution(y, tuple(constants)) for _, y, *constants in _relations(rows, sigma.index, field)]
+    return [ParametrizedSolution(y, tuple(constants)) for _, y, *constants in _relations(rows, sigma.index, field)]
 
 
 def _relations(rows: list[list[RationalFunction]], index: int, field: Field | None) -> list[list[RationalFunction]]:

@@ -11,6 +11,7 @@ from ..arithmetic.extensions import Field
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import Automorphism
 from ..modular.points import Point
+from ..ore.operator import twist_factors
 
 
 class Images:
@@ -33,13 +34,11 @@ class Images:
     def __call__(self, f: RationalFunction) -> Any:
         return self._univariate(f, self.index)
 
-    def twisted(self, operator: Sequence[Any], num: Any, den: Any) -> list[Any]:
-        """Return the image of the operator for `y`, given that for `y` times a term with the quotient ``num/den``."""
-        result = list(operator)
-        for j in range(len(operator) - 1):
-            result = [a * (num if i > j else den) for i, a in enumerate(result)]
-            num, den = num.compose(self.step), den.compose(self.step)
-        return result
+    def twisted(self, coefficients: Sequence[Any], num: Any, den: Any) -> list[Any]:
+        """Return the image of :meth:`.Operator.twisted`, from the images of its input."""
+        one = nmod_poly([1], self.point.prime)
+        factors = twist_factors(lambda f: f.compose(self.step), len(coefficients) - 1, one, num, den)
+        return [c * factor for c, factor in zip(coefficients, factors, strict=True)]
 
     def is_injective(self, operator: Sequence[Any], degree: int, others: Sequence[Any] = ()) -> bool:
         """Tell whether the images of `1, x, ..., x^degree` and the ``others`` are linearly independent."""

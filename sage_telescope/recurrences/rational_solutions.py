@@ -4,46 +4,53 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from operator import mul
 
 from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.rational import RationalFunction, primitive_part
 from ..arithmetic.rings import Irreducible
-from ..difference.automorphism import Automorphism
-from ..difference.local_behaviour import Asymptotics, Operator
+from ..ore.operator import Operator, twist_factors
 from ..size_limits import limits
-from .polynomial_solutions import Solution, cleared, integer_roots, polynomial_solutions
+from .local_behaviour import Asymptotics
+from .polynomial_solutions import ParametrizedSolution, cleared, integer_roots, polynomial_solutions
 from .singularities import singularities, trimmed
 
 
 def rational_solutions(
-    sigma: Automorphism, operator: Operator, sides: Sequence[RationalFunction] = (), kernel: Factored | None = None
-) -> list[Solution]:
+    operator: Operator, sides: Sequence[RationalFunction] = (), kernel: Factored | None = None
+) -> list[ParametrizedSolution]:
     """
     Return a basis of the rational functions `y` and constants `c` with ``operator(y) = sum(c[i]*sides[i])``.
 
     The homogeneous solutions come first. In each other one the last nonzero constant is 1, at a place of its own.
     With a ``kernel``, `y` and the sides are all meant as multiples of a term that has this quotient.
     """
-    one = Factored.one(sigma.ring)
-    operator, steps = trimmed(sigma, operator)
+    sigma, ring = operator.sigma, operator.ring
+    operator, steps = trimmed(operator)
     polynomials, content = primitive_part(operator)
-    operator = [RationalFunction(sigma.ring, p) for p in polynomials]
-    shifts = [sigma.factored(kernel or one, j) for j in range(steps, len(operator) - 1)]
-    scales = list(itertools.accumulate(shifts, mul, initial=one))[-steps:]
+    operator = Operator(sigma, (RationalFunction(ring, p) for p in polynomials))
     sides = [sigma(f, steps) / content for f in sides]
-    twisted = [a * scale.expand() for a, scale in zip(operator, scales, strict=True)]
-    fractions = [*scales, *(Factored.of(RationalFunction(f.ring, f.den)) ** -1 for f in sides)]
-    common = common_part(fractions).part(lambda _, e: e < 0) ** -1
-    ends = [Factored.of(operator[j]) * scales[j] * common for j in (0, -1)]
-    inverse = (_normal_denominator(sigma, operator, ends) * _special_denominator(sigma, twisted, sides)) ** -1
-    scaled = [a * sigma.factored(inverse, j).expand() for j, a in enumerate(twisted)]
-    return [Solution(y * inverse.expand(), c) for y, c in polynomial_solutions(sigma, scaled, sides)]
+
+    # Divide the equation by the term. Trimming has moved it back by -steps, so the twist starts that far back too.
+    one = Factored.one(ring)
+    twists = twist_factors(sigma.factored, operator.order - steps, one, sigma.factored(kernel or one, steps))[-steps:]
+    twisted = Operator(sigma, (a * twist.expand() for a, twist in zip(operator, twists, strict=True)))
+
+    # The poles of a solution are bounded by the two end coefficients, once the equation is free of fractions.
+    # They are put together from factored parts, since their expanded form would be dear to factor.
+    fractions = [*twists, *(Factored.of(RationalFunction(ring, f.den)) ** -1 for f in sides)]
+    common_denominator = common_part(fractions).part(lambda _, e: e < 0) ** -1
+    ends = [Factored.of(operator[j]) * twists[j] * common_denominator for j in (0, -1)]
+    inverse = (_normal_denominator(operator, ends) * _special_denominator(twisted, sides)) ** -1
+
+    # Every solution is a polynomial over that universal denominator.
+    for_numerator = Operator(sigma, (a * sigma.factored(inverse, j).expand() for j, a in enumerate(twisted)))
+    return [ParametrizedSolution(y * inverse.expand(), c) for y, c in polynomial_solutions(for_numerator, sides)]
 
 
-def _normal_denominator(sigma: Automorphism, operator: Operator, ends: Sequence[Factored]) -> Factored:
-    result = Factored.one(sigma.ring)
-    for orbit in singularities(sigma, operator, ends):
+def _normal_denominator(operator: Operator, ends: Sequence[Factored]) -> Factored:
+    """Return a multiple of the normal part of the denominator of every solution."""
+    sigma, result = operator.sigma, Factored.one(operator.ring)
+    for orbit in singularities(operator, ends):
         exponents, multiplicity, factors = orbit.least_quotient(0), 0, dict[Irreducible, int]()
         for low, high in itertools.pairwise(exponents):
             if multiplicity := multiplicity + exponents[low]:
@@ -53,8 +60,10 @@ def _normal_denominator(sigma: Automorphism, operator: Operator, ends: Sequence[
     return result
 
 
-def _special_denominator(sigma: Automorphism, operator: Operator, sides: Operator) -> Factored:
-    local, (operator, sides) = Asymptotics.of(sigma), cleared(operator, sides)
+def _special_denominator(operator: Operator, sides: Sequence[RationalFunction]) -> Factored:
+    """Return the highest power of the variable that a denominator can hold, where the variable is special."""
+    sigma, local = operator.sigma, Asymptotics.of(operator.sigma)
+    operator, sides = cleared(operator, sides)
     if (special := local.special_indicial(operator)) is None:
         return Factored.one(sigma.ring)
     excess, indicial = special

@@ -2,40 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ..arithmetic.extensions import Field
 from ..arithmetic.rational import RationalFunction, total
-from ..difference.automorphism import Automorphism
-from ..difference.local_behaviour import Asymptotics, Edge, Operator
-from ..ore.operator import Coordinates, cofactor, combination, minimal_operator
+from ..ore.modules import MatrixModule
+from ..ore.operator import Operator, minimal_operator
+from ..ore.vectors import Coordinates
 from .hypergeometric_solutions import ground_field, with_root
-from .polynomial_solutions import cleared, integer_roots
+from .local_behaviour import Asymptotics, Edge
+from .polynomial_solutions import integer_roots
 from .singularities import trimmed
 
 
-def section(
-    sigma: Automorphism, operator: Operator, modulus: int
-) -> tuple[list[RationalFunction], list[RationalFunction]]:
+def section(operator: Operator, modulus: int) -> tuple[Operator, Operator]:
     """
     Return the least left multiple of an operator that is a polynomial in ``sigma^modulus``, and the cofactor.
 
-    The first list holds the coefficients of `1, sigma^modulus, ...`. The last coefficient of ``operator`` is nonzero.
+    The action of the multiple is ``sigma.power(modulus)``, and that of the cofactor is ``sigma``.
     """
-    ring, order, one = sigma.ring, len(operator) - 1, sigma.variable**0
-    if modulus == 1 or not order:
-        return list(operator), [one]
-    companion = {i: -a / operator[-1] for i, a in enumerate(operator[:-1])}
+    sigma = operator.sigma
+    if modulus == 1 or not operator.order:
+        return Operator(sigma.power(modulus), operator), Operator.one(sigma)
+    companion, solution = operator.companion()
 
-    def shift(vector: Coordinates) -> Coordinates:
-        for _ in range(modulus):
-            vector = combination((sigma(c), {i + 1: one} if i + 1 < order else companion) for i, c in vector.items())
+    def image(label: int) -> Coordinates:
+        vector = companion.image(label)
+        for _ in range(modulus - 1):
+            vector = companion.shift(vector)
         return vector
 
-    multiple = minimal_operator(ring, shift, {0: one})
-    spread = [f for c in multiple for f in (c, *[one * 0] * (modulus - 1))][: 1 - modulus]
-    return multiple, cofactor(sigma, spread, list(operator))
+    multiple = minimal_operator(MatrixModule(sigma.power(modulus), image), solution)
+    spread = [RationalFunction.zero(sigma.ring)] * (modulus * multiple.order + 1)
+    spread[::modulus] = multiple
+    return multiple, Operator(sigma, spread).cofactor(operator)
 
 
-def interlacing_moduli(sigma: Automorphism, operator: Operator) -> list[int]:
+def interlacing_moduli(operator: Operator) -> list[int]:
     """
     Return moduli above 1 whose least common multiple `M` serves for all solutions by residue class.
 
@@ -45,16 +48,15 @@ def interlacing_moduli(sigma: Automorphism, operator: Operator) -> list[int]:
     the order; and at each fixed point, `m` behaviours differ only by the `m`-th roots of unity. Where `sigma` has the
     identity as a limit, the binomial divides the limit of the operator, which is an ordinary polynomial.
     """
-    sigma, lift = with_root(sigma)
-    operator = cleared(trimmed(sigma, [lift(a) for a in operator])[0])[0]
-    local = Asymptotics.of(sigma)
+    operator = trimmed(with_root(operator))[0].primitive()
+    local = Asymptotics.of(operator.sigma)
     polygons = [local.edges(operator, sign) for sign in ((1, -1) if local.special_indicial(operator) else (1,))]
-    limit, spare = local.classical_limit(operator), RationalFunction.variable(sigma.ring)
+    limit, spare = local.classical_limit(operator), RationalFunction.variable(operator.ring)
     moduli = [m for m in range(2, len(operator)) if limit is None or _has_binomial_roots(limit, m, spare)]
     return [m for m in moduli if all(any(_is_symmetric(local, edge, m) for edge in edges) for edges in polygons)]
 
 
-def _has_binomial_roots(coefficients: Operator, modulus: int, x: RationalFunction) -> bool:
+def _has_binomial_roots(coefficients: Sequence[RationalFunction], modulus: int, x: RationalFunction) -> bool:
     """Tell whether the polynomial in ``x`` with these coefficients has a factor `x^modulus - r`, `r` algebraic."""
     parts = [total(x.ring, (c * x**j for j, c in enumerate(coefficients[r::modulus]))) for r in range(modulus)]
     return x.ring.degree(x.ring.content([f.num for f in parts]), *x.variables()) > 0

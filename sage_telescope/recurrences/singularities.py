@@ -11,7 +11,7 @@ from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible
 from ..arithmetic.univariate import remainder
 from ..difference.automorphism import Automorphism
-from ..difference.local_behaviour import Operator
+from ..ore.operator import Operator
 
 _LONGEST_PASSAGE = 40
 """Solutions are not followed through an orbit over more steps than this. That only leaves more types to try."""
@@ -25,11 +25,14 @@ class Singularity:
     The *growth* of a hypergeometric solution is the sum of the exponents of its quotient along the orbit.
     """
 
-    sigma: Automorphism
     operator: Operator
     origin: Irreducible
     trailing: dict[int, int]
     leading: dict[int, int]
+
+    @property
+    def sigma(self) -> Automorphism:
+        return self.operator.sigma
 
     @property
     def degree(self) -> int:
@@ -37,7 +40,7 @@ class Singularity:
 
     def least_quotient(self, growth: int) -> dict[int, int]:
         """Return the exponents, by offset, of the quotient of a term that divides all solutions of this growth."""
-        order = len(self.operator) - 1
+        order = self.operator.order
 
         def valuation(offset: int) -> int:
             from_below = growth - sum(e for i, e in self.trailing.items() if i <= offset)
@@ -57,21 +60,21 @@ class Singularity:
         offsets = range(min([*self.trailing, *self.leading]), max([*self.trailing, *self.leading]) + 1)
         if len(offsets) > _LONGEST_PASSAGE:
             return self.conceivable_growths
-        above, below, order = sum(self.trailing.values()), sum(self.leading.values()), len(self.operator) - 1
+        above, below, order = sum(self.trailing.values()), sum(self.leading.values()), self.operator.order
         least = self._passage(self.operator, offsets[::-1], below - (below - above) // order) - below
         most = above - self._passage(self.operator[::-1], offsets, above - (above - below) // order)
         return range(least, most + 1)
 
-    def _passage(self, operator: Operator, offsets: range, precision: int) -> int:
+    def _passage(self, coefficients: Sequence[RationalFunction], offsets: range, precision: int) -> int:
         """Return the valuation of a product of companion matrices without denominators, or else ``precision``."""
-        ring, index, order = self.sigma.ring, self.sigma.index, len(operator) - 1
+        ring, index, order = self.sigma.ring, self.sigma.index, self.operator.order
         swap = {i: i for i in range(len(ring.gens))} | {0: index, index: 0}
         prime = RationalFunction(ring, self.origin.polynomial).project(ring, swap)
         modulus = prime.num**precision
-        longest = 2 * max(ring.degree(modulus), *(a.degree(index) for a in operator))
+        longest = 2 * max(ring.degree(modulus), *(a.degree(index) for a in coefficients))
         rows = [[prime**0 * int(i == j) for j in range(order)] for i in range(order)]
         for offset in offsets:
-            *lower, top = (self.sigma(a, -offset).project(ring, swap) for a in operator)
+            *lower, top = (self.sigma(a, -offset).project(ring, swap) for a in coefficients)
             last = [-total(ring, (a * row[j] for a, row in zip(lower, rows, strict=True))) for j in range(order)]
             rows = [*([f * top for f in row] for row in rows[1:]), last]
             rows = [[f if f.degree() <= longest else remainder(f, modulus) for f in row] for row in rows]
@@ -79,13 +82,14 @@ class Singularity:
         return next((i for i, p in enumerate(powers) if any(f.num % p for row in rows for f in row)), precision)
 
 
-def singularities(sigma: Automorphism, operator: Operator, ends: Sequence[Factored] = ()) -> list[Singularity]:
+def singularities(operator: Operator, ends: Sequence[Factored] = ()) -> list[Singularity]:
     """Return the singular orbits of a trimmed operator in polynomials. Its two ``ends`` may be given factored."""
-    trailing, leading = map(sigma.orbits, ends or (Factored.of(operator[0]), Factored.of(operator[-1])))
-    return [Singularity(sigma, operator, p, trailing.get(p, {}), leading.get(p, {})) for p in {**trailing, **leading}]
+    ends = ends or (Factored.of(operator[0]), Factored.of(operator.leading))
+    trailing, leading = map(operator.sigma.orbits, ends)
+    return [Singularity(operator, p, trailing.get(p, {}), leading.get(p, {})) for p in {**trailing, **leading}]
 
 
-def trimmed(sigma: Automorphism, operator: Operator) -> tuple[list[RationalFunction], int]:
-    """Drop the zeros at both ends. Return the operator, and the power of ``sigma`` that was applied on the left."""
-    places = [j for j, a in enumerate(operator) if a]
-    return [sigma(a, -places[0]) for a in operator[places[0] : places[-1] + 1]], -places[0]
+def trimmed(operator: Operator) -> tuple[Operator, int]:
+    """Return the operator `sigma^steps * operator` whose coefficient of order 0 is nonzero, and ``steps <= 0``."""
+    sigma, zeros = operator.sigma, next(j for j, a in enumerate(operator) if a)
+    return Operator(sigma, (sigma(a, -zeros) for a in operator[zeros:])), -zeros

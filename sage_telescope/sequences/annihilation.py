@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from ..arithmetic.rational import RationalFunction, total
 from ..errors import TelescopeError
-from ..ore.operator import Coordinates, Operator, minimal_operator
+from ..ore.lists import Operator, minimal_operator
+from ..ore.vectors import Coordinates
 from .closed import ClosedSequence, SequenceSpace
 
 
@@ -33,7 +34,7 @@ def sequence_annihilator(sequence: ClosedSequence) -> Operator:
             pieces.append(space.in_class({kernel: rational}, modulus, residue, 0))
         return vector(space.total(pieces).shifted())
 
-    return minimal_operator(space.ring, shift, vector(sequence))
+    return minimal_operator(space.sigma, shift, vector(sequence))
 
 
 def _coordinates(space: SequenceSpace, f: RationalFunction, modulus: int, residue: int) -> list[RationalFunction]:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from ..arithmetic.rational import RationalFunction, primitive_part
-from ..ore.operator import Operator, cofactor, lclm, multiply
+from ..ore.lists import Operator, cofactor, lclm, multiply
 from ..recurrences.unrolling import unroll
 from .annihilation import sequence_annihilator
 from .closed import ClosedSequence, Lift, SequenceSpace

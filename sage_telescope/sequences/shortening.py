@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ..arithmetic.rational import RationalFunction, total
 from ..modular.points import Point
 from ..modular.reconstruction import first_dependence, reconstruct
-from ..ore.operator import cofactor, lclm
+from ..ore.lists import cofactor, lclm
 from .closed import ClosedSequence, Lift
 from .relations import Relation
 

@@ -21,10 +21,8 @@ from ..arithmetic.rational import RationalFunction, common_denominator, product,
 from ..difference.automorphism import QShift
 from ..errors import UndecidedError
 from ..modular.points import pivot_columns
-from ..ore.operator import Operator
-from ..recurrences.hypergeometric_solutions import hypergeometric_solutions
-from ..recurrences.rational_solutions import rational_solutions
-from ..recurrences.sections import interlacing_moduli, section
+from ..ore.lists import Operator
+from ..recurrences.lists import hypergeometric_solutions, interlacing_moduli, rational_solutions, section
 from ..sums.sum import Sum
 from .closed import Lift, SequenceSpace, Term, Terms
 from .relations import Relation

@@ -11,13 +11,13 @@ from ..arithmetic.rings import Polynomial, Ring
 from ..arithmetic.scaled import Scaled, common_scale, scaled_sum, times
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError
-from ..ore.annihilator import AUTOMATIC, Route, term_annihilator
+from ..ore.annihilator import AUTOMATIC, Route, annihilator
 from ..ore.shifts import Shifts
 from ..progress import report
 from ..reduction.polynomial import PolynomialReducer
 from ..reduction.reducer import Remainder
 from ..terms.quotients import Quotients
-from .module import Basis, RemainderModule, shift_polynomials
+from .module import Basis, RemainderModule
 
 
 class Telescoping:
@@ -31,9 +31,8 @@ class Telescoping:
         self.term, self.ring = term, term.ring
         self.module = RemainderModule(term)
         self.module.require_telescoper()
-        module = self.module
-        self._shifts = Shifts(self.ring, module.scaled_shift, module.scaled(module.vector), module.singular_factors)
-        self.tables = term_annihilator(self.module, self._shifts, route)
+        self._shifts = Shifts(self.module, self.module.vector)
+        self.tables = annihilator(self._shifts, route)
         self._parts: list[Scaled] = []
 
     @cached_property
@@ -44,7 +43,7 @@ class Telescoping:
     def preimages(self) -> dict[Basis | None, list[RationalFunction]]:
         """The summands of `g` in the reduction of the term (at ``None``) and of each shifted basis element."""
         reductions: dict[Basis | None, Remainder] = {None: self.module.decomposition.remainder}
-        reductions.update(self.module.reductions().items())
+        reductions.update(self.module.reductions.items())
         return {key: remainder.preimage.summands() for key, remainder in reductions.items()}
 
     @cached_property
@@ -64,7 +63,7 @@ class Telescoping:
         while len(self._parts) <= i:
             report("certificate", len(self._parts), len(self.tables))
             vector = self._shifts.column(len(self._parts) - 1)
-            entries, below = shift_polynomials(sigma, list(vector.entries.values()))
+            entries, below = sigma.polynomials(list(vector.entries.values()))
             g = scaled_sum(self.ring, (sums[b].multiply(c) for b, c in zip(vector.entries, entries, strict=True)))
             g = g.multiply(scale=sigma.factored(vector.scale) / below * weight)
             earlier = _shifted(sigma, self._parts[-1]).multiply(scale=self.term.quotients[1])
@@ -118,7 +117,7 @@ class Telescoping:
 
 
 def _shifted(sigma: Automorphism, f: Scaled) -> Scaled:
-    (polynomial,), below = shift_polynomials(sigma, [f.polynomial])
+    (polynomial,), below = sigma.polynomials([f.polynomial])
     return Scaled(polynomial, sigma.factored(f.scale) / below)
 
 

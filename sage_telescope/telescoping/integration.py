@@ -13,8 +13,11 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible
 from ..arithmetic.univariate import inverse_modulo, remainder, residue
-from ..ore.operator import Coordinates, Operator, minimal_operator
-from ..ore.splitting import Matrix, commuting, components
+from ..difference.actions import Derivation
+from ..ore.modules import MatrixModule
+from ..ore.operator import Operator, minimal_operator
+from ..ore.splitting import commuting, components
+from ..ore.vectors import Coordinates, Matrix
 from ..reduction.residues import derivative, laurent_coefficients
 
 Residues = dict[Irreducible, RationalFunction]
@@ -44,18 +47,19 @@ def _value(p: Irreducible, vector: Coordinates) -> RationalFunction:
 
 def telescoper(f: Factored, values: Residues) -> Operator:
     """Return the minimal annihilator of some residues of ``f``."""
+    # A root y of p moves with x at the speed -p_x/p_y, as the derivative of p(x, y(x)) = 0 shows.
     speeds = {}
     for p in values:
         polynomial = RationalFunction(p.ring, p.polynomial)
         speeds[p] = remainder(-derivative(polynomial, 1) * inverse_modulo(derivative(polynomial), p, 1), p.polynomial)
 
-    def differentiate(vector: Coordinates) -> Coordinates:
-        parts = {p: _value(p, vector) for p in values}
-        return _coordinates(
-            {p: remainder(derivative(r, 1) + derivative(r) * speeds[p], p.polynomial) for p, r in parts.items()}
-        )
+    def image(label: tuple[Irreducible, int]) -> Coordinates:
+        """Differentiate a power of a root, by the chain rule."""
+        p, i = label
+        power = RationalFunction.variable(f.ring) ** i
+        return _coordinates({p: remainder(derivative(power) * speeds[p], p.polynomial)})
 
-    return minimal_operator(f.ring, differentiate, _coordinates(values))
+    return minimal_operator(MatrixModule(Derivation(f.ring, 1), image), _coordinates(values))
 
 
 def split(p: Irreducible, value: RationalFunction) -> list[RationalFunction]:

@@ -6,16 +6,16 @@ After Chen, Kauers, Koutschan, Li, Wang and Wang, *Non-minimality of minimal tel
 
 from __future__ import annotations
 
-from functools import reduce
-
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.univariate import remainder, residue
 from ..difference.integer_linear import PoleClass, pole_classes
 from ..errors import TelescopeError
-from ..ore.operator import Operator, minimal_operator, multiply, primitive
+from ..ore.modules import MatrixModule
+from ..ore.operator import Operator, minimal_operator
+from ..ore.vectors import Coordinates
 from ..size_limits import limits
-from .module import RemainderModule, Vector
+from .module import Basis, RemainderModule
 
 
 def classes(module: RemainderModule) -> list[PoleClass]:
@@ -30,11 +30,12 @@ def classes(module: RemainderModule) -> list[PoleClass]:
 def by_reduction(module: RemainderModule, pole_class: PoleClass) -> Operator:
     """Return the minimal prescoper for the poles in one class, as the first relation among their shifts."""
 
-    def shift(vector: Vector) -> Vector:
-        return {element: c for element, c in module.shift(vector).items() if element.pole is not None}
+    def image(label: Basis) -> Coordinates:
+        """Shift in the quotient by the kernel submodule, where only the poles count."""
+        return {element: c for element, c in module.image(label).items() if element.pole is not None}
 
     part = {element: c for element, c in module.vector.items() if element.pole in pole_class.members}
-    return minimal_operator(module.ring, shift, part)
+    return minimal_operator(MatrixModule(module.sigma_n, image), part)
 
 
 def is_direct(pole_class: PoleClass) -> bool:
@@ -64,11 +65,8 @@ def direct_factors(module: RemainderModule, pole_class: PoleClass) -> list[Opera
         while not remainder(a / top, p.polynomial):
             top *= pole
         r = remainder(image / top, p.polynomial) / remainder(a / top, p.polynomial)
-        low, high = (RationalFunction(p.ring, c) for c in primitive([-r, r**0]))
-        factors.insert(0, [low, *[r * 0] * (period - 1), high])
-        a = high * image + low * a
+        zeros = [RationalFunction.zero(p.ring)] * (period - 1)
+        factor = Operator(sigma_n, [-r, *zeros, RationalFunction.one(p.ring)]).primitive()
+        factors.insert(0, factor)
+        a = factor.leading * image + factor[0] * a
     return factors
-
-
-def product(module: RemainderModule, factors: list[Operator]) -> Operator:
-    return reduce(lambda left, right: multiply(module.sigma_n, left, right), factors)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..difference.automorphism import Automorphism, QShift
+from ..difference.automorphism import Automorphism
 from ..difference.normal_forms import rational_shell
-from ..ore.splitting import Matrix
+from ..ore.vectors import Matrix
 from ..terms.quotients import Quotients
 from .module import Basis, RemainderModule
 
@@ -43,7 +43,7 @@ def _candidates(module: RemainderModule) -> Iterator[tuple[RationalFunction, int
         zeros, poles = poles, zeros
     for sign, roots in ((-1, poles), (1, zeros[1:])):
         for root in roots:
-            if isinstance(sigma, QShift):
+            if sigma.is_q_shift:
                 c = root / zeros[0] ** sign
                 image, slope = c * y**sign, sigma.position(module.sigma_n(c) / c)
             else:

@@ -1,7 +1,7 @@
 """
 How the solutions of a recurrence behave at the fixed points of the automorphism.
 
-An operator is here a list of polynomials in the variable. Polynomials whose roots describe a behaviour are
+The operators here have polynomial coefficients. Polynomials whose roots describe a behaviour are
 written in that same variable.
 """
 
@@ -9,15 +9,15 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..arithmetic.extensions import Field
 from ..arithmetic.rational import RationalFunction, product, total
-from .automorphism import Automorphism, QShift
+from ..difference.automorphism import Automorphism
+from ..ore.operator import Operator
 
-Operator = Sequence[RationalFunction]
 Reduce = Callable[[RationalFunction], RationalFunction]
 Exponents = tuple[int, RationalFunction]
 
@@ -39,11 +39,10 @@ class Asymptotics(ABC):
 
     def __init__(self, sigma: Automorphism) -> None:
         self.sigma, self.ring, self.index, self.x = sigma, sigma.ring, sigma.index, sigma.variable
-        self.scale = sigma.image().coefficient(1, self.index)
 
     @staticmethod
     def of(sigma: Automorphism) -> Asymptotics:
-        return _Multiplicative(sigma) if isinstance(sigma, QShift) else _Additive(sigma)
+        return _Multiplicative(sigma) if sigma.is_q_shift else _Additive(sigma)
 
     @abstractmethod
     def indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
@@ -82,10 +81,10 @@ class Asymptotics(ABC):
         up to a root of `I`. ``reduce`` gives the canonical form in the field of ``base``.
         """
 
-    def classical_limit(self, operator: Operator) -> Operator | None:
-        """Return the operator at a value of a parameter where `sigma` is the identity, if both its ends survive."""
-        for index in self.scale.variables():
-            if (self.scale - 1).num % (self.ring.gens[index] - 1) == 0:
+    def classical_limit(self, operator: Operator) -> list[RationalFunction] | None:
+        """Return the coefficients at a value of a parameter where `sigma` is the identity, if both ends survive."""
+        for index in self.sigma.q.variables():
+            if (self.sigma.q - 1).num % (self.ring.gens[index] - 1) == 0:
                 limit = [a.substitute(index, 1) for a in operator]
                 return limit if limit[0] and limit[-1] else None
         return None
@@ -100,7 +99,7 @@ class Asymptotics(ABC):
         while later := {j: Fraction(sizes[first] - d, j - first) for j, d in sizes.items() if j > first}:
             slope = sign * min(sign * s for s in later.values())
             members = [first, *(j for j, s in later.items() if s == slope)]
-            twist = self.scale ** int(slope) if slope.denominator == 1 else self.scale**0
+            twist = self.sigma.q ** int(slope) if slope.denominator == 1 else RationalFunction.one(self.ring)
             terms = (
                 operator[j].coefficient(sizes[j], self.index) * twist ** math.comb(j, 2) * self.x ** (j - first)
                 for j in members
@@ -108,12 +107,6 @@ class Asymptotics(ABC):
             edges.append(Edge(slope, total(self.ring, terms)))
             first = members[-1]
         return edges
-
-    def twisted(self, operator: Operator, num: RationalFunction, den: RationalFunction) -> list[RationalFunction]:
-        """Return the operator for `y`, if ``operator`` is for `y` times a term with the quotient ``num/den``."""
-        order = len(operator) - 1
-        above, below = ([self.sigma(f, j) for j in range(order)] for f in (num, den))
-        return [a * product(self.ring, [*above[:j], *below[j:]]) for j, a in enumerate(operator)]
 
 
 class _Additive(Asymptotics):
@@ -124,7 +117,7 @@ class _Additive(Asymptotics):
         ]
         excess = max(b.degree(self.index) - i for i, b in enumerate(differences) if b)
         terms = (
-            b.coefficient(excess + i, self.index) * product(self.ring, (self.x - t for t in range(i)))
+            b.coefficient(excess + i, self.index) * product(self.ring, (self.x - self.sigma.at(t) for t in range(i)))
             for i, b in enumerate(differences)
             if excess + i >= 0
         )
@@ -140,7 +133,7 @@ class _Additive(Asymptotics):
         return exponent.substitute(0, Fraction(1009, 1013))
 
     def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
-        return exponent % 1
+        return exponent % one
 
     def weight(self, monic: RationalFunction) -> RationalFunction:
         return monic.coefficient(monic.degree(self.index) - 1, self.index)
@@ -149,8 +142,8 @@ class _Additive(Asymptotics):
         return None
 
     def exponents(self, operator: Operator, degree: int, base: RationalFunction, reduce: Reduce) -> list[Exponents]:
-        twisted = self.twisted(operator, base * self.x ** max(degree, 0), self.x ** max(-degree, 0))
-        return [(0, self.indicial([reduce(a) for a in twisted])[1])]
+        twisted = operator.twisted(base * self.x ** max(degree, 0), self.x ** max(-degree, 0))
+        return [(0, self.indicial(twisted.map(reduce))[1])]
 
 
 class _Multiplicative(Asymptotics):

@@ -1,0 +1,137 @@
+"""Modules over an operator algebra that have finite dimension over its rational functions."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
+
+from ..arithmetic.rational import RationalFunction
+from ..arithmetic.rings import Irreducible, Polynomial
+from ..arithmetic.scaled import ScaledVector, common_scale, times
+from ..difference.actions import Action
+from .vectors import Coordinates, Label, combination
+
+
+class Module(ABC):
+    """
+    All that the annihilator and its routes know of a module: an ``action``, and the :meth:`image` of a basis element.
+
+    The basis is never listed. It may be infinite, as long as each vector has a finite :meth:`closure`. A subclass
+    that knows more can save time by overriding :meth:`variables`, :meth:`scaled` and :meth:`hints`.
+    """
+
+    def __init__(self, action: Action) -> None:
+        self.action, self.ring = action, action.ring
+        self._scaled_images: dict[Label, ScaledVector] = {}
+
+    @abstractmethod
+    def image(self, label: Label) -> Coordinates:
+        """Return the generator `D` of the algebra applied to a basis element. It is asked often, so keep it."""
+
+    def shift(self, vector: Coordinates) -> Coordinates:
+        """Apply the generator, by the rule `D(c*e) = sigma(c)*D(e) + delta(c)*e`."""
+        action = self.action
+        terms = [(action(c), self.image(label)) for label, c in vector.items()]
+        if action.has_delta:
+            terms.append((RationalFunction.one(self.ring), {label: action.delta(c) for label, c in vector.items()}))
+        return combination(terms)
+
+    def closure(self, vector: Coordinates) -> list[Label]:
+        """Return the basis elements that the shifts of ``vector`` can involve."""
+        basis = list(vector)
+        for label in basis:  # the list grows while it is read
+            basis += [target for target in self.image(label) if target not in basis]
+        return basis
+
+    def variables(self, vector: Coordinates) -> set[int]:
+        """Return indices that include those of all variables in ``vector`` and in the matrix on its closure."""
+        rows = [vector, *map(self.image, self.closure(vector))]
+        return {index for row in rows for c in row.values() for index in c.variables()}
+
+    def scaled(self, vector: Coordinates) -> ScaledVector:
+        """Write a vector as polynomials times one factored scale."""
+        return ScaledVector.of(self.ring, vector)
+
+    def scaled_shift(self, vector: ScaledVector) -> ScaledVector:
+        """Do what :meth:`shift` does, on the scaled form. Without a `delta`, no fraction is added or cancelled."""
+        if self.action.has_delta:
+            factor = vector.scale.expand()
+            expanded = {label: RationalFunction(self.ring, p) * factor for label, p in vector.entries.items()}
+            return self.scaled(self.shift(expanded))
+        images = [self._scaled_image(label) for label in vector.entries]
+        if not any(image.entries for image in images):
+            return self.scaled({})
+        # Over the common scale of the images, the product of the matrix and the vector is one of polynomials.
+        cofactors, scale = common_scale([image.scale for image in images])
+        shifted, denominator = self.action.polynomials(list(vector.entries.values()))
+        sums: dict[Label, Polynomial] = {}
+        for image, cofactor, coordinate in zip(images, cofactors, shifted, strict=True):
+            weight = times(coordinate, cofactor)
+            for target, entry in image.entries.items():
+                sums[target] = sums[target] + entry * weight if target in sums else entry * weight
+        scale *= self.action.factored(vector.scale) / denominator
+        return ScaledVector({target: p for target, p in sums.items() if p}, scale).primitive()
+
+    def _scaled_image(self, label: Label) -> ScaledVector:
+        if label not in self._scaled_images:
+            self._scaled_images[label] = self.scaled(self.image(label))
+        return self._scaled_images[label]
+
+    def hints(self) -> Iterable[Irreducible]:
+        """Return factors that the minors of the shifts made so far may share. They affect only the speed."""
+        return ()
+
+
+class MatrixModule(Module):
+    """The module with the given ``images`` of its basis: a mapping of the labels, or a function that is asked once."""
+
+    def __init__(self, action: Action, images: Mapping[Label, Coordinates] | Callable[[Label], Coordinates]) -> None:
+        super().__init__(action)
+        self._images = images.__getitem__ if isinstance(images, Mapping) else cache(images)
+
+    def image(self, label: Label) -> Coordinates:
+        return self._images(label)
+
+
+def common_action(actions: Iterable[Action]) -> Action:
+    """Return the action that some operators or modules share."""
+    first, *others = actions
+    if any(action != first for action in others):
+        raise ValueError("operators and modules can be combined only if they have the same action")
+    return first
+
+
+def direct_sum(modules: Sequence[Module]) -> MatrixModule:
+    """Return the direct sum. Its label `(j, label)` is a label of summand `j`; see :func:`direct_sum_vector`."""
+
+    def image(pair: tuple[int, Label]) -> Coordinates:
+        j, label = pair
+        return {(j, target): c for target, c in modules[j].image(label).items()}
+
+    return MatrixModule(common_action(module.action for module in modules), image)
+
+
+def direct_sum_vector(vectors: Iterable[Coordinates]) -> Coordinates:
+    """Return the vector of a direct sum that has these components."""
+    return {(j, label): c for j, vector in enumerate(vectors) for label, c in vector.items()}
+
+
+def tensor_product(first: Module, second: Module) -> MatrixModule:
+    """Return the module of the products. Its labels are pairs; see :func:`tensor_vector`."""
+    action = common_action([first.action, second.action])
+    one = RationalFunction.one(action.ring)
+
+    def image(pair: tuple[Label, Label]) -> Coordinates:
+        a, b = pair
+        if not action.has_delta:  # a shift is multiplicative
+            return tensor_vector(first.image(a), second.image(b))
+        leibniz = tensor_vector(first.image(a), {b: one}), tensor_vector({a: one}, second.image(b))
+        return combination((one, summand) for summand in leibniz)
+
+    return MatrixModule(action, image)
+
+
+def tensor_vector(first: Coordinates, second: Coordinates) -> Coordinates:
+    """Return the product of two vectors, in the tensor product of their modules."""
+    return {(a, b): c * d for a, c in first.items() for b, d in second.items()}
