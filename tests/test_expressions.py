@@ -64,8 +64,9 @@ def number(x):
         ((q**2) ** k * q**k * q**n * qpochhammer(a, q, k), "q^(3*k+n)*qpochhammer(a,q,k)"),
         (qfactorial(k, q), "qfactorial(k,q)"),
         (SR("n!/(k!*(n-k)!)*2k"), "binomial(n,k)*2*k"),
-        (SR("GAMMA(k+1)*Binomial(n,k)/binom(n+1,k)"), "factorial(k)*binomial(n,k)/binomial(n+1,k)"),
-        (function("Γ")(k + 1) * SR("pochhammer(-3,k)"), "factorial(k)*pochhammer(-3,k)"),
+        (rising_factorial(-2 * n, n + k), "pochhammer(-2*n,n+k)"),
+        (rising_factorial(-n, n - k), "pochhammer(-n,n-k)"),
+        (rising_factorial(-n - k, n) * rising_factorial(-3 * n, n + k), "pochhammer(-n-k,n)*pochhammer(-3*n,n+k)"),
         (sage.kronecker_delta(k, 2) * n, "binomial(k,2)*binomial(2,k)*n"),
         ("binomial(k-1,k)+binomial(n-k-1,n-k)", "binomial(0,k)+binomial(0,n-k)"),
     ],
@@ -86,9 +87,9 @@ def test_gammas_whose_limit_is_ambiguous_stay_undefined():
 
 
 @pytest.mark.parametrize("term", [rising_factorial(-3, k), rising_factorial(0, k), binomial(k - 1, k) * n])
-def test_a_term_that_sage_collapsed_is_refused(term):
+def test_a_term_that_sage_collapsed_is_warned_of(term):
     for attempt in st.telescoper, lambda *x: DefiniteSum(*x[:2], 0, n, n), lambda *x: summation(*x[:2], 0, n):
-        with pytest.raises(TelescopeError, match="Sage rewrote"):
+        with pytest.warns(st.AssumptionWarning, match="Sage rewrote"):
             attempt(term, k, n)
 
 
@@ -111,6 +112,9 @@ def test_zero_may_be_meant():
         (RR["k"]([0.25, 1]), "1/4 for 0.25"),
         (SR("k(k+1)"), "write k*(...)"),
         (function("f")(k), "unknown function f"),
+        (function("C")(n, k), "unknown function C"),
+        (function("binomial")(n, k), "your own"),
+        (SR("GAMMA(k+1)"), "give a string"),
         (gamma(k, a), "write gamma(x)"),
         (sage.product(1 - a * q**j, j, 0, k - 1, hold=True), "qpochhammer(a, q, m)"),
         (sage.hypergeometric([a], [n], k), "hypergeometric_summand"),

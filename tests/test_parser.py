@@ -131,7 +131,7 @@ REFUSALS = {
     "q_pochhammer(a,t,k)": "swapped",
     "product(1-a*q^j,j=0..k-1)": "qpochhammer(a, q, m)",
     "Sum[k,{k,0,n}]": "give the summand alone",
-    "hypergeom([a],[b],x)": "hypergeometric_summand",
+    "hypergeom([a],[b],x)": "pochhammer(a, k_)",
     r"\binom{n}{k}": "LaTeX is not read",
     "F = k": "the term alone",
     "(n,k)": "write binomial(n, k)",

@@ -6,7 +6,8 @@ from typing import Any
 
 from ..errors import TelescopeError, shortened
 from ..syntax.from_sage import read, variable_name
-from ..syntax.nodes import MINUS_ONE, Node, Symbol, call, multiply
+from ..syntax.nodes import Node, Symbol
+from ..syntax.series import q_series_term, series_term
 from ..syntax.to_sage import expression
 
 
@@ -32,9 +33,8 @@ def hypergeometric_summand(upper: Any, lower: Any, z: Any, k: Any) -> Any:
         True
     """
     index = Symbol(variable_name(k))
-    above, below = ([call("pochhammer", a, index) for a in _constants(side, index)] for side in (upper, lower))
     (argument,) = _constants([z], index)
-    return _quotient([*above, argument**index], [*below, call("factorial", index)])
+    return expression(series_term(_constants(upper, index), _constants(lower, index), argument, index))
 
 
 def qhypergeometric_summand(upper: Any, lower: Any, q: Any, z: Any, k: Any) -> Any:
@@ -57,10 +57,7 @@ def qhypergeometric_summand(upper: Any, lower: Any, q: Any, z: Any, k: Any) -> A
     """
     index = Symbol(variable_name(k))
     base, argument = _constants([q, z], index)
-    above, below = ([call("qpochhammer", a, base, index) for a in _constants(side, index)] for side in (upper, lower))
-    excess = 1 + len(below) - len(above)
-    powers = [argument**index, MINUS_ONE ** (excess % 2 * index), base ** (excess * index * (index - 1) / 2)]
-    return _quotient([*above, *powers], [*below, call("qpochhammer", base, base, index)])
+    return expression(q_series_term(_constants(upper, index), _constants(lower, index), base, argument, index))
 
 
 def _constants(values: Any, index: Symbol) -> list[Node]:
@@ -71,7 +68,3 @@ def _constants(values: Any, index: Symbol) -> list[Node]:
         if index.name in node.names():
             raise TelescopeError(f"the parameter {shortened(node)} of a series depends on its index {index}")
     return nodes
-
-
-def _quotient(above: list[Node], below: list[Node]) -> Any:
-    return expression(multiply([*above, *(factor**-1 for factor in below)]))

@@ -1,4 +1,4 @@
-"""Read what a user passes as a term, a bound or a variable into a syntax tree."""
+"""Read what a user passes as a term, a bound, a variable or a relation into a syntax tree."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 import numbers
 import operator
 import sys
+import warnings
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
@@ -23,29 +24,31 @@ from sage.rings.rational_field import QQ
 from sage.rings.real_mpfr import RR
 from sage.structure.element import Element, Expression
 from sage.structure.factorization import Factorization
+from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..errors import TelescopeError, shortened
+from ..errors import AssumptionWarning, TelescopeError, shortened
 from ..size_limits import bounded_recursion, limits
-from .nodes import INFINITY, Algebraic, Constant, Node, Symbol, add, as_node, multiply
-from .parser import parse
+from .named_constants import CONSTANTS
+from .nodes import INFINITY, Algebraic, Constant, Node, Sum, Symbol, add, as_node, fresh_name, multiply
+from .parser import Relation, parse, parse_relations
 from .radicals import IMAGINARY_UNIT, fraction
 from .rising_factorials import pair_gammas
+from .series import SERIES, Argument, series
 from .spellings import apply
 from .tokens import float_refusal, normal_name
 
 _DECLARE = "declare it with var(), or give its name as a string"
-_GOLDEN_RATIO = (1 + as_node(5) ** Fraction(1, 2)) / 2
-_CONSTANTS = {"golden_ratio": _GOLDEN_RATIO} | {name: Constant(name) for name in ("pi", "e", "euler_gamma", "catalan")}
-_SYMPY_CONSTANTS = {
-    "Pi": Constant("pi"),
-    "Exp1": Constant("e"),
-    "EulerGamma": Constant("euler_gamma"),
-    "Catalan": Constant("catalan"),
-    "GoldenRatio": _GOLDEN_RATIO,
-    "ImaginaryUnit": IMAGINARY_UNIT,
-    "Infinity": INFINITY,
-    "NegativeInfinity": -INFINITY,
+_SAGE_CONSTANTS = {"e": Constant("e")} | {x: CONSTANTS[x] for x in ("pi", "euler_gamma", "catalan", "golden_ratio")}
+_SYMPY_CONSTANTS = {"Exp1": Constant("e"), "ImaginaryUnit": IMAGINARY_UNIT, "NegativeInfinity": -INFINITY}
+_SYMPY_CONSTANTS |= {x: CONSTANTS[x] for x in ("Pi", "EulerGamma", "Catalan", "GoldenRatio", "Infinity")}
+_SIGNS = {
+    operator.eq: "==",
+    operator.ne: "!=",
+    operator.lt: "<",
+    operator.le: "<=",
+    operator.gt: ">",
+    operator.ge: ">=",
 }
 
 
@@ -61,12 +64,49 @@ def read(value: Any, variables: tuple[str, ...] = ()) -> Node:
     return node
 
 
-def refuse_collapsed(term: Any) -> None:
-    """Refuse Sage's 0 as a term: it is far more often what is left of one."""
-    if isinstance(term, Expression) and term.is_trivial_zero() or isinstance(term, Integer | Rational) and not term:
+def read_equation(value: Any, variables: tuple[str, ...] = ()) -> tuple[Node, Node]:
+    """Return the two sides of an equation: a string with ``==`` or ``=``, a relation of Sage, or SymPy's ``Eq``."""
+    match _relations(value, variables):
+        case [(left, "==", right)]:
+            return left, right
+    raise TelescopeError(f"{shortened(value)} is not one equation: write left == right")
+
+
+def read_inequality(value: Any) -> list[Relation]:
+    """Return an inequality as ``(left, sign, right)`` in a list; a chain such as ``'0 < x <= 1'`` gives several."""
+    links = _relations(value, ())
+    if not links or any(sign in ("==", "!=") for _, sign, _ in links):
+        raise TelescopeError(f"{shortened(value)} is not an inequality: write it with <, <=, > or >=")
+    return links
+
+
+def _relations(value: Any, variables: tuple[str, ...]) -> list[Relation]:
+    if isinstance(value, str):
+        with bounded_recursion():
+            return parse_relations(value, variables)
+    if isinstance(value, bool) or _is_sympy(value) and value.is_Boolean and value.is_Atom:
         raise TelescopeError(
-            "the term is 0, probably because Sage rewrote a factor such as rising_factorial(-3, k) or "
-            "binomial(k - 1, k): use pochhammer or hold=True, or give the term as a string ('0' if it is meant)"
+            f"the relation arrived as {value}, since it was decided on the way (SymPy's == only compares the forms): "
+            "give it as a string, or as sympy.Eq(left, right, evaluate=False)"
+        )
+    if isinstance(value, Expression) and value.is_relational():
+        sign, sides = _SIGNS[value.operator()], value.operands()
+    elif _is_sympy(value) and value.is_Relational:
+        sign, sides = value.rel_op, value.args
+    else:
+        return []
+    left, right = (read(side, variables) for side in sides)
+    return [(left, sign, right)]
+
+
+def refuse_collapsed(term: Any) -> None:
+    """Warn of Sage's 0 as a term. It may be meant, or be an earlier result, but is often what is left of a term."""
+    if isinstance(term, Expression) and term.is_trivial_zero() or isinstance(term, Integer | Rational) and not term:
+        warnings.warn(
+            "the term is taken to be 0. If Sage rewrote a factor such as rising_factorial(-3, k) or "
+            "binomial(k - 1, k), use pochhammer or hold=True, or give the term as a string ('0' if it is meant)",
+            AssumptionWarning,
+            stacklevel=3,
         )
 
 
@@ -127,7 +167,30 @@ class _Walker:
         except (TypeError, ValueError):
             exact = None
         self.floats[str(value if exact is None else float(value))] = exact
-        return Symbol("float")
+        return Symbol("float")  # a placeholder: the tree is never returned
+
+    def _summand(self, value: Any, indices: list[str], depth: int) -> Node:
+        """Read what stands inside sums, whose indices are variables there."""
+        outside = self.variables
+        self.variables = tuple(dict.fromkeys([*indices, *outside]))
+        node = self.read(value, depth + 1)
+        self.variables = outside
+        return node
+
+    def _call(self, name: str, operands: Iterable[Any], depth: int) -> Node:
+        """Read a function that Sage or SymPy defines. Only a series takes lists, which both hold as tuples."""
+        arguments: list[Argument] = []
+        for operand in operands:
+            if isinstance(operand, Expression) and operand.operator() is tuple:
+                arguments.append(self._all(operand.operands(), depth))
+            elif _is_sympy(operand) and isinstance(operand, sys.modules["sympy"].Tuple):
+                arguments.append(self._all(operand.args, depth))
+            else:
+                arguments.append(self.read(operand, depth + 1))
+        if name in SERIES:
+            return series(name, arguments, self.variables)
+        flat = [node for x in arguments for node in (x if isinstance(x, list) else [x])]
+        return apply(name, flat, self.variables)
 
     def _expression(self, value: Any, depth: int) -> Node:
         head = value.operator()
@@ -148,12 +211,22 @@ class _Walker:
         if hasattr(head, "_tree_"):  # a symbolic function of the package that is more than a name
             return head._tree_(operands, lambda operand: self.read(operand, depth + 1))
         name = head.name() if hasattr(head, "name") else str(head)
-        return apply(name, self._all((x for x in operands if x.operator() is not tuple), depth), self.variables)
+        if isinstance(head, SymbolicFunction) or not _comes_from(head, "sage", "sage_telescope"):
+            raise _own_function(name, value, self.variables)
+        if name == "sum":
+            term, index, *bounds = operands
+            k = variable_name(index)
+            return Sum(self._summand(term, [k], depth), k, *self._all(bounds, depth))
+        return self._call(name, operands, depth)
 
     def _sympy(self, value: Any, depth: int) -> Node:
         name = type(value).__name__
         if value.is_Symbol:
+            if not value.is_commutative:
+                raise TelescopeError(f"the symbol {shortened(value)} does not commute, and every parameter here does")
             return _symbol(str(value))
+        if not _comes_from(value, "sympy"):
+            raise _own_function(name, value, self.variables)
         if value.is_Rational:
             return as_node(Fraction(int(value.p), int(value.q)))
         if value.is_Float:
@@ -164,10 +237,29 @@ class _Walker:
             return self.read(value.as_expr() if value.is_Poly else value.args[-1], depth + 1)
         if not value.args or value.is_Relational:
             raise TelescopeError(f"{shortened(value)} cannot stand in a term")
-        operands = self._all((x for x in value.args if not isinstance(x, sys.modules["sympy"].Tuple)), depth)
-        if value.is_Add or value.is_Mul:
-            return add(operands) if value.is_Add else pair_gammas(multiply(operands), self.variables)
-        return operator.pow(*operands) if value.is_Pow else apply(name, operands, self.variables)
+        if name == "Sum":
+            return self._sympy_sum(value, depth)
+        if value.is_Add:
+            return add(self._all(value.args, depth))
+        if value.is_Mul:
+            return pair_gammas(multiply(self._all(value.args, depth)), self.variables)
+        if value.is_Pow:
+            return operator.pow(*self._all(value.args, depth))
+        return self._call(name, value.args, depth)
+
+    def _sympy_sum(self, value: Any, depth: int) -> Node:
+        """Read SymPy's ``Sum``, whose first range is the innermost."""
+        sympy = sys.modules["sympy"]
+        limits._check("nesting", depth // 3 + len(value.limits), "the expression")
+        # A dummy index is another symbol than any of its name, so it needs a name of its own.
+        for dummy in [x for x in value.variables if x.is_Dummy]:
+            taken = {str(x) for x in value.atoms(sympy.Symbol)}.union(self.variables)
+            value = value.xreplace({dummy: sympy.Symbol(fresh_name("k", taken), **dummy.assumptions0)})
+        indices = [variable_name(x) for x in value.variables]
+        node = self._summand(value.function, indices, depth)
+        for index, (_, lo, hi) in zip(indices, value.limits, strict=True):
+            node = Sum(node, index, *self._all((lo, hi), depth))
+        return node
 
     def _element(self, value: Any, depth: int) -> Node:
         parent = value.parent()
@@ -199,16 +291,30 @@ class _Walker:
         return add(term for _, term in sorted(terms, key=lambda pair: -pair[0]))
 
 
+def _comes_from(value: Any, *packages: str) -> bool:
+    """Tell whether the class of a value is defined in one of the packages, and so means what its name says."""
+    return str(type(value).__module__).partition(".")[0] in packages
+
+
+def _own_function(name: str, value: Any, variables: tuple[str, ...]) -> TelescopeError:
+    cure = f"for a product, write {name}*(...)" if name in variables else "if a known function is meant, give a string"
+    return TelescopeError(
+        f"unknown function {shortened(name)} in {shortened(value)}: it is your own, and its name says nothing; {cure}"
+    )
+
+
 def _symbol(name: str) -> Symbol:
-    if normal_name(name) is None:
-        raise TelescopeError(f"the name {shortened(name)} is not a letter followed by letters, digits and underscores")
+    if normal_name(name) is None or not name.isidentifier():
+        raise TelescopeError(
+            f"the name '{shortened(name)}' is not a letter followed by letters, digits and underscores"
+        )
     return Symbol(name)
 
 
 def _constant(name: str) -> Node:
-    if name not in _CONSTANTS:
+    if name not in _SAGE_CONSTANTS:
         raise TelescopeError(f"the constant {name} cannot stand in a term: write a parameter in its place")
-    return _CONSTANTS[name]
+    return _SAGE_CONSTANTS[name]
 
 
 def _algebraic(value: Any) -> Node:

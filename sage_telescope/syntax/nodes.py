@@ -90,6 +90,8 @@ class Node:
         exponent = as_node(other)
         if exponent == MINUS_ONE and isinstance(self, Number) and self.value:
             return Number(1 / self.value)
+        if self == ONE and isinstance(exponent, Number):  # any other exponent may have a pole, which must stay
+            return ONE
         return self if exponent == ONE else Power(self, exponent)
 
     def __str__(self) -> str:

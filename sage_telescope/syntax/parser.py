@@ -6,30 +6,40 @@ Parse a string into a syntax tree. Nothing is ever evaluated as Python.
     signed  = {"+" | "-"} power
     power   = atom {"!" | "!!"} ["^" ("{" sum "}" | signed)]
     atom    = integer | name | name "(" sums ")" | name "[" sums "]" | "(" sum ")" | "(" sums [";" sum] ")_" index
+
+A series takes lists among its arguments, and the function ``sum`` takes ranges after its summand:
+
+    range   = name "," sum "," sum | name "=" sum ".." sum | "(" name "," sum "," sum ")" | "{" name "," sums "}"
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
-from .nodes import INFINITY, Constant, Node, Symbol, add, as_node, multiply
-from .radicals import IMAGINARY_UNIT
+from .named_constants import CONSTANTS, MATHEMATICA_CONSTANTS, NO_NUMBERS
+from .nodes import ONE, Node, Sum, Symbol, add, as_node, multiply
+from .series import SERIES, Argument, series
 from .spellings import FUNCTIONS, apply, unknown_function
 from .tokens import Token, integer, tokenize
 
-_CONSTANTS = {
-    "I": IMAGINARY_UNIT,
-    **dict.fromkeys(["pi", "Pi", "π"], Constant("pi")),
-    **dict.fromkeys(["oo", "infinity", "Infinity"], INFINITY),
-}
+T = TypeVar("T")
+
+Relation = tuple[Node, str, Node]
+"""Two sides, and between them one of ``==``, ``<``, ``<=``, ``>`` and ``>=``."""
+
+_SUMS = {"sum", "Sum", "add", "summation", "definite_sum", "symbolic_sum"}
+_RELATIONS = {"=": "==", "==": "==", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _ADVICE = {
     "\\": "LaTeX is not read; write binomial(n, k) for \\binom{n}{k}, and so on",
     "=": "give the term alone, without a name or a right-hand side",
+    "==": "give the term alone, without a name or a right-hand side",
+    "!=": "'not equal' is not read; after a factorial, put a space before =",
     ":": "give the term alone, without a name or a right-hand side",
     "..": "give the term alone, and the range apart from it",
     ",": "a comma stands between arguments only, and a number has none",
@@ -44,24 +54,39 @@ _ADVICE = {
 
 def parse(text: str, variables: tuple[str, ...] = ()) -> Node:
     """Return the tree of ``text``. The names in ``variables`` are symbols, whatever else they might mean."""
+    return _parsed(text, variables, _Parser.sum)
+
+
+def parse_relations(text: str, variables: tuple[str, ...] = ()) -> list[Relation]:
+    """Return the links of a chain such as ``0 <= m < n``. A text without a sign of relation has none."""
+    return _parsed(text, variables, _Parser.relations)
+
+
+def _parsed(text: str, variables: tuple[str, ...], rule: Callable[[_Parser], T]) -> T:
     tokens = tokenize(text)
     if len(tokens) > 1 and tokens[-2].text in (";", ":"):
         del tokens[-2]
     if len(tokens) == 1:
         raise TelescopeError("the text is empty")
     parser = _Parser(tokens, variables)
-    node = parser.sum()
+    result = rule(parser)
     parser.expect("")
-    return node
+    return result
 
 
 class _Parser:
+    """A recursive descent, with a method for each rule of the grammar."""
+
     def __init__(self, tokens: list[Token], variables: tuple[str, ...]) -> None:
         self.tokens, self.variables = tokens, variables
         self.position = self.depth = 0
-        self.bare_exponent_end = -1
-        uncalled = {name.text for name, after in itertools.pairwise(tokens) if after.text not in ("(", "[")}
-        self.symbols = uncalled.union(variables, _CONSTANTS)
+        self.bare_exponent_end = -1  # the position after the 2 of x^2, where a name would be ambiguous
+        pairs = [(token.text, after.text) for token, after in itertools.pairwise(tokens) if token.kind == "name"]
+        is_mathematica = any(after == "[" for _, after in pairs)
+        self.constants = CONSTANTS | MATHEMATICA_CONSTANTS if is_mathematica else CONSTANTS
+        # A name that also stands without a bracket is a symbol, so that "a*b (k + 1)/b" is a product.
+        uncalled = {name for name, after in pairs if after not in ("(", "[")}
+        self.symbols = uncalled.union(variables, self.constants.keys() - FUNCTIONS.keys())
 
     @property
     def next(self) -> Token:
@@ -99,6 +124,22 @@ class _Parser:
         yield
         self.depth -= 1
 
+    @contextmanager
+    def binding(self, indices: list[str]) -> Iterator[None]:
+        """Let the indices of sums be variables, the innermost one first."""
+        outside = self.variables
+        self.variables = tuple(dict.fromkeys([*indices, *outside]))
+        yield
+        self.variables = outside
+
+    def relations(self) -> list[Relation]:
+        links, left = [], self.sum()
+        while sign := self.take(*_RELATIONS):
+            right = self.sum()
+            links.append((left, _RELATIONS[sign], right))
+            left = right
+        return links
+
     def sum(self) -> Node:
         terms = [self.product()]
         while sign := self.take("+", "-"):
@@ -122,6 +163,8 @@ class _Parser:
         last, token = self.tokens[self.position - 1], self.next
         if token.kind not in ("name", "number") and token.text != "(":
             return ""
+        if token.text.startswith("%"):
+            raise self.ambiguous("write * before a constant of Maxima; a remainder is not read")
         if last_operator == "/":
             raise self.ambiguous("write a/(b*c) or a/b*c")
         if last.kind == token.kind == "number":
@@ -189,35 +232,127 @@ class _Parser:
     def named(self, name: str) -> Node:
         opening = self.next
         if opening.text not in ("(", "["):
-            if name in FUNCTIONS and len(name) > 5 and name not in self.variables:
+            # Short names, such as gamma, beta and C, are common as parameters.
+            if name in FUNCTIONS and len(name) > 5 and name not in (*self.variables, *self.constants):
                 raise TelescopeError(f"the function {name} lacks its arguments: write {name}({FUNCTIONS[name].usage})")
             return self.symbol(name)
         if opening.text == "(" and opening.space and name in self.symbols:
             if name in FUNCTIONS and name not in self.variables:
                 raise self.ambiguous(f"write {name}(...) or {name}*(...)")
             return self.symbol(name)
-        if name not in FUNCTIONS:
+        if name not in FUNCTIONS and name not in SERIES and name not in _SUMS:
             raise unknown_function(name, self.call_text(), self.variables)
+        if name in _SUMS:
+            return self.bracketed(self.summation)
+        if name in SERIES:
+            return series(name, self.bracketed(lambda: self.series_arguments(SERIES[name].lists)), self.variables)
+        return apply(name, self.bracketed(self.sums), self.variables)
+
+    def bracketed(self, rule: Callable[[], T]) -> T:
+        """Read what stands between the next token, which is a bracket, and its partner."""
         with self.nested():
-            self.advance()
-            arguments = self.sums()
-            self.expect(_CLOSING[opening.text])
-        return apply(name, arguments, self.variables)
+            closing = _CLOSING[self.advance().text]
+            result = rule()
+            self.expect(closing)
+        return result
+
+    def series_arguments(self, lists: list[bool]) -> list[Argument]:
+        arguments: list[Argument] = []
+        for is_list in itertools.chain(lists, itertools.repeat(False)):
+            arguments.append(self.bracketed(self.items) if is_list and self.next.text in _CLOSING else self.sum())
+            if not self.take(","):
+                break
+        return arguments
+
+    def items(self) -> list[Node]:
+        """Read the inside of a list. It may be empty, or end with a comma as Python's ``(c,)`` does."""
+        nodes = []
+        while self.next.text not in _CLOSING.values():
+            nodes.append(self.sum())
+            if not self.take(","):
+                break
+        return nodes
+
+    def summation(self) -> Node:
+        """Read a summand and its ranges. The indices are looked up first, since they decide what a name means."""
+        indices, innermost_first = self.indices_ahead()
+        limits._check("nesting", self.depth + len(indices), "the text")
+        with self.binding(indices if innermost_first else indices[::-1]):
+            node = self.sum()
+        ranges = []
+        for i, index in enumerate(indices):
+            self.expect(",")
+            with self.binding(indices[i + 1 :] if innermost_first else indices[:i]):
+                ranges.append((index, *self.bounds()))
+        for index, lo, hi in ranges if innermost_first else ranges[::-1]:
+            node = Sum(node, index, lo, hi)
+        return node
+
+    def indices_ahead(self) -> tuple[list[str], bool]:
+        """Return the indices of the sum that is being read, and whether the first is the innermost, as in SymPy."""
+        starts, level = [], 0
+        for i in range(self.position, len(self.tokens)):
+            level += _step(self.tokens[i])
+            if level < 0:
+                break
+            if level == 0 and self.tokens[i].text == ",":
+                starts.append(i + 1)
+        bracket = self.tokens[starts[0]].text if starts else ""
+        if bracket in _CLOSING and all(self.tokens[i].text == bracket for i in starts):
+            places = [i + 1 for i in starts]
+        else:
+            places = starts[:1]
+        names = [self.tokens[i].text for i in places]
+        is_range = [self.tokens[i].text.isidentifier() and self.tokens[i + 1].text in (",", "=") for i in places]
+        if not places or not all(is_range) or "_" in names:
+            raise TelescopeError(
+                f'the sum in "{self.around(2, 12)}" lacks a range: '
+                "write sum(F, k, 0, n), Sum(F, k = 0..n) or Sum[F, {k, 0, n}]"
+            )
+        return names, bracket != "{"
+
+    def bounds(self) -> tuple[Node, Node]:
+        """Read a range, whose index is known to be a name."""
+        opening = self.take(*_CLOSING)
+        self.advance()
+        separator = ".." if self.advance().text == "=" else ","
+        lo = self.sum()
+        if opening == "{" and self.next.text == "}":  # Mathematica's {k, n} starts at 1
+            lo, hi = ONE, lo
+        else:
+            self.expect(separator)
+            hi = self.sum()
+        if opening == "{" and self.take(",") and self.sum() != ONE:
+            raise TelescopeError(f'the range in "{self.around()}" has a step: put a multiple of the index in the term')
+        if opening:
+            self.expect(_CLOSING[opening])
+        return lo, hi
 
     def call_text(self) -> str:
         """Return the text of the call whose bracket is next, however its arguments are written."""
-        steps = ((token.text in _CLOSING) - (token.text in _CLOSING.values()) for token in self.tokens[self.position :])
-        return self.around(1, 1 + sum(1 for _ in itertools.takewhile(bool, itertools.accumulate(steps))))
+        levels = itertools.accumulate(map(_step, self.tokens[self.position :]))
+        inside = sum(1 for _ in itertools.takewhile(bool, levels))
+        return self.around(before=1, after=inside + 1)
 
     def symbol(self, name: str) -> Node:
         if name in self.variables:
             return Symbol(name)
+        if name in NO_NUMBERS:
+            raise TelescopeError(f"{name} is no number, so it cannot stand in a term; rename it if it is a parameter")
+        for x, y in itertools.combinations(self.variables, 2):
+            if name in (x + y, y + x):
+                raise TelescopeError(f"{name} would be a parameter: write {x}*{y}, or rename it")
+        if name in self.constants:
+            return self.constants[name]
         if not name.isidentifier():
             raise TelescopeError(f"{shortened(name)} is not a name")
-        if name in map("".join, itertools.permutations(self.variables, 2)):
-            raise TelescopeError(f"{name} would be a parameter: write {'*'.join(self.variables)}, or rename it")
         if "_" in name and (index := name.rpartition("_")[2]) in self.variables:
             raise TelescopeError(
                 f"{shortened(name)} would be a parameter, not a sequence in {index}: write its formula, or rename it"
             )
-        return _CONSTANTS.get(name) or Symbol(name)
+        return Symbol(name)
+
+
+def _step(token: Token) -> int:
+    """Return by how much a token changes the number of open brackets."""
+    return (token.text in _CLOSING) - (token.text in _CLOSING.values())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
@@ -49,8 +50,10 @@ def _double_factorial(m: Node) -> Node:
             f"the double factorial of {shortened(m)} depends on a parity, so it is not hypergeometric: "
             "split the sum by parity, or write (m!)! for a factorial taken twice"
         )
-    half = add([*(c / 2 * x for x, c in form.items()), -(-constant // 2)])
-    return Number(Fraction(2)) ** half * (call("pochhammer", _HALF, half) if constant % 2 else call("factorial", half))
+    # With h = ceil(m/2), (2h)!! is 2^h h! and (2h - 1)!! is 2^h (1/2)_h.
+    half = add(c / 2 * x for x, c in form.items()) + math.ceil(constant / 2)
+    rest = call("pochhammer", _HALF, half) if constant % 2 else call("factorial", half)
+    return as_node(2) ** half * rest
 
 
 def _multinomial(*parts: Node) -> Node:
@@ -95,6 +98,21 @@ def _root_of(polynomial: Node, index: Node) -> Node:
     raise TelescopeError(f"{shortened(polynomial)} has no root with the index {shortened(index)}")
 
 
+def _qgamma(x: Node, base: Node = _Q) -> Node:
+    return call("qfactorial", x - 1, base)
+
+
+def _qfac(*arguments: Node) -> Node:
+    """Read qZeil's ``qfac[a, q, m]``, and its short form ``qfac[q, m]`` for `(q; q)_m`."""
+    return _qpochhammer(*arguments) if len(arguments) == 3 else _qpochhammer(arguments[0], *arguments)
+
+
+def _directed_infinity(direction: Node) -> Node:
+    if direction not in (ONE, -ONE):
+        raise TelescopeError(f"DirectedInfinity[{shortened(direction)}] is no end of the real line: write oo or -oo")
+    return direction * INFINITY
+
+
 _ANY = range(1, 100)
 _TABLE = {
     "factorial Factorial": _Function("m", [1], partial(call, "factorial")),
@@ -111,11 +129,16 @@ _TABLE = {
     "beta Beta": _Function("x, y", [2], lambda x, y: call("gamma", x) * call("gamma", y) / call("gamma", x + y)),
     "kronecker_delta KroneckerDelta": _Function("m, n", [2], partial(call, "kronecker_delta")),
     "qpochhammer": _Function("a, q, length", [3], _qpochhammer),
-    "QPochhammer": _Function("a, q, length", [1, 2, 3], _qpochhammer),
+    "QPochhammer qPochhammer": _Function("a, q, length", [1, 2, 3], _qpochhammer),
+    "qfac": _Function("a, q, length", [2, 3], _qfac),
     "q_pochhammer": _Function("length, a, q", [2, 3], lambda m, a, base=_Q: _qpochhammer(a, base, m)),
-    "qbinomial QBinomial q_binomial gaussian_binomial": _Function("n, k, q", [2, 3], _qbinomial),
-    "qfactorial QFactorial q_factorial": _Function("m, q", [1, 2], lambda m, base=_Q: call("qfactorial", m, base)),
-    "q_int QBrackets qbrackets": _Function("m, q", [1, 2], lambda m, base=_Q: (1 - base**m) / (1 - base)),
+    "qbinomial QBinomial qBinomial q_binomial gaussian_binomial": _Function("n, k, q", [2, 3], _qbinomial),
+    "qfactorial QFactorial qFactorial q_factorial": _Function(
+        "m, q", [1, 2], lambda m, base=_Q: call("qfactorial", m, base)
+    ),
+    "qgamma QGAMMA QGamma qGamma qGAMMA q_gamma": _Function("x, q", [1, 2], _qgamma),
+    "q_int QBrackets qBrackets qbrackets": _Function("m, q", [1, 2], lambda m, base=_Q: (1 - base**m) / (1 - base)),
+    "DirectedInfinity": _Function("sign", [1], _directed_infinity),
     "sqrt Sqrt": _Function("x", [1], lambda x: x**_HALF),
     "root_of": _Function("polynomial, index", [2], _root_of),
     "exp Exp": _Function("x", [1], lambda x: Constant("e") ** x),
@@ -126,9 +149,7 @@ FUNCTIONS = {name: function for names, function in _TABLE.items() for name in na
 
 _REFUSALS = {
     "product prod mul": "write the product with pochhammer(a, m) or qpochhammer(a, q, m)",
-    "sum add definite_sum": "give the summand alone, and the range apart from it",
-    "hypergeometric hypergeom hyper hypergeometricpfq hypergeometric2f1": "hypergeometric_summand gives its summand",
-    "qhypergeometricpfq qphihyperterm": "qhypergeometric_summand gives its summand",
+    "qphihyperterm": "qhypergeometric_summand gives it",
     "h harmonic harmonic_number harmonicnumber psi digamma polygamma": "no quotient of harmonic numbers is rational",
     "sin cos tan sinh cosh tanh": "write cos(pi*k) as (-1)^k, and a constant as a parameter",
     "log ln abs max min mod sign sgn zeta fibonacci lucas bernoulli": "if it is constant, write it as a parameter",
@@ -144,8 +165,8 @@ def apply(name: str, arguments: Sequence[Node], variables: Sequence[str] = ()) -
     if len(arguments) not in function.arities:
         raise TelescopeError(f"{_shown(name, arguments)} has the wrong number of arguments: write {_usage(name)}")
     node = function.build(*arguments)
-    if node.children() != tuple(arguments):  # an argument may now stand twice, and nested calls double the size
-        limits._check("length", sum(1 for _ in itertools.islice(node.walk(), limits.length + 1)), f"{name}(...)")
+    if node.children() != tuple(arguments):
+        check_growth(node, name)
     if isinstance(node, Call) and node.function == "qpochhammer" and _is_swapped(node, set(variables)):
         raise TelescopeError(
             f"the arguments of {_shown(name, arguments)} seem to be swapped: "
@@ -154,11 +175,19 @@ def apply(name: str, arguments: Sequence[Node], variables: Sequence[str] = ()) -
     return node
 
 
+def check_growth(node: Node, name: str) -> None:
+    """Bound the size of a rewritten call: an argument may stand twice in it, so nested calls double the size."""
+    size = sum(1 for _ in itertools.islice(node.walk(), limits.length + 1))
+    limits._check("length", size, f"{name}(...)")
+
+
 def unknown_function(name: str, shown: str, variables: Sequence[str]) -> TelescopeError:
     """Return the refusal of the call ``shown`` of a function that is not in ``FUNCTIONS``."""
     if name not in variables and (advice := _ADVICE.get(name.lower())):
         return TelescopeError(f"{shown} is not hypergeometric as it stands: {advice}")
-    close = difflib.get_close_matches(name[:30], FUNCTIONS, n=1, cutoff=0.75) if len(name) > 2 else []
+    # A function with q is no misspelling of the one without it.
+    alike = [known for known in FUNCTIONS if (known[0] in "qQ") == (name[0] in "qQ")]
+    close = difflib.get_close_matches(name[:30], alike, n=1, cutoff=0.75) if len(name) > 2 else []
     advice = f"did you mean {_usage(close[0])}?" if close else f"for a product, write {shortened(name)}*(...)"
     return TelescopeError(f"unknown function {shortened(name)} in {shown}: {advice}")
 

@@ -21,6 +21,10 @@ _LOOKALIKES = {
     "/": "∕⁄÷",
     "^": "ˆ",
     " oo ": "∞",
+    " I ": "ⅈ",
+    " exp(1) ": "ⅇ",
+    "<=": "≤⩽",
+    ">=": "≥⩾",
     "": "\u00ad\u200b\u2060\u2061\ufeff",
 }
 _PLAIN = {character: plain for plain, characters in _LOOKALIKES.items() for character in characters}
@@ -28,8 +32,8 @@ _PIECE = re.compile(f"([{_SUPERSCRIPTS}]+)|((?<=\\))[{_SUBSCRIPTS}]+)|([{_SUBSCR
 _NAME = r"[^\W\d_]\w*"
 _TOKEN = re.compile(
     r"(?P<space>\s+)"
-    r"|(?P<float>(?:[0-9]+\.(?!\.)[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+(?![\w^(]))"
-    rf"|(?P<number>[0-9]+)|(?P<name>{_NAME})|(?P<sign>\*\*|!!|\.\.|.)",
+    r"|(?P<float>(?:[0-9]+\.(?!\.)[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)"
+    rf"|(?P<number>[0-9]+)|(?P<name>%?{_NAME})|(?P<sign>\*\*|!!|\.\.|[=<>]=|!=(?!=)|.)",
     re.DOTALL,
 )
 
@@ -84,6 +88,7 @@ def _normalized(text: str) -> str:
 
 
 def _plain(match: re.Match[str]) -> str:
+    """Spell a match of ``_PIECE``. A subscript after a parenthesis is the length of a Pochhammer symbol."""
     superscript, length, subscript, character = match.groups()
     plain = "".join(_PLAIN.get(c, c) for c in unicodedata.normalize("NFKC", match[0]))
     if superscript or length:
@@ -91,6 +96,7 @@ def _plain(match: re.Match[str]) -> str:
     if subscript and plain.isalnum():
         return f"_{plain}"
     if subscript or unicodedata.category(character) == "No":
+        # Only a fraction such as ½ is left to read. After a digit it may be a mixed number or a product.
         if "/" not in plain or match.string[match.start() - 1 : match.start()].isdigit():
             raise TelescopeError(f"{shortened(match[0])} cannot be read where it stands: write it in plain characters")
         return f"({plain})"

@@ -11,9 +11,9 @@ from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.trees import balanced
 from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
-from ..errors import TelescopeError
+from ..errors import TelescopeError, shortened
 from ..size_limits import limits
-from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
+from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from .frames import Frame
 from .gammas import rational_gammas, read_call
 from .powers import NotRationalError, rational_powers, symbolic_power
@@ -87,7 +87,9 @@ class Reader:
         try:
             return self.absorb(read)
         except NotRationalError as error:
-            raise self._refusal(error, node, "is not a rational function") from None
+            # The culprit may have been met first in another factor, which is not to blame.
+            inside = self.origins.get(error.culprit, node) in node.walk()
+            raise self._refusal(error, node, "is not a rational function", inside) from None
 
     def absorb(self, term: Product) -> Factored:
         """Return a product as an element of the field, or raise ``NotRationalError``."""
@@ -132,6 +134,11 @@ class Reader:
                 return self._power(node)
             case Call():
                 return read_call(self, node)
+            case Sum():
+                raise TelescopeError(
+                    f"{shortened(node)} is a sum, not a term: give the summand alone, and the range apart from it; "
+                    "hypergeometric_summand and qhypergeometric_summand give that of a series"
+                )
         raise TelescopeError(f"{node} cannot stand in a term")
 
     def _q_monomial(self, node: Node) -> RationalFunction | None:
@@ -279,8 +286,8 @@ class Reader:
         except NotRationalError as error:
             raise self._refusal(error, ONE, f"is not hypergeometric in {variable}, nor q-hypergeometric") from None
 
-    def _refusal(self, error: NotRationalError, whole: Node, complaint: str) -> TelescopeError:
-        culprit = self.origins.get(error.culprit, whole)
+    def _refusal(self, error: NotRationalError, whole: Node, complaint: str, narrow: bool = True) -> TelescopeError:
+        culprit = self.origins.get(error.culprit, whole) if narrow else whole
         hint = f": {error.hint}" if error.hint else ""
         return TelescopeError(f"{'the term' if culprit == ONE else culprit} {complaint}{hint}")
 
