@@ -27,6 +27,10 @@ def random_setting(seed):
     return Decomposition(sigma, product(rng.randint(0, 3))).reducer, lambda: product(rng.randint(1, 4))
 
 
+def value(remainder):
+    return remainder.polynomial + sum(a / RationalFunction.of(p) ** m for p, (a, m) in remainder.poles.items())
+
+
 def phi(reducer, g):
     return reducer.u.expand() * reducer.sigma(g) - reducer.v.expand() * g
 
@@ -36,7 +40,9 @@ def test_identity_and_shape_of_the_remainder(seed):
     reducer, function = random_setting(seed)
     f = function()
     remainder = reducer.reduce(f)
-    assert f.expand() == phi(reducer, remainder.g) + remainder.value()
+    assert f.expand() == phi(reducer, sum(remainder.preimage.summands(), RationalFunction.zero(f.ring))) + value(
+        remainder
+    )
     orbits = [reducer.sigma.locate(p)[0] for p in remainder.poles]
     assert len(set(orbits)) == len(orbits)
     degrees = {i for i, c in enumerate(remainder.polynomial.coefficients()) if c}
@@ -48,4 +54,4 @@ def test_remainders_are_linear_and_vanish_on_differences(seed):
     reducer, function = random_setting(seed)
     f, h, g = function(), function(), function().expand()
     total = Factored.of(f.expand() + 3 * h.expand() + phi(reducer, g))
-    assert reducer.reduce(total).value() == reducer.reduce(f).value() + 3 * reducer.reduce(h).value()
+    assert value(reducer.reduce(total)) == value(reducer.reduce(f)) + 3 * value(reducer.reduce(h))

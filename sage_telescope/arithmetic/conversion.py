@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 
-from sage.rings.fraction_field_element import FractionFieldElement, FractionFieldElement_1poly_field
+from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from .arrays import Dense, Sparse, as_polynomial
-from .protocols import SageElement, SageParent
+from .protocols import Coefficient, Monomial, SageElement, SageParent
 from .rational import RationalFunction
 from .rings import Polynomial, Ring
 
@@ -31,16 +32,39 @@ def _polynomial_ring(base: SageParent, *names: str) -> SageParent:
 def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: SageParent, indices: Sequence[int]) -> SageElement:
     """Return ``p`` in the ``parent`` that :func:`sage_ring` gives for ``indices``. No other variable may occur."""
     if not ring.is_rational or not indices:
-        terms = as_polynomial(ring, p)
-        coefficients = [ring.sage_number(c) for c in terms.coeffs()]
-        if not indices:
-            return parent(sum(coefficients))
-        keys = (tuple(int(m[i]) for i in indices) if len(indices) > 1 else int(m[indices[0]]) for m in terms.monoms())
-        return parent(dict(zip(keys, coefficients, strict=True)))
+        terms = list(as_polynomial(ring, p).terms())
+        return parent(from_terms(parent, terms, indices, ring.sage_number)) if terms else parent.zero()
+    # Integer coefficients go through arrays, which is several times as fast: telescopers have up to millions of terms.
     if len(indices) > 1:
         return parent((p if isinstance(p, Dense) else Sparse.of(p)).terms(indices))
     box = p if isinstance(p, Dense) else Sparse.of(p).dense(indices)
     return _univariate(parent, box)
+
+
+def from_terms(
+    parent: SageParent,
+    terms: Sequence[tuple[Monomial, Coefficient]],
+    indices: Sequence[int],
+    number: Callable[[Coefficient], SageElement],
+) -> SageElement:
+    """
+    Return a sum of terms in any tower of polynomial rings and fraction fields; ``number`` converts a coefficient.
+
+    The variables of the tower, from the outermost in, are those of the ``indices``. No other variable may occur.
+    """
+    if not indices:
+        return number(terms[0][1])
+    if isinstance(parent, FractionField_generic):
+        return parent(from_terms(parent.ring(), terms, indices, number))
+    # Terms with the same exponents in the variables of this level make up one coefficient from the level below.
+    own, inner = indices[: parent.ngens()], indices[parent.ngens() :]
+    groups: dict[int | Monomial, list[tuple[Monomial, Coefficient]]] = {}
+    for monomial, coefficient in terms:
+        exponents = tuple(int(monomial[i]) for i in own)
+        key = exponents if isinstance(parent, MPolynomialRing_base) else exponents[0]
+        groups.setdefault(key, []).append((monomial, coefficient))
+    base = parent.base_ring()
+    return parent({key: from_terms(base, group, inner, number) for key, group in groups.items()})
 
 
 def _univariate(parent: SageParent, box: Dense) -> SageElement:
@@ -66,12 +90,7 @@ def sage_fraction(f: RationalFunction, indices: Sequence[int]) -> SageElement:
 
 def coprime_fraction(field: SageParent, num: SageElement, den: SageElement) -> SageElement:
     """Return ``num/den`` in a Sage fraction field, sparing it the gcd of two coprime polynomials."""
-    kind = field._element_class
-    if kind is not FractionFieldElement_1poly_field or not den.is_one():
-        return kind(field, num, den, coerce=False, reduce=False)
-    fraction = kind.__new__(kind)  # its own constructor would divide every coefficient by 1
-    FractionFieldElement.__init__(fraction, field, num, den, coerce=False, reduce=False)
-    return fraction
+    return field._element_class(field, num, den, coerce=False, reduce=False)
 
 
 def tower_ring(ring: Ring, main: int, parameters: Sequence[int]) -> SageParent:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..arithmetic.arrays import Array
 from .prime_fields import PrimeField
+from .remaindering import MARGIN_BITS, combined, nearest, small_denominator
 
-_MARGIN_BITS = 16
 _SAMPLE = 10_000
 
 
@@ -35,32 +36,41 @@ class Lifter:
     def add(self, prime: int, residues: Array) -> None:
         """Take in an image, unless its prime divides the entry that sets the scale."""
         if not self._images and (support := np.flatnonzero(residues)).size:
+            # Watch the entries next to the last one, and ever sparser ones further away.
             self._pivot = int(support[-1])
             distances = {int(len(support) ** (i / 24)) for i in range(25)} | set(range(1, min(len(support), 8)))
             self._watched = {int(support[-d]): 0 for d in sorted(distances)}
         if not residues[self._pivot]:
             return
-        scale, inverse = pow(int(residues[self._pivot]), -1, prime), pow(self.modulus, -1, prime)
-        for i, value in self._watched.items():
-            self._watched[i] += (int(residues[i]) * scale - value) * inverse % prime * self.modulus
+        values = combined(self._watched.values(), self.modulus, self._scaled(prime, residues, self._watched), prime)
+        self._watched = dict(zip(self._watched, values, strict=True))
         self._images.append((PrimeField(prime), residues))
         self._support = self._support | (residues != 0)
         self.modulus *= prime
+
+    def _scaled(self, prime: int, residues: Array, places: Iterable[int]) -> list[int]:
+        """Return some entries of an image, divided by the entry that sets the scale."""
+        scale = pow(int(residues[self._pivot]), -1, prime)
+        return [int(residues[i]) * scale for i in places]
 
     def candidate(self) -> Array | None:
         """Return the vector, its last nonzero entry positive, if the images seem to determine it."""
         if len(self) < self._next_attempt:
             return None
+        # An attempt costs more with each prime. Spacing them wastes at most one image in 32.
         self._next_attempt = len(self) + 1 + len(self) // 32
         support = np.flatnonzero(self._support)
         places = support[:: len(support) // _SAMPLE + 1]
         while (denominator := self._denominator()) is not None:
+            # A lifted entry is small beside the modulus. Any other has a random leading digit, which is mostly large.
             digits = self._digits(denominator, places)
-            large = places[np.abs(digits[-1]) > self._images[-1][0].prime / 8]
-            if large.size and int(large[-1]) in self._watched:
-                break
-            if large.size:
-                self._watch(int(large[-1]))
+            last_prime = self._images[-1][0].prime
+            failed = places[np.abs(digits[-1]) > last_prime / 8]
+            if failed.size:
+                # It may bring a new factor of the denominator. If it is watched already, it needs more primes.
+                if int(failed[-1]) in self._watched:
+                    break
+                self._watch(int(failed[-1]))
             elif len(places) < len(support):
                 places = support
             else:
@@ -70,30 +80,33 @@ class Lifter:
         return None
 
     def _watch(self, i: int) -> None:
-        value, modulus = 0, 1
+        values, modulus = [0], 1
         for field, residues in self._images:
-            p = field.prime
-            value += (
-                (int(residues[i]) * pow(int(residues[self._pivot]), -1, p) - value) * pow(modulus, -1, p) % p * modulus
-            )
-            modulus *= p
-        self._watched[i] = value
+            values = combined(values, modulus, self._scaled(field.prime, residues, [i]), field.prime)
+            modulus *= field.prime
+        self._watched[i] = values[0]
 
     def _denominator(self) -> int | None:
         """Return the common denominator of the watched entries, if they all seem to be determined."""
         denominator, modulus = 1, self.modulus
         for i, value in self._watched.items():
+            # Times the denominator so far, an entry lacks only a small factor, which takes few primes to find.
+            # The factor from the last attempt is tried first, to spare Euclid's algorithm.
             value = value * denominator % modulus
             factor = self._factors.get((i, denominator), 1)
-            if _size(value * factor, modulus) > modulus >> _MARGIN_BITS:
-                factor = self._factors[i, denominator] = _reconstruct(value, modulus) or 1
-                if _size(value * factor, modulus) > modulus >> 3:
+            if abs(nearest(value * factor, modulus)) > modulus >> MARGIN_BITS:
+                factor = self._factors[i, denominator] = small_denominator(value, modulus) or 1
+                if abs(nearest(value * factor, modulus)) > modulus >> 3:
                     return None
             denominator *= factor
         return denominator if denominator < modulus >> 3 else None
 
     def _digits(self, denominator: int, places: Array) -> Array:
-        """Return the balanced digits of some entries in the mixed radix of the primes, by Garner's algorithm."""
+        """
+        Return the balanced digits of some entries in the mixed radix of the primes, by Garner's algorithm.
+
+        This is :func:`combined` for millions of entries: all stays in floating point, and no long integer is formed.
+        """
         digits = np.empty((len(self), len(places)))
         primes = [field.prime for field, _ in self._images]
         for j, (field, residues) in enumerate(self._images):
@@ -102,33 +115,19 @@ class Lifter:
                 radices.append(radices[-1] * earlier % p)
             inverse = pow(radices.pop(), -1, p)
             digits[j] = field.reduce(residues[places].astype(float))
-            weights = [-x * inverse for x in radices] + [denominator * inverse * pow(int(residues[self._pivot]), -1, p)]
+            # Modulo p, digit j is the scaled residue less the value of the earlier digits, over its own radix.
+            scale = denominator * pow(int(residues[self._pivot]), -1, p)
+            weights = [-x * inverse for x in radices] + [scale * inverse]
             digits[j] = field.matmul(digits[: j + 1].T, field.array(weights))
         return digits
 
 
-def _size(value: int, modulus: int) -> int:
-    return min(value % modulus, -value % modulus)
-
-
-def _reconstruct(value: int, modulus: int) -> int | None:
-    """Return the denominator of a fraction that is congruent to ``value`` and conspicuously small, if there is one."""
-    r0, r1, t0, t1 = modulus, value, 0, 1
-    best, denominator = modulus.bit_length() << _MARGIN_BITS, None
-    while r1:
-        quotient, rest = divmod(r0, r1)
-        if quotient > best:
-            best, denominator = quotient, abs(t1)
-        r0, r1, t0, t1 = r1, rest, t1, t0 - quotient * t1
-    return denominator
-
-
 def _integers(digits: Array, radices: list[int]) -> Array:
     """Turn columns of digits into Python integers."""
-    if len(radices) <= 2:
+    if len(radices) <= 2:  # Two digits fit a floating-point number exactly.
         value = digits[0] if len(radices) == 1 else digits[0] + digits[1] * radices[0]
         return value.astype(np.int64).astype(object)
-    half = (len(radices) + 2) // 4 * 2
+    half = (len(radices) + 2) // 4 * 2  # Even, so that no pair is split.
     value = _integers(digits[half:], radices[half:])
     value *= math.prod(radices[:half])
     value += _integers(digits[:half], radices[:half])

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from typing import Any
 
-from flint import fmpz, nmod, nmod_mat, nmod_poly
+from flint import fmpz, nmod, nmod_poly
 
 from ..arithmetic.arrays import Evaluation, Sparse
 from ..arithmetic.protocols import Coefficient, SageElement, as_flint
@@ -66,32 +65,3 @@ class Point:
     def __call__(self, f: RationalFunction) -> nmod:
         """Return the image of ``f``. At an unlucky point this raises ``ZeroDivisionError``."""
         return self.polynomial(f.num) / self.polynomial(f.den)
-
-
-class Echelon:
-    """Independent vectors modulo a prime, taken in one by one. No leading minor on their ``pivots`` vanishes."""
-
-    def __init__(self, prime: int) -> None:
-        self.prime = prime
-        self.pivots: dict[Any, dict[Any, int]] = {}
-
-    def extend(self, vector: dict[Any, int]) -> bool:
-        """Take in ``vector`` if it is independent. Its pivot is the first of its keys that will do."""
-        p = self.prime
-        for pivot, other in self.pivots.items():
-            if c := vector.get(pivot, 0) % p:
-                vector = vector | {key: vector.get(key, 0) - c * x for key, x in other.items()}
-        vector = {key: x % p for key, x in vector.items() if x % p}
-        if vector:
-            pivot = next(iter(vector))
-            inverse = pow(vector[pivot], -1, p)
-            self.pivots[pivot] = {key: x * inverse % p for key, x in vector.items()}
-        return bool(vector)
-
-
-def pivot_columns(rows: Sequence[Sequence[Any]], prime: int) -> list[int]:
-    """Return the first columns of a matrix that are linearly independent modulo ``prime``."""
-    if not rows or not rows[0]:
-        return []
-    echelon, rank = nmod_mat([[int(x) for x in row] for row in rows], prime).rref()
-    return [next(j for j, x in enumerate(row) if x != 0) for row in echelon.tolist()[:rank]]

@@ -7,34 +7,23 @@ The cost follows the size of the answer, which must be small. The answer is only
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
-from flint import nmod, nmod_mat
-from sage.arith.misc import CRT_list
-from sage.rings.integer_ring import ZZ
+from flint import nmod
 
-from ..arithmetic.protocols import SageElement
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Ring
+from .elimination import first_dependence, reduced_echelon
 from .points import Point
+from .remaindering import combined, nearest, small_denominator
 
 _MOST_MONOMIALS = 350
 _MOST_PRIMES = 12
 _SPARE_POINTS = 3
-_SPARE_BITS = 16
 
 Direction = Callable[[Point], Sequence[nmod]]
 """Gives a multiple of the vector at a point, scaled so that its last entry is 1."""
-
-
-def first_dependence(rows: Sequence[Sequence[nmod]], prime: int) -> list[nmod]:
-    """Return the relation that ends in the first dependent column, with the coefficient 1; if there is none, ``[]``."""
-    echelon, rank = nmod_mat(rows, prime).rref()
-    if rank == len(rows[0]):
-        return []
-    free = next((j for j in range(rank) if echelon[j, j] == 0), rank)
-    return [-echelon[j, free] for j in range(free)] + [nmod(1, prime)]
 
 
 def reconstruct(ring: Ring, length: int, direction: Direction) -> list[RationalFunction] | None:
@@ -42,20 +31,23 @@ def reconstruct(ring: Ring, length: int, direction: Direction) -> list[RationalF
     point = Point(ring)
     here = direction(point)
     variables = [i for i in range(len(ring.gens)) if direction(point.moved([i])) != here]
-    for degree in itertools.count():
-        monomials = _monomials(ring, variables, 2**degree - 1 if len(variables) == 1 else degree)
-        if len(monomials) > _MOST_MONOMIALS or (degree and not variables):
+    # Find the monomials modulo one prime. In one variable they are few, so the degree may double.
+    for attempt in itertools.count():
+        monomials = _monomials(ring, variables, 2**attempt - 1 if len(variables) == 1 else attempt)
+        if len(monomials) > _MOST_MONOMIALS or (attempt and not variables):
             return None
         if _interpolate(point, variables, monomials, length, direction):
             break
-    images: dict[int, list[int]] = {}
+    # Then add primes until all coefficients are recognised as fractions.
+    size = len(monomials)
+    values, modulus = [0] * (length * size), 1
     for _ in range(_MOST_PRIMES):
         point = Point(ring)
         if image := _interpolate(point, variables, monomials, length, direction):
-            images[point.prime] = image
-            if (numbers := _rational(images)) is not None:
-                terms = [m * RationalFunction.number(ring, c) for c, m in zip(numbers, itertools.cycle(monomials))]
-                return [total(ring, terms[i : i + len(monomials)]) for i in range(0, len(terms), len(monomials))]
+            values, modulus = combined(values, modulus, image, point.prime), modulus * point.prime
+            if (numbers := _fractions(values, modulus)) is not None:
+                terms = [m * c for c, m in zip(numbers, itertools.cycle(monomials))]
+                return [total(ring, terms[i : i + size]) for i in range(0, len(terms), size)]
     return None
 
 
@@ -75,28 +67,40 @@ def _interpolate(
     """
     prime, size = point.prime, len(monomials)
     points = [point.moved(variables) for _ in range(2 * size + _SPARE_POINTS if variables else 1)]
-    vectors, powers = [direction(p) for p in points], [[p(m) for m in monomials] for p in points]
+    vectors = [direction(p) for p in points]
     if any(len(vector) != length for vector in vectors):
         return []
-    mixed = [sum(c * pow(7, 1000 * i * i, prime) for i, c in enumerate(vector)) for vector in vectors]
-    rows = [[*row, *(c * x for x in row)] for row, c in zip(powers, mixed, strict=True)]
-    if not (denominator := first_dependence(rows, prime)[size:]):
+    monomial_values = [[p(m) for m in monomials] for p in points]
+
+    # The combination is a fraction N/D. The equations N + mixed*D = 0 are linear in the coefficients of N and D,
+    # and as the monomials come by rising degree, their first dependence has the least D.
+    weights = [pow(7, 1000 * i * i, prime) for i in range(length)]
+    mixed = [_dot(vector, weights) for vector in vectors]
+    equations = [[*row, *(c * x for x in row)] for row, c in zip(monomial_values, mixed, strict=True)]
+    if not (denominator := first_dependence(equations, prime)[size:]):
         return []
-    scales = [sum(c * x for c, x in zip(denominator, row, strict=False)) for row in powers]
-    values = [[c * scale for c in vector] for vector, scale in zip(vectors, scales, strict=True)]
-    echelon, rank = nmod_mat([[*row, *rest] for row, rest in zip(powers, values, strict=True)], prime).rref()
-    return [int(echelon[i, size + j]) for j in range(length) for i in range(size)] if rank == size else []
+
+    # Times D, each entry is a polynomial. Interpolate them all at once; a further pivot means that one does not fit.
+    augmented = []
+    for row, vector in zip(monomial_values, vectors, strict=True):
+        scale = _dot(denominator, row)
+        augmented.append([*row, *(c * scale for c in vector)])
+    echelon, pivots = reduced_echelon(augmented, prime)
+    if len(pivots) != size:
+        return []
+    return [int(echelon[i, size + j]) for j in range(length) for i in range(size)]
 
 
-def _rational(images: dict[int, list[int]]) -> list[SageElement] | None:
+def _dot(first: Sequence[nmod], second: Sequence[nmod | int]) -> nmod | int:
+    """Return the scalar product, where missing entries are 0."""
+    return sum(a * b for a, b in zip(first, second, strict=False))
+
+
+def _fractions(values: list[int], modulus: int) -> list[Fraction] | None:
     """Return the fractions with these residues, if all are much smaller than the modulus allows."""
-    modulus, numbers = ZZ(math.prod(images)), []
-    for residues in zip(*images.values(), strict=True):
-        try:
-            number = ZZ(CRT_list(list(map(ZZ, residues)), list(map(ZZ, images)))).rational_reconstruction(modulus)
-        except ArithmeticError:
+    numbers = []
+    for value in values:
+        if (denominator := small_denominator(value, modulus)) is None:
             return None
-        if abs(number.numerator() * number.denominator()) << _SPARE_BITS > modulus:
-            return None
-        numbers.append(number)
+        numbers.append(Fraction(nearest(value * denominator, modulus), denominator))
     return numbers

@@ -15,9 +15,10 @@ from ..arithmetic.arrays import Dense, Sparse
 from ..arithmetic.rational import RationalFunction, common_denominator
 from ..difference.automorphism import Automorphism
 from ..modular.batches import Batch
+from ..modular.elimination import Echelon
 from ..modular.lifting import Lifter
 from ..modular.orbit_images import SPARE_POINTS, Iteration, image, orbit
-from ..modular.points import Echelon, Point
+from ..modular.points import Point
 from ..modular.prime_fields import grids
 from ..modular.tasks import results
 from .grid_route import CONFIRMATIONS, MOST_REFUTATIONS, MOST_UNLUCKY_IMAGES

@@ -12,7 +12,8 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.protocols import as_flint
 from ..arithmetic.rings import Polynomial
 from ..arithmetic.scaled import ScaledVector
-from ..modular.points import Echelon, Point, random_prime
+from ..modular.elimination import Echelon
+from ..modular.points import Point, random_prime
 from ..modular.randomness import choices
 from ..progress import report
 from .modules import Module

@@ -11,7 +11,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TypeAlias
 
 from ..arithmetic.factored import Factored
@@ -56,16 +55,9 @@ class Remainder:
     def __bool__(self) -> bool:
         return bool(self.poles or self.polynomial)
 
-    @cached_property
-    def g(self) -> RationalFunction:
-        return total(self.polynomial.ring, self.preimage.summands())
-
     def denominator(self) -> Factored:
         """Return the significant denominator."""
         return Factored(self.polynomial**0, {p: m for p, (_, m) in self.poles.items()})
-
-    def value(self) -> RationalFunction:
-        return total(self.polynomial.ring, [self.polynomial, *(fraction(a, p, m) for p, (a, m) in self.poles.items())])
 
 
 def fraction(a: RationalFunction, p: Irreducible, m: int) -> RationalFunction:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
 
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer_ring import ZZ
@@ -15,8 +14,10 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from .._compatibility import PolynomialRing_generic
+from ..arithmetic.conversion import from_terms
+from ..arithmetic.names import fresh_name
 from ..arithmetic.number_fields import NumberFieldRing, ring_containing
-from ..arithmetic.protocols import Coefficient, Monomial, SageElement, SageMap, SageParent
+from ..arithmetic.protocols import Coefficient, SageElement, SageMap, SageParent
 from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.rings import Ring
 from ..errors import TelescopeError
@@ -71,8 +72,7 @@ def with_square_root(
     if square in QQ:
         core = ZZ(QQ(square).numerator() * QQ(square).denominator()).squarefree_part()
         square, scale, name = core, (QQ(square) / core).sqrt(), "I" if core == -1 else f"sqrt{core}".replace("-", "m")
-    while name in (*taken, *field.variable_names()):
-        name += "_"
+    name = fresh_name(name, (*taken, *field.variable_names()))
     larger = field.extension(PolynomialRing(field, "x")([-square, 0, 1]), name)
     return larger, scale * larger.gen()
 
@@ -132,21 +132,14 @@ class Bridge:
 
     def outward(self, f: RationalFunction, field: SageParent = None) -> SageElement:
         """Return an element of the field, or of another tower with the same variables and constants."""
-        num, den = (self._build(self.field if field is None else field, list(p.terms())) for p in (f.num, f.den))
+        field = self.field if field is None else field
+        indices = [self.ring.names.index(name) for name in tower(field)[0]]
+        num, den = (from_terms(field, list(p.terms()), indices, self._number) for p in (f.num, f.den))
         return num / den
 
     def constant(self, f: RationalFunction) -> SageElement:
         """Return a nonzero number as one of the user's constants, or a fraction of them."""
-        num, den = (self._to_sage(self.ring.sage_number(p.leading_coefficient())) for p in (f.num, f.den))
-        return num / den
+        return self._number(f.num.leading_coefficient()) / self._number(f.den.leading_coefficient())
 
-    def _build(self, parent: SageParent, terms: list[tuple[Monomial, Coefficient]]) -> SageElement:
-        if isinstance(parent, FractionField_generic):
-            return parent(self._build(parent.ring(), terms))
-        if not _is_polynomial_ring(parent):
-            return self._to_sage(self.ring.sage_number(terms[0][1]))
-        indices, groups = [self.ring.names.index(name) for name in parent.variable_names()], dict[Any, list]()
-        for term in terms:
-            key = tuple(int(term[0][i]) for i in indices)
-            groups.setdefault(key[0] if isinstance(parent, PolynomialRing_generic) else key, []).append(term)
-        return parent({key: self._build(parent.base_ring(), group) for key, group in groups.items()})
+    def _number(self, coefficient: Coefficient) -> SageElement:
+        return self._to_sage(self.ring.sage_number(coefficient))

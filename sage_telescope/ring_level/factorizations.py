@@ -6,6 +6,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
 from ..arithmetic.factored import Factored
+from ..arithmetic.names import fresh_name
 from ..arithmetic.protocols import SageElement
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
@@ -238,10 +239,7 @@ class Factorizations:
         """
         chart, other = self._two_shifts(f, x)
         rest, forms = univariate_forms(chart.sigma, other, chart.factored())
-        name, classes = "z", []
-        while name in chart.ring.names:
-            name += "_"
-        ring = PolynomialRing(self._conjugation.field, name)
+        ring, classes = PolynomialRing(self._conjugation.field, fresh_name("z", chart.ring.names)), []
         for pair, form in sorted(forms.items()):
             constant, orbits = _orbit_factors(chart.sigma, form)
             rest *= constant

@@ -12,8 +12,9 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from ..arithmetic.rational import RationalFunction, total
+from ..modular.elimination import first_dependence
 from ..modular.points import Point
-from ..modular.reconstruction import first_dependence, reconstruct
+from ..modular.reconstruction import reconstruct
 from ..ore.lists import cofactor, lclm
 from .closed import ClosedSequence, Lift
 from .relations import Relation

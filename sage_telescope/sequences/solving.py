@@ -20,7 +20,7 @@ from ..arithmetic.linear_algebra import kernel as null_space
 from ..arithmetic.rational import RationalFunction, common_denominator, product, total
 from ..difference.automorphism import QShift
 from ..errors import UndecidedError
-from ..modular.points import pivot_columns
+from ..modular.elimination import pivot_columns
 from ..ore.lists import Operator
 from ..recurrences.lists import hypergeometric_solutions, interlacing_moduli, rational_solutions, section
 from ..sums.sum import Sum
