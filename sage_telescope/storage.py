@@ -18,6 +18,7 @@ from sage.structure.sage_object import SageObject
 
 from .arithmetic.tables import element_from_table, element_table, ring_from_table, ring_table
 from .errors import TelescopeError
+from .syntax.cases_function import by_cases
 from .syntax.from_sage import read
 from .syntax.nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from .syntax.to_sage import expression, pochhammer, qbinomial, qfactorial, qpochhammer
@@ -156,7 +157,7 @@ def _node(tree: Any) -> Node:
     return Power(*children) if head == "^" else Call(head, children)
 
 
-_FUNCTIONS = {f.name(): f for f in (pochhammer, qbinomial, qfactorial, qpochhammer)}
+_FUNCTIONS = {f.name(): f for f in (by_cases, pochhammer, qbinomial, qfactorial, qpochhammer)}
 for _function in _FUNCTIONS.values():
     copyreg.pickle(type(_function), reduced)
 register(

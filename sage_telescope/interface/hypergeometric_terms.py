@@ -13,6 +13,7 @@ from ..arithmetic.rational import RationalFunction
 from ..difference.integer_linear import first_nonlinear
 from ..errors import TelescopeError
 from ..storage import Stored
+from ..syntax.cases import has_cases, lowered
 from ..syntax.from_sage import read, refuse_collapsed, variable_name
 from ..syntax.nodes import ONE, ZERO, Node, Symbol
 from ..syntax.printing import latex
@@ -182,6 +183,7 @@ def variable_names(k: Any, n: Any = None) -> tuple[str, ...]:
 def read_with_base(values: list[Any], variables: tuple[str, ...], q: Any) -> tuple[tuple[Node, ...], Node | None]:
     """Return the trees of ``values`` and of the base. A number for the base takes the place of the symbol `q`."""
     nodes = tuple(read(value, variables) for value in values)
+    nodes = tuple(lowered(node) if has_cases(node, variables[0]) else node for node in nodes)
     if q is None:
         return nodes, None
     base = read(q, variables)

@@ -6,14 +6,15 @@ import itertools
 from contextlib import suppress
 from typing import Any
 
-from sage.functions.generalized import kronecker_delta
 from sage.misc.latex import latex
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
 from ..arithmetic.scaled import expanded_sum
 from ..errors import EndlessSumError, NoTelescoperError, TelescopeError, UndecidedError, UndefinedSumError
+from ..formulas.cases import with_exceptions
 from ..sequences.at_infinity import limit
+from ..sequences.vanishing import less
 from ..size_limits import limits
 from ..sums.sum import Sum
 from ..syntax.from_sage import refuse_collapsed
@@ -127,7 +128,7 @@ def _settles_early(total: DefiniteSum, first: int, length: int) -> bool:
 def _is_exponential(node: Node, n: str) -> bool:
     if isinstance(node, Power):
         return n in node.exponent.names()
-    return isinstance(node, Call) and node.function != "floor" and n in node.names()
+    return isinstance(node, Call) and node.function not in ("floor", "cases", "mod", "cos", "sin") and n in node.names()
 
 
 def _series(total: DefiniteSum) -> Any | None:
@@ -157,7 +158,7 @@ def _tail(total: DefiniteSum) -> Any | None:
 
 
 def _for_all(total: DefiniteSum, least: int = 0) -> Any:
-    """Return the closed form, mended at the indices from ``least`` up to its start, or the unevaluated sum."""
+    """Return the closed form, with its exceptions from the index ``least`` on, or the unevaluated sum."""
     try:
         form = total.closed_form()
     except (NoTelescoperError, UndecidedError):
@@ -167,19 +168,17 @@ def _for_all(total: DefiniteSum, least: int = 0) -> Any:
         return _unevaluated(*map(expression, (statement.term, Symbol(k), statement.lo, statement.hi)))
     node, start = form._solution.node, int(form.start)
 
-    def corrections(s: Sum) -> list[tuple[int, int, Node]]:
-        """For each small index: how far to move it off a pole of the closed form, and what to add."""
-        found = []
+    def exceptions(s: Sum) -> dict[int, Node]:
+        found = {}
         for i in range(least, start):
-            if (terms := s.defined_terms(i)) is not None:
-                move = 0 if s.expression_terms(node, i) is not None else start - i
-                pairs = [*terms, *((f, -c) for f, c in s.expression_terms(node, i + move) or ())]
-                found.append((i, move, readable_node(s.reader.frame, expanded_sum(s.space.ring, pairs))))
+            if (terms := s.defined_terms(i)) is None:
+                continue
+            if (difference := less(terms, s.expression_terms(node, i))) is None or not s.is_zero(difference):
+                found[i] = readable_node(s.reader.frame, expanded_sum(s.space.ring, terms))
         return found
 
-    x, found = total._n, total._workspace.branch(node).run(corrections)
-    result = form.expression.subs({x: x + sum(move * kronecker_delta(x, i) for i, move, _ in found)})
-    return result + sum(expression(rest) * kronecker_delta(x, i) for i, _, rest in found)
+    values = total._workspace.branch(node).run(exceptions) if least < start else {}
+    return expression(with_exceptions(node, total._variables[1], values))
 
 
 class UnevaluatedSum(BuiltinFunction):

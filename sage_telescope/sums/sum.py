@@ -14,6 +14,7 @@ from ..sequences.reading import FramedSpace
 from ..sequences.relations import Relation
 from ..sequences.shortening import shortened
 from ..sequences.vanishing import Pairs, ZeroTest, less
+from ..syntax.cases import decided
 from ..syntax.nodes import Node
 from ..terms.parts import parts
 from .boundary import PoleInRange
@@ -106,7 +107,7 @@ class Sum(DirectSum):
 
     def expression_terms(self, node: Node, n: int) -> Pairs | None:
         """Return the value of an expression at ``n``, or ``None`` if it is undefined."""
-        summands = parts(self.reader, node, self.reader.frame.base is not None)
+        summands = parts(self.reader, decided(node, self.n, n), self.reader.frame.base is not None)
         values = [self.space.values.exact(part.node.substitute({self.n: n})) for part in summands]
         return None if None in values else [(f, f.unit**0) for f in values if f]
 

@@ -21,8 +21,9 @@ from typing import TypeVar
 
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
+from .cases import from_conditions
 from .named_constants import CONSTANTS, MATHEMATICA_CONSTANTS, NO_NUMBERS
-from .nodes import ONE, Node, Sum, Symbol, add, as_node, multiply
+from .nodes import ONE, Node, Sum, Symbol, add, as_node, call, multiply
 from .series import SERIES, Argument, series
 from .spellings import FUNCTIONS, apply, unknown_function
 from .tokens import Token, integer, tokenize
@@ -240,6 +241,8 @@ class _Parser:
             if name in FUNCTIONS and name not in self.variables:
                 raise self.ambiguous(f"write {name}(...) or {name}*(...)")
             return self.symbol(name)
+        if name == "cases":
+            return self.bracketed(lambda: self.bracketed(self.cases) if self.next.text == "[" else self.cases())
         if name not in FUNCTIONS and name not in SERIES and name not in _SUMS:
             raise unknown_function(name, self.call_text(), self.variables)
         if name in _SUMS:
@@ -255,6 +258,34 @@ class _Parser:
             result = rule()
             self.expect(closing)
         return result
+
+    def cases(self) -> Node:
+        """Read ``(n == 0, x), (1 <= n <= 4, y), (True, z)``."""
+        rows: list[tuple[Node, Node, Node, Node]] = []
+        while True:
+            self.expect("(")
+            condition = None if self.take("True") else self.condition()
+            self.expect(",")
+            value = self.sum()
+            self.expect(")")
+            if condition is None:
+                return from_conditions(rows, value)
+            rows.append((*condition, value))
+            self.expect(",")
+
+    def condition(self) -> tuple[Node, Node, Node]:
+        """Return the least value that a condition allows, what it asks about, and the greatest value."""
+        if self.take("mod"):
+            left: Node = call("mod", *self.bracketed(self.sums))
+        else:
+            left = self.sum()
+        if self.take("<="):
+            selector = self.sum()
+            self.expect("<=")
+            return left, selector, self.sum()
+        self.expect("==")
+        value = self.sum()
+        return value, left, value
 
     def series_arguments(self, lists: list[bool]) -> list[Argument]:
         arguments: list[Argument] = []

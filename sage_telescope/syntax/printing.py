@@ -11,6 +11,7 @@ from flint import fmpz
 from sage.misc.latex import common_varnames
 
 from ..arithmetic.number_fields import conjugates
+from .cases import Cases, cases_latex, cases_text
 from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from .radicals import IMAGINARY_UNIT, radical_form
 
@@ -41,6 +42,8 @@ def _text(node: Node) -> tuple[str, int]:
             if (radicals := radical_form(value)) is not None:
                 return _text(radicals)
             return f"root_of({value.minpoly()}, {conjugates(value.minpoly()).index(value)})", _ATOM
+        case Call("cases"):
+            return cases_text(*_printed_cases(node, text)), _ATOM
         case Call(function, arguments):
             return f"{function}({', '.join(map(text, arguments))})", _ATOM
         case Sum(term, index, lo, hi):
@@ -54,6 +57,11 @@ def _text(node: Node) -> tuple[str, int]:
         case Power(base, exponent) if not _divides(node):
             return f"{_wrapped(base, _ATOM)}^{_wrapped(exponent, _ATOM)}", _POWER
     return _product(node.factors if isinstance(node, Mul) else (node,))
+
+
+def _printed_cases(node: Call, printer: Callable[[Node], str]) -> tuple[str, int, dict[int, str], str]:
+    selector, modulus, values, general = Cases.of(node)
+    return printer(selector), modulus, {i: printer(value) for i, value in values.items()}, printer(general)
 
 
 def _divides(node: Node) -> bool:
@@ -103,6 +111,8 @@ _TEMPLATES = {
     "qbinomial": r"\genfrac{[}{]}{0pt}{}{#0}{#1}_{#2}",
     "qfactorial": r"\left[#0\right]_{#1}!",
     "kronecker_delta": r"\delta_{#0, #1}",
+    "cos": r"\cos\left(#0\right)",
+    "sin": r"\sin\left(#0\right)",
     "floor": r"\left\lfloor #0 \right\rfloor",
 }
 
@@ -151,6 +161,8 @@ def _latex(node: Node) -> tuple[str, int]:
             return (value._latex_(), _SUM) if radicals is None else _latex(radicals)
         case Call("factorial", (m,)):
             return (_latex_wrapped(m, _ATOM) if not isinstance(m, Call) else rf"\left({latex(m)}\right)") + "!", _ATOM
+        case Call("cases"):
+            return cases_latex(*_printed_cases(node, latex)), _POWER
         case Call(function, arguments):
             return re.sub(r"#(\d)", lambda slot: latex(arguments[int(slot[1])]), _TEMPLATES[function]), _ATOM
         case Sum(term, index, lo, hi):

@@ -15,6 +15,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.number_fields import conjugates
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
+from .cases import wave
 from .nodes import (
     INFINITY,
     ONE,
@@ -142,6 +143,8 @@ _TABLE = {
     "sqrt Sqrt": _Function("x", [1], lambda x: x**_HALF),
     "root_of": _Function("polynomial, index", [2], _root_of),
     "exp Exp": _Function("x", [1], lambda x: Constant("e") ** x),
+    "cos Cos": _Function("x", [1], partial(wave, "cos")),
+    "sin Sin": _Function("x", [1], partial(wave, "sin")),
     "floor Floor": _Function("x", [1], partial(call, "floor")),
     "ceil ceiling Ceiling": _Function("x", [1], lambda x: -call("floor", -x)),
 }
@@ -151,7 +154,7 @@ _REFUSALS = {
     "product prod mul": "write the product with pochhammer(a, m) or qpochhammer(a, q, m)",
     "qphihyperterm": "qhypergeometric_summand gives it",
     "h harmonic harmonic_number harmonicnumber psi digamma polygamma": "no quotient of harmonic numbers is rational",
-    "sin cos tan sinh cosh tanh": "write cos(pi*k) as (-1)^k, and a constant as a parameter",
+    "tan sinh cosh tanh": "write cos(pi*k) as (-1)^k, and a constant as a parameter",
     "log ln abs max min mod sign sgn zeta fibonacci lucas bernoulli": "if it is constant, write it as a parameter",
 }
 _ADVICE = {name: advice for names, advice in _REFUSALS.items() for name in names.split()}

@@ -10,6 +10,7 @@ from sage.combinat.q_analogues import q_binomial
 from sage.functions.gamma import gamma
 from sage.functions.generalized import kronecker_delta
 from sage.functions.other import binomial, factorial, floor
+from sage.functions.trig import cos, sin
 from sage.misc.latex import latex
 from sage.rings.complex_mpfr import ComplexField
 from sage.rings.infinity import infinity, unsigned_infinity
@@ -20,6 +21,8 @@ from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError, shortened
+from .cases import Cases
+from .cases_function import by_cases
 from .nodes import INFINITY, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 from .radicals import radical_form
 
@@ -229,7 +232,7 @@ def _factorial(m: Any) -> Any:
 
 
 _FUNCTIONS = {f.name(): f for f in (floor, kronecker_delta, pochhammer, qpochhammer, qbinomial, qfactorial)}
-_FUNCTIONS |= {"gamma": gamma, "binomial": _binomial, "factorial": _factorial}
+_FUNCTIONS |= {"gamma": gamma, "cos": cos, "sin": sin, "binomial": _binomial, "factorial": _factorial}
 
 
 def expression(node: Node) -> Any:
@@ -259,6 +262,9 @@ def _expression(node: Node) -> Any:
             return math.prod(map(_expression, factors))
         case Power(base, exponent):
             return _expression(base) ** _expression(exponent)
+        case Call("cases"):
+            selector, modulus, _, _ = Cases.of(node)
+            return SR(by_cases(_expression(selector), modulus, *map(_expression, node.arguments[1:])))
         case Call(function, arguments):
             return SR(_FUNCTIONS[function](*map(_expression, arguments)))
     raise AssertionError(node)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..errors import TelescopeError
 from ..size_limits import limits
+from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, as_node, multiply
 from .reader import Reader
 from .values import definition
@@ -28,7 +29,7 @@ class Part(NamedTuple):
 
 def parts(reader: Reader, node: Node, q_case: bool) -> list[Part]:
     """Return parts that add up to ``node``, and are undefined just where it is. In the `q`-case `q^k` is rational."""
-    return _Splitter(reader, q_case).split(_written_out(reader, node))
+    return _Splitter(reader, q_case).split(_written_out(reader, lowered(node)))
 
 
 def _varies(reader: Reader, node: Node) -> bool:

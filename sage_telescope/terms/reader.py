@@ -13,6 +13,7 @@ from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
+from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from .frames import Frame
 from .gammas import rational_gammas, read_call
@@ -132,6 +133,8 @@ class Reader:
                 return self._sum(terms)
             case Power():
                 return self._power(node)
+            case Call("cases" | "cos" | "sin"):
+                return self.product(lowered(node))
             case Call():
                 return read_call(self, node)
             case Sum():

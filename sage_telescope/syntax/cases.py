@@ -1,0 +1,213 @@
+"""
+Formulas by cases, and the cosines and sines in which periodic formulas are written.
+
+``Call("cases", (x, i1, v1, i2, v2, ..., general))`` is ``v1`` where the selector ``x`` is the integer ``i1``, and so
+on, and ``general`` elsewhere. The selector ``Call("mod", (x, M))`` asks for the residue of ``x``. Only the branch that
+is chosen needs to have a value.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+from ..errors import TelescopeError, shortened
+from ..size_limits import limits
+from .nodes import (
+    MINUS_ONE,
+    ONE,
+    ZERO,
+    Call,
+    Constant,
+    Mul,
+    Node,
+    Number,
+    Symbol,
+    add,
+    as_node,
+    call,
+    linear_form,
+    multiply,
+)
+from .radicals import IMAGINARY_UNIT
+
+T = TypeVar("T")
+
+_PI = Constant("pi")
+_SHORTEST_RUN = 3
+"""So many consecutive indices with one value are printed as a range."""
+
+
+class Cases(NamedTuple):
+    """The ``values`` by the ``selector``, or by its residue if the ``modulus`` is not 0."""
+
+    selector: Node
+    modulus: int
+    values: Mapping[int, Node]
+    general: Node
+
+    @staticmethod
+    def of(node: Call) -> Cases:
+        selector, *pairs, general = node.arguments
+        modulus = 0
+        if isinstance(selector, Call) and selector.function == "mod":
+            selector, divisor = selector.arguments
+            modulus = _whole(divisor)
+        return Cases(selector, modulus, dict(zip(map(_whole, pairs[::2]), pairs[1::2], strict=True)), general)
+
+    def node(self) -> Node:
+        if not self.values:
+            return self.general
+        selector = call("mod", self.selector, self.modulus) if self.modulus else self.selector
+        pairs = (x for index in sorted(self.values) for x in (as_node(index), self.values[index]))
+        return call("cases", selector, *pairs, self.general)
+
+    def branch(self, selector: Node) -> Node | None:
+        """Return the branch for a value of the selector, or ``None`` if that is no number."""
+        form = linear_form(selector)
+        value = form.pop(ONE, Fraction(0))
+        if form:
+            return None
+        value = value % self.modulus if self.modulus else value
+        return self.values.get(value.numerator, self.general) if value.denominator == 1 else self.general
+
+
+def _whole(node: Node) -> int:
+    if not isinstance(node, Number) or node.value.denominator != 1:
+        raise TelescopeError(f"a case is told by an integer, not by {shortened(node)}")
+    return node.value.numerator
+
+
+def from_conditions(rows: Sequence[tuple[Node, Node, Node, Node]], general: Node) -> Node:
+    """Return the tree of rows ``(first, selector, last, value)``. Of two that hold, the earlier one counts."""
+    if len(selectors := {row[1] for row in rows}) != 1:
+        raise TelescopeError("all conditions of cases(...) must ask about one thing, as in n == 0 or mod(n, 3) == 1")
+    if any(isinstance(x, Call) and x.function == "mod" and len(x.arguments) != 2 for x in selectors):
+        raise TelescopeError("mod has the wrong number of arguments: write mod(n, 3)")
+    values: dict[int, Node] = {}
+    for first, _, last, value in rows:
+        limits._check("terms", _whole(last) - _whole(first), "a condition of cases(...)")
+        values = dict.fromkeys(range(_whole(first), _whole(last) + 1), value) | values
+    cases = Cases.of(call("cases", *selectors, general))
+    if cases.selector not in selectors and cases.modulus < 1:
+        raise TelescopeError(f"the modulus in cases(...) must be positive, not {cases.modulus}")
+    return cases._replace(values=values).node()
+
+
+def runs(values: Mapping[int, T], modulus: int) -> list[tuple[int, int, T]]:
+    """Return the rows to print: the first index, the last one, and their common value."""
+    rows: list[tuple[int, int, T]] = []
+    # Along consecutive indices, the index less its position is constant.
+    for _, group in itertools.groupby(enumerate(sorted(values)), lambda x: (x[1] - x[0], values[x[1]])):
+        indices = [index for _, index in group]
+        if len(indices) >= _SHORTEST_RUN and not modulus:
+            rows.append((indices[0], indices[-1], values[indices[0]]))
+        else:
+            rows += [(index, index, values[index]) for index in indices]
+    return rows
+
+
+def cases_text(selector: str, modulus: int, values: Mapping[int, str], general: str) -> str:
+    """Print cases in the notation of Sage's own ``cases``."""
+    asked = f"mod({selector}, {modulus})" if modulus else selector
+    rows = [
+        f"({asked} == {first}, {value})" if first == last else f"({first} <= {asked} <= {last}, {value})"
+        for first, last, value in runs(values, modulus)
+    ]
+    return f"cases([{', '.join(rows)}, (True, {general})])"
+
+
+def cases_latex(selector: str, modulus: int, values: Mapping[int, str], general: str) -> str:
+    def condition(first: int, last: int) -> str:
+        if modulus == 2:
+            return rf"{selector} \text{{ is {'odd' if first else 'even'}}}"
+        if modulus:
+            return rf"{selector} \equiv {first} \pmod{{{modulus}}}"
+        return f"{selector} = {first}" if first == last else rf"{first} \leq {selector} \leq {last}"
+
+    rows = [rf"{value} & \text{{if }} {condition(first, last)} \\ " for first, last, value in runs(values, modulus)]
+    return rf"\begin{{cases}} {''.join(rows)}{general} & \text{{otherwise}} \end{{cases}}"
+
+
+def multiple_of_pi(angle: Node) -> Node | None:
+    """Return `x` for the angle `pi*x`, if `x` is linear in its symbols, with rational coefficients."""
+    terms = []
+    for monomial, c in linear_form(angle).items():
+        factors = list(monomial.factors) if isinstance(monomial, Mul) else [monomial]
+        if _PI not in factors:
+            return None
+        factors.remove(_PI)
+        terms.append(c * multiply(factors))
+    turns = add(terms)
+    return turns if all(x == ONE or isinstance(x, Symbol) for x in linear_form(turns)) else None
+
+
+def wave(function: str, angle: Node) -> Node:
+    """Return the call of ``cos`` or ``sin``, or refuse an angle that is no multiple of `pi` as closed forms have."""
+    if multiple_of_pi(angle) is None:
+        raise TelescopeError(
+            f"{function}({shortened(angle)}) is not hypergeometric as it stands: write a constant as a parameter"
+        )
+    return call(function, angle)
+
+
+def has_cases(node: Node, variable: str) -> bool:
+    """Tell whether a tree has cases by a variable."""
+    return any(
+        isinstance(x, Call) and x.function == "cases" and variable in x.arguments[0].names() for x in node.walk()
+    )
+
+
+def decided(node: Node, variable: str, n: int) -> Node:
+    """Return a tree with each case that depends on ``variable`` alone replaced by its branch at ``n``."""
+    if not has_cases(node, variable):
+        return node
+    if isinstance(node, Call) and node.function == "cases":
+        cases = Cases.of(node)
+        if (branch := cases.branch(cases.selector.substitute({variable: n}))) is not None:
+            return decided(branch, variable, n)
+    return node.map(lambda child: decided(child, variable, n))
+
+
+def lowered(node: Node) -> Node:
+    """
+    Return a tree without cases, cosines and sines, which the reader of terms can take.
+
+    It has the same values, but is undefined at an exception at which the general formula is: see :func:`decided`.
+    """
+    node = node.map(lowered)
+    if not isinstance(node, Call) or node.function not in ("cases", "cos", "sin"):
+        return node
+    if node.function != "cases":
+        turns = multiple_of_pi(node.arguments[0])
+        assert turns is not None, node
+        forward, backward = MINUS_ONE**turns, MINUS_ONE**-turns
+        return (forward + backward) / 2 if node.function == "cos" else (backward - forward) * IMAGINARY_UNIT / 2
+    cases = Cases.of(node)
+    if (branch := cases.branch(cases.selector)) is not None:
+        return branch
+    if cases.modulus:
+        return _by_indicators(cases)
+    deltas = {index: call("kronecker_delta", cases.selector, index) for index in cases.values}
+    return cases.general + add(delta * (cases.values[index] - cases.general) for index, delta in deltas.items())
+
+
+def _by_indicators(cases: Cases) -> Node:
+    """Return the sum of the branches, each times a difference of floors that is 1 in its class and else 0."""
+    form = linear_form(cases.selector)
+    form.pop(ONE, None)
+    (x, slope), *others = form.items()
+    if others or not isinstance(x, Symbol) or slope.denominator != 1:
+        raise TelescopeError(f"cases by the residue of {shortened(cases.selector)} are not read: ask about one symbol")
+    modulus, terms = cases.modulus, []
+    limits._check("parts", modulus, "the split into residue classes")
+    for residue in range(modulus):
+        branch = cases.branch(cases.selector.substitute({x.name: residue}))
+        if branch is not None and branch != ZERO:
+            # Outside its class a branch may have no meaning, so it is given the next member of the class.
+            member = modulus * call("floor", (x + modulus - 1 - residue) / modulus) + residue
+            indicator = call("floor", (x - residue) / modulus) - call("floor", (x - residue - 1) / modulus)
+            terms.append(indicator * branch.substitute({x.name: member}))
+    return add(terms)
