@@ -1,8 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SAGE_ENV ?= .sage-env
 
-.PHONY: demo test test-sage lint
+# The release of SageMath for test-sage. The recipes of older ones are for Python 3.11.
+SAGE ?= newest
+SAGE_ENV ?= .sage-env/$(SAGE)
+SAGE_PACKAGES := $(if $(filter newest,$(SAGE)),sage,sagelib=$(SAGE) python=3.11 matplotlib-base)
+
+.PHONY: demo test test-sage lint docs
 
 demo: .venv/installed
 	$(BIN)/sage-telescope 'binomial(n,k)^3'
@@ -12,7 +16,7 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/python -m pytest -n 2
 
-# The same tests on SageMath itself. This needs micromamba and about 5 GB.
+# The same tests on SageMath itself, with python-flint's wheel as a user has it. This needs micromamba and about 5 GB.
 test-sage: $(SAGE_ENV)/installed
 	micromamba run --prefix $(abspath $(SAGE_ENV)) python -m pytest -n 2
 
@@ -21,12 +25,15 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: .venv/installed
+	$(BIN)/python -m sphinx --fail-on-warning --keep-going --fresh-env --quiet --conf-dir docs . build/html
+
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[passagemath,test,lint]'
+	$(BIN)/python -m pip install --quiet --editable '.[passagemath,test,lint,docs]'
 	touch $@
 
 $(SAGE_ENV)/installed: pyproject.toml
-	micromamba create --yes --quiet --prefix $(abspath $(SAGE_ENV)) --channel conda-forge sage python-flint pip
+	micromamba create --yes --quiet --prefix $(abspath $(SAGE_ENV)) --channel conda-forge $(SAGE_PACKAGES) pip
 	$(SAGE_ENV)/bin/python -m pip install --quiet --editable '.[test]'
 	touch $@

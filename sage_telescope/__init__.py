@@ -4,7 +4,7 @@ Symbolic summation of hypergeometric and `q`-hypergeometric terms.
 The names in ``__all__`` are the whole public interface; every module of the package is private.
 """
 
-from . import _bootstrap, _flint  # noqa: F401  (first: it starts Sage)
+from . import _bootstrap, _flint, _threads  # noqa: F401  (first: it starts Sage)
 from .errors import (
     AssumptionWarning,
     EndlessSumError,
@@ -62,3 +62,4 @@ __all__ = [
 ]
 
 _flint.give_back()
+_threads.guard(__name__)

@@ -5,7 +5,7 @@ import threading as _threading
 
 from . import _flint
 
-_LEAST_VERSION = "10.5"
+_LEAST_VERSION = "9.5"
 _NO_SAGE = (
     "sage_telescope needs SageMath: install it with `sage -pip install .`, "
     'or without Sage with `pip install ".[passagemath]"`'

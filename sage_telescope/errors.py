@@ -1,5 +1,8 @@
 """The exceptions of the package."""
 
+import inspect
+import warnings
+
 from . import seed
 
 
@@ -103,6 +106,14 @@ class InternalError(RuntimeError):
 
     def __str__(self) -> str:
         return f"{super().__str__()} (to replay the run, set {seed.VARIABLE}={self._seed})"
+
+
+def warn(message: str, category: type[Warning] = AssumptionWarning) -> None:
+    """Warn at the line that called the package, however deep we are: Python shows a warning once for each line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def shortened(part: object, width: int = 120) -> str:

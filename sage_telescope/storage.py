@@ -16,6 +16,7 @@ from sage.structure.element import Element, Expression
 from sage.structure.parent import Parent
 from sage.structure.sage_object import SageObject
 
+from ._threads import guarded
 from .arithmetic.tables import element_from_table, element_table, ring_from_table, ring_table
 from .errors import TelescopeError
 from .syntax.cases_function import by_cases
@@ -69,6 +70,7 @@ def reduced(value: Any) -> tuple[Any, ...]:
     return restore, (VERSION, plain(value))
 
 
+@guarded
 def restore(version: int, data: Any) -> Any:
     """Return the object that was stored as ``data``."""
     if version > VERSION:

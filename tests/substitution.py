@@ -24,7 +24,7 @@ def element(x, /, **point):
         return element(x.numerator(), **point) / element(x.denominator(), **point)
     values = [Fraction(point[s] if s in point else point["q"] ** int(point[s[1:]])) for s in parent.variable_names()]
     result = Fraction(0)
-    for exponents, c in x.monomial_coefficients().items():
+    for exponents, c in x.dict().items():
         term = element(c, **point)
         for value, e in zip(values, exponents if hasattr(exponents, "__iter__") else [exponents], strict=True):
             term *= value ** int(e)

@@ -28,7 +28,7 @@ def number(x, **values):
     if parent.is_field():
         return number(x.numerator(), **values) / number(x.denominator(), **values)
     point = [values[name] for name in parent.variable_names()]
-    terms = ((e if hasattr(e, "__iter__") else [e], c) for e, c in x.monomial_coefficients().items())
+    terms = ((e if hasattr(e, "__iter__") else [e], c) for e, c in x.dict().items())
     return sum((number(c, **values) * prod(v**i for v, i in zip(point, e, strict=True)) for e, c in terms), C(0))
 
 

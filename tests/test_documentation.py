@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 from sage.repl.preparse import preparse
 
 import sage_telescope
-from sage_telescope.interface.ore_ring import RecurrenceOperator
+from sage_telescope.interface.ore_ring import DifferentialOperator, RecurrenceOperator
 from sage_telescope.storage import Stored
 
 ROOT = Path(__file__).parent.parent
@@ -73,7 +73,7 @@ def test_links(page):
 def public_objects():
     """The exported names, and the members of every class that the top level of the package defines."""
     yield from ((name, getattr(sage_telescope, name)) for name in sage_telescope.__all__)
-    pending = [Stored, sage_telescope.DifferenceField, RecurrenceOperator]
+    pending = [Stored, sage_telescope.DifferenceField, RecurrenceOperator, DifferentialOperator]
     while pending:
         cls = pending.pop()
         pending += [c for c in cls.__subclasses__() if c.__name__[0] != "_" and "_with_category" not in c.__name__]

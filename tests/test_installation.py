@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -24,8 +25,9 @@ def run(*command, **options):
 def source(tmp_path):
     """A copy of the files that make the package, so that building leaves nothing in the checkout."""
     copy = tmp_path / "source"
-    shutil.copytree(ROOT / "sage_telescope", copy / "sage_telescope", ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
+    for folder in ("sage_telescope", "tests", "docs", "notebooks", "benchmarks"):
+        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+    for name in ("pyproject.toml", "setup.py", "MANIFEST.in", "Makefile", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, copy)
     return copy
 
@@ -46,8 +48,12 @@ def test_install(kind, source, tmp_path):
             run("git", *identity, *step, cwd=source)
         what = f"git+{source.as_uri()}"
     else:
+        files = {path.relative_to(source).as_posix() for path in source.rglob("*") if path.is_file()}
         run(sys.executable, "-m", "build", "--no-isolation", f"--{kind}", cwd=source)
         (what,) = (source / "dist").iterdir()
+        if kind == "sdist":  # it holds all that the tests read
+            with tarfile.open(what) as archive:
+                assert files <= {name.partition("/")[2] for name in archive.getnames()}
     target, clean = tmp_path / "installed", {name: x for name, x in os.environ.items() if name != "PYTHONPATH"}
     run(*pip(), "install", "--no-deps", "--no-index", "--no-build-isolation", "--target", target, what, env=clean)
     shutil.rmtree(source)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.integer import Integer
@@ -76,7 +76,7 @@ def _univariate(parent: SageParent, box: Dense) -> SageElement:
     return parent.element_class(parent, integral) << box.offsets[0] + int(present[0])
 
 
-@cache
+@lru_cache(maxsize=64)
 def _over_integers(parent: SageParent) -> SageParent:
     return parent.change_ring(ZZ)
 

@@ -66,7 +66,7 @@ def element_table(x: Any) -> Any:
     if isinstance(ring, FractionField_generic):
         return [element_table(x.numerator()), element_table(x.denominator())]
     if isinstance(ring, MPolynomialRing_base):
-        return [[*map(int, exponents), element_table(c)] for exponents, c in x.monomial_coefficients().items()]
+        return [[*map(int, exponents), element_table(c)] for exponents, c in x.dict().items()]
     return [element_table(c) for c in x.list()]
 
 

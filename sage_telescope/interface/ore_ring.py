@@ -1,15 +1,19 @@
-"""Sage's Ore polynomials, with the few methods of ``ore_algebra`` that make them recurrence operators."""
+"""Sage's Ore polynomials, with the few methods of ``ore_algebra`` that recurrence and differential operators need."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
+from sage.misc.cachefunc import weak_cached_function
 from sage.rings.integer_ring import ZZ
+from sage.rings.laurent_series_ring_element import LaurentSeries
+from sage.rings.polynomial.ore_polynomial_element import OrePolynomial_generic_dense
+from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 from sage.rings.polynomial.skew_polynomial_element import SkewPolynomial_generic_dense
 from sage.rings.polynomial.skew_polynomial_ring import SkewPolynomialRing
+from sage.rings.power_series_ring_element import PowerSeries
 from sage.structure.element import Expression, Vector
 from sage.symbolic.ring import SR
 
@@ -79,11 +83,7 @@ class RecurrenceOperator(SkewPolynomial_generic_dense):
         if isinstance(argument, list | tuple | Vector):
             count = len(argument) - self.order()
             return [sum(c * argument[n + i] for i, c in enumerate(self._at(n))) for n in range(count)]
-        try:
-            f, shift = self.base_ring()(argument), self.parent().twisting_morphism()
-        except TypeError:
-            name = self.base_ring().variable_name()
-            raise TelescopeError(f"{argument} is neither a list of values nor a rational function of {name}") from None
+        f, shift = _rational_function(self.base_ring(), argument, "a list of values"), self.parent().twisting_morphism()
         result = self.base_ring().zero()
         for c in self.list():
             result, f = result + c * f, shift(f)
@@ -135,7 +135,7 @@ class RecurrenceRing(SkewPolynomialRing):
         return {"polynomials": self.base_ring().ring(), "q": self._q, "name": self.variable_name()}
 
 
-@cache
+@weak_cached_function(cache=16)
 def recurrence_ring(polynomials: Any, q: Any, name: str) -> RecurrenceRing:
     """Return the operators over the fraction field of ``polynomials``, for the shift or, given ``q``, the `q`-shift."""
     field = polynomials.fraction_field()
@@ -145,6 +145,98 @@ def recurrence_ring(polynomials: Any, q: Any, name: str) -> RecurrenceRing:
     return ring
 
 
+class DifferentialOperator(OrePolynomial_generic_dense):
+    r"""
+    A differential operator, for where ``ore_algebra`` is absent.
+
+    It has all the methods of Sage's Ore polynomials, and an ``OreAlgebra`` ``A`` converts it by ``A(L)``.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import RationalIntegrand
+        sage: RationalIntegrand('1/(t^2 + z)', 't', 'z').telescoper()
+        2*z*Dz + 1
+    """
+
+    def order(self) -> int:
+        r"""
+        Return the order of the highest derivative.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import RationalIntegrand
+            sage: RationalIntegrand('1/(t^4 + z*t^2 + 1)', 't', 'z').telescoper().order()
+            2
+        """
+        return int(self.degree())
+
+    def __call__(self, argument: Any) -> Any:
+        r"""
+        Apply the operator to a rational function, a power series or an expression.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import RationalIntegrand
+            sage: z = var('z')
+            sage: RationalIntegrand('1/(t^2 + z)', 't', 'z').telescoper()(1/sqrt(z))
+            0
+        """
+        field = self.base_ring()
+        if isinstance(argument, Expression):
+            f, z = argument, SR.symbol(field.variable_name())
+        elif isinstance(argument, PowerSeries | LaurentSeries):
+            f, z = argument, argument.parent().gen()
+        else:
+            f, z = _rational_function(field, argument, "an expression, a series"), field.gen()
+        result = f.parent().zero()
+        for c in self.list():
+            result, f = result + c(z) * f, f.derivative(z)
+        return result
+
+    def _latex_(self, name: str | None = None) -> str:
+        return (name is None and underscored_latex(self)) or str(super()._latex_(name))
+
+    def _polynomial_(self, ring: Any) -> Any:
+        """Let ``ore_algebra`` convert the operator."""
+        return ring(self.list())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self)
+
+
+class DifferentialRing(OrePolynomialRing):
+    """The ring of :class:`DifferentialOperator`. Make it by :func:`differential_ring`."""
+
+    Element = DifferentialOperator
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self)
+
+    def _state(self) -> dict[str, Any]:
+        return {"polynomials": self.base_ring().ring(), "name": self.variable_name()}
+
+
+@weak_cached_function(cache=16)
+def differential_ring(polynomials: Any, name: str) -> DifferentialRing:
+    """Return the operators over the fraction field of ``polynomials``, for the derivative."""
+    field = polynomials.fraction_field()
+    return DifferentialRing(field, None, field.derivation(field.gen()), name, False)
+
+
+def _rational_function(field: Any, argument: Any, alternatives: str) -> Any:
+    try:
+        return field(argument)
+    except TypeError:
+        name = field.variable_name()
+        raise TelescopeError(f"{argument} is neither {alternatives} nor a rational function of {name}") from None
+
+
+register(
+    "differential ring",
+    lambda x: isinstance(x, DifferentialRing),
+    DifferentialRing._state,
+    lambda polynomials, name: differential_ring(polynomials, name),
+)
 register(
     "ore ring",
     lambda x: isinstance(x, RecurrenceRing),
@@ -153,7 +245,7 @@ register(
 )
 register(
     "ore polynomial",
-    lambda x: isinstance(x, RecurrenceOperator),
+    lambda x: isinstance(x, RecurrenceOperator | DifferentialOperator),
     lambda x: {"ring": x.parent(), "coefficients": x.list()},
     lambda ring, coefficients: ring(coefficients),
 )

@@ -10,7 +10,6 @@ from sage.categories.number_fields import NumberFields
 from sage.misc.latex import latex
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.ore_polynomial_ring import OrePolynomialRing
 
 from ..arithmetic.arrays import Dense
 from ..arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
@@ -18,7 +17,7 @@ from ..arithmetic.rings import Polynomial, Ring
 from ..difference.automorphism import Automorphism, QShift
 from ..errors import TelescopeError
 from ..storage import Stored
-from .ore_ring import RecurrenceRing, recurrence_ring, underscored_latex
+from .ore_ring import RecurrenceRing, differential_ring, recurrence_ring, underscored_latex
 
 _MOST_TERMS_SHOWN = 200
 
@@ -96,8 +95,7 @@ def differential_operator(ring: Ring, coefficients: Sequence[Polynomial]) -> Any
     while name in ring.names:
         name += "_"
     if (constructor := _ore_algebra()) is None:
-        field = polynomials.fraction_field()
-        algebra = OrePolynomialRing(field, field.derivation(field.gen()), name)
+        algebra = differential_ring(polynomials, name)
     else:
         algebra = constructor(polynomials, (name, {}, {polynomials.gen(): polynomials.one()}))
     return algebra([tower_polynomial(ring, c, 1, parameters) for c in coefficients])
@@ -170,7 +168,7 @@ def _in_algebra(algebra: Any, ring: Ring, coefficients: Sequence[Any], q: Any) -
         if parent.is_field():
             return base(convert(x.numerator()) / convert(x.denominator()))
         result = base.zero()
-        for exponents, c in x.monomial_coefficients().items():
+        for exponents, c in x.dict().items():
             term = convert(c)
             for s, e in zip(parent.variable_names(), [exponents] if parent.ngens() == 1 else exponents, strict=True):
                 if e and s not in generators:

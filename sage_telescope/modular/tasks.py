@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import TypeVar
 
+from .._threads import waiting
 from ..progress import report
 from .randomness import new_key, stream
 
@@ -39,7 +40,9 @@ def results(
             if not pending:
                 return
             report("primes", done)
-            for future in wait(pending, timeout=_POLL_SECONDS, return_when=FIRST_COMPLETED).done:
+            with waiting():
+                finished = wait(pending, timeout=_POLL_SECONDS, return_when=FIRST_COMPLETED).done
+            for future in finished:
                 pending.remove(future)
                 done += 1
                 yield future.result()

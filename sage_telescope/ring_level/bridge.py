@@ -14,6 +14,7 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from .._compatibility import PolynomialRing_generic
+from .._threads import needs_pari
 from ..arithmetic.conversion import from_terms
 from ..arithmetic.names import fresh_name
 from ..arithmetic.number_fields import NumberFieldRing, ring_containing
@@ -66,6 +67,7 @@ def with_square_root(
     constants: SageParent, square: SageElement, taken: Sequence[str]
 ) -> tuple[SageParent, SageElement]:
     """Return constants that have a square root of a number that lacks one, and that root."""
+    needs_pari()
     if constants is not ZZ and not isinstance(constants, NumberField):
         return QQbar, QQbar(square).sqrt()
     field, scale, name = constants.fraction_field(), 1, "alpha"
@@ -123,7 +125,7 @@ class Bridge:
             return RationalFunction.number(ring, self._to_ring(x))
         variables = [RationalFunction.variable(ring, ring.names.index(name)) for name in parent.variable_names()]
         terms = []
-        for exponents, c in x.monomial_coefficients().items():
+        for exponents, c in x.dict().items():
             exponents = [exponents] if isinstance(parent, PolynomialRing_generic) else exponents
             terms.append(
                 self.inward(c) * product(ring, (v ** int(e) for v, e in zip(variables, exponents, strict=True)))

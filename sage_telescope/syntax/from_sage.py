@@ -284,7 +284,7 @@ class _Walker:
     def _polynomial(self, value: Any, depth: int) -> Node:
         symbols = [_symbol(name) for name in value.parent().variable_names()]
         terms = []
-        for key, c in value.monomial_coefficients().items():
+        for key, c in value.dict().items():
             exponents = [int(key)] if isinstance(key, numbers.Integral) else list(map(int, key))
             powers = [x**e for x, e in zip(symbols, exponents, strict=True) if e]
             terms.append((sum(exponents), multiply([self.read(c, depth + 1), *powers])))

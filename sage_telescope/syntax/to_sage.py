@@ -46,7 +46,7 @@ def _at(polynomial: Any, q: Any) -> Any:
     q = SR(q)
     if q.is_numeric():
         return polynomial(q.pyobject())
-    return SR(0).add(*(c * q**i for i, c in polynomial.monomial_coefficients().items()))
+    return SR(0).add(*(c * q**i for i, c in polynomial.dict().items()))
 
 
 def _infinite_product(a: Any, q: Any) -> Any:
