@@ -6,7 +6,6 @@ import math
 import numbers
 import operator
 import sys
-import warnings
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
@@ -27,7 +26,7 @@ from sage.structure.factorization import Factorization
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.operators import add_vararg, mul_vararg
 
-from ..errors import AssumptionWarning, TelescopeError, shortened
+from ..errors import TelescopeError, shortened, warn
 from ..size_limits import bounded_recursion, limits
 from .named_constants import CONSTANTS
 from .nodes import INFINITY, Algebraic, Constant, Node, Sum, Symbol, add, as_node, fresh_name, multiply
@@ -102,11 +101,9 @@ def _relations(value: Any, variables: tuple[str, ...]) -> list[Relation]:
 def refuse_collapsed(term: Any) -> None:
     """Warn of Sage's 0 as a term. It may be meant, or be an earlier result, but is often what is left of a term."""
     if isinstance(term, Expression) and term.is_trivial_zero() or isinstance(term, Integer | Rational) and not term:
-        warnings.warn(
+        warn(
             "the term is taken to be 0. If Sage rewrote a factor such as rising_factorial(-3, k) or "
             "binomial(k - 1, k), use pochhammer or hold=True, or give the term as a string ('0' if it is meant)",
-            AssumptionWarning,
-            stacklevel=3,
         )
 
 
