@@ -16,8 +16,7 @@ from sage_telescope.modular import prime_fields
 from sage_telescope.modular.lifting import Lifter
 from sage_telescope.modular.points import Point
 from sage_telescope.modular.prime_fields import PrimeField, grids
-from sage_telescope.ore import grid_route as modular_route
-from sage_telescope.ore import plan, shifts
+from sage_telescope.ore import grid_route, plan, shifts
 from sage_telescope.ore.annihilator import Route, first_relation
 from sage_telescope.telescoping.module import RemainderModule
 
@@ -182,7 +181,7 @@ def test_a_grid_on_the_zeros_of_the_divisor_is_replaced(monkeypatch):
         outcomes.append(found.coefficients is not None)
         return found
 
-    monkeypatch.setattr(modular_route, "image", image)
+    monkeypatch.setattr(grid_route, "image", image)
     assert modular(GRID_TERM) == exact(GRID_TERM)
     assert not outcomes[0] and outcomes[-1]
 

@@ -48,7 +48,7 @@ class Action:
         return self is other or (type(self) is type(other) and self.ring is other.ring and self._key() == other._key())
 
     def __hash__(self) -> int:
-        return hash((type(self), self._key()))
+        return hash((type(self), self.ring))
 
 
 class Derivation(Action):
@@ -58,7 +58,7 @@ class Derivation(Action):
 
     def __init__(self, ring: Ring, index: int) -> None:
         super().__init__(ring)
-        self.index = index
+        self.index = int(index)  # FLINT takes no Sage integer here
 
     def delta(self, f: RationalFunction) -> RationalFunction:
         numerator = f.num.derivative(self.index) * f.den - f.num * f.den.derivative(self.index)

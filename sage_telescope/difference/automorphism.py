@@ -124,20 +124,21 @@ class Automorphism(Action, ABC):
         return [p * (common / den) for p, den in moved], Factored.of(RationalFunction(ring, image.den)) ** degree
 
     def _move(self, p: Irreducible, steps: int) -> Factored:
+        """Return the image of ``p``: a member of its orbit, times a factor that is free of the variable."""
         if (p, steps) not in self._moved:
             still = not steps or not p.degrees[self.index]
             self._moved[p, steps] = Factored.power(p) if still else self._moved_factors(p, steps)
         return self._moved[p, steps]
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
-        return Factored.of(self(RationalFunction(self.ring, p.polynomial), steps))
+        return Factored.of(self(RationalFunction.of(p), steps))
 
     def member(self, p: Irreducible, steps: int) -> Irreducible:
         """Return the irreducible polynomial ``steps`` further along the orbit of ``p``."""
         return next(f for f in self._move(p, steps).factors if f.degrees[self.index])
 
     def is_normal(self, p: Irreducible) -> bool:
-        """Tell whether the orbit of ``p`` is infinite."""
+        """Tell whether the orbit of ``p`` is infinite (*Unified reduction*, Definition 2.2 and Lemma 2.7)."""
         return p.degrees[self.index] > 0 and not self.is_special(p)
 
     def distance(self, first: Irreducible, second: Irreducible) -> int | None:
@@ -145,7 +146,9 @@ class Automorphism(Action, ABC):
         steps = self.fractional_distance(first, second)
         if steps is None:
             return None
-        return int(steps) if first.degrees[self.index] == 1 or self.member(first, int(steps)) is second else None
+        # The invariant leaves one candidate. It fixes a linear polynomial; any other has to be compared in full.
+        is_member = first.degrees[self.index] == 1 or self.member(first, int(steps)) is second
+        return int(steps) if is_member else None
 
     def fractional_distance(self, first: Irreducible, second: Irreducible, parts: int = 1) -> Fraction | None:
         """Return the only multiple of ``1/parts`` steps that can take one normal polynomial to another."""
@@ -204,6 +207,7 @@ class Shift(Automorphism):
         return self.variable + steps * self.step
 
     def _invariant(self, coefficients: list[Polynomial]) -> RationalFunction:
+        # This is minus the sum of the roots. A shift adds the same amount to it for each root.
         return RationalFunction.quotient(self.ring, coefficients[-2], coefficients[-1])
 
     def _steps_between(self, a: RationalFunction, b: RationalFunction, degree: int, parts: int) -> Fraction | None:
@@ -211,6 +215,7 @@ class Shift(Automorphism):
         return None if difference is None else difference / (degree * self.step)
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
+        # A shift keeps a polynomial irreducible and primitive, and keeps its leading term: nothing is factored.
         moved, _ = self.ring.substitute(p.polynomial, self.index, self.image(steps).num, self.ring.one)
         return Factored.power(self.ring.irreducible(moved))
 
@@ -263,6 +268,7 @@ class QShift(Automorphism):
         return self.variable * self.q**steps
 
     def _invariant(self, coefficients: list[Polynomial]) -> RationalFunction:
+        # Up to sign this is one over the product of the roots. A step multiplies it by q for each root.
         return RationalFunction.quotient(self.ring, coefficients[-1], coefficients[0])
 
     def _steps_between(self, a: RationalFunction, b: RationalFunction, degree: int, parts: int) -> Fraction | None:
@@ -270,10 +276,12 @@ class QShift(Automorphism):
         return None if exponent is None else Fraction(exponent, degree)
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
-        ring, moved = self.ring, self(RationalFunction(self.ring, p.polynomial), steps)
-        divisible = (self.q.num * self.q.den) ** (abs(steps) * p.degrees[self.index])
-        pieces = [divisible, moved.num] if len(divisible) == 1 else ring.coefficients(moved.num, self.index)
-        content = ring.content(pieces) * ring.unit(moved.num)
+        ring, moved = self.ring, self(RationalFunction.of(p), steps)
+        # The image is irreducible but for its content, which divides a power of the base. If that power is a
+        # monomial, one gcd with it is cheaper than those of all the coefficients.
+        base_power = (self.q.num * self.q.den) ** (abs(steps) * p.degrees[self.index])
+        multiples = [base_power, moved.num] if len(base_power) == 1 else ring.coefficients(moved.num, self.index)
+        content = ring.content(multiples) * ring.unit(moved.num)
         scale = Factored.of(RationalFunction(ring, content, moved.den))
         return scale * Factored.power(ring.irreducible(moved.num / content))
 
@@ -293,18 +301,23 @@ class QShift(Automorphism):
 
     def degree_growth(self, u: RationalFunction, v: RationalFunction) -> tuple[int, int | None]:
         d = max(u.degree(self.index), v.degree(self.index))
+        # The coefficient of y^(i + d) is u_d*q^i - v_d. As q is no root of unity, at most one i kills it.
         exception = self._balancing_power(u, v, d)
         return d, exception if exception is not None and exception >= 0 else None
 
     def standardizing_power(self, u: RationalFunction, v: RationalFunction) -> int:
+        # The kernel is standard unless u(0)*q^i = v(0) for some i < 0. Moving y^m to the shell divides it by q^m,
+        # which adds m to that i (Unified reduction, Definition 3.7 and Proposition 3.16).
         return max(0, -(self._balancing_power(u, v, 0) or 0))
 
     def direction(self, p: Irreducible, other: Automorphism) -> Fraction | None:
-        assert isinstance(other, QShift)
+        # Here p must be a monomial times a polynomial in one monomial (Unified reduction, Proposition 5.4), which
+        # says that its exponents lie on a line.
         (i0, j0), *rest = {(int(m[other.index]), int(m[self.index])) for m in p.polynomial.monoms()}
         slopes = {Fraction(i - i0, j - j0) if j != j0 else None for i, j in rest}
         if len(slopes) > 1 or (slope := slopes.pop()) is None:
             return None
+        # The two bases may be different powers of one element.
         ratio = rational_logarithm(other.q, self.q)
         return None if ratio is None else slope * ratio
 
@@ -330,6 +343,8 @@ def _height(f: RationalFunction, variable: int | None) -> float:
         return max(f.ring.degree(p, variable) for p in (f.num, f.den))
     if (value := f.rational()) is not None:
         return math.log(max(abs(value.numerator), value.denominator))
+    # For an algebraic number take the Weil height: the logarithm of the Mahler measure, over the degree. It is
+    # positive unless the number is a root of unity (Kronecker).
     minimal = f.sage_number().minpoly()
     integral = fmpz_poly([int(c) for c in minimal * minimal.denominator()])
     sizes = (abs(root) for root, _ in integral.complex_roots())  # type: ignore[misc, has-type]  # a wrong stub
@@ -338,6 +353,7 @@ def _height(f: RationalFunction, variable: int | None) -> float:
 
 
 def _height_ratio(value: RationalFunction, base: RationalFunction) -> float | None:
+    """Return about `|m|` if ``value`` is ``base^m``. ``None`` means that it is no power of ``base``."""
     variables = base.variables()
     if not value or not value.variables() <= variables:
         return None
@@ -348,10 +364,14 @@ def _height_ratio(value: RationalFunction, base: RationalFunction) -> float | No
 def logarithm(value: RationalFunction, base: RationalFunction) -> int | None:
     """Return the integer `m` with ``base^m == value``, if there is one. The base is no root of unity."""
     ratio = _height_ratio(value, base)
+    # Floating point only proposes the exponent, up to its sign. The comparison below is exact.
     if ratio is None or abs(ratio - round(ratio)) > 0.01:
         return None
-    power = base ** round(ratio)
-    return round(ratio) if power == value else -round(ratio) if ~power == value else None
+    exponent = round(ratio)
+    power = base**exponent
+    if power == value:
+        return exponent
+    return -exponent if ~power == value else None
 
 
 def rational_logarithm(value: RationalFunction, base: RationalFunction) -> Fraction | None:

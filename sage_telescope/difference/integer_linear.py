@@ -9,7 +9,7 @@ from fractions import Fraction
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible
-from .automorphism import Automorphism, QShift
+from .automorphism import Automorphism
 
 
 @dataclass
@@ -35,6 +35,8 @@ class PoleClass:
         steps = self.sigma_k.fractional_distance(self.origin, p, self.period)
         if steps is None:
             return None
+        # With the direction l/m, one shift in n acts as l/m shifts in k. So count*l/m must be steps up to an integer,
+        # which is a congruence modulo m. The invariant gave only a candidate, so the orbit is then checked.
         count = int(steps * self.period) * pow(self.direction.numerator, -1, self.period) % self.period
         moved = self.sigma_n.member(self.origin, count) if count else self.origin
         return None if self.sigma_k.distance(moved, p) is None else count
@@ -72,22 +74,27 @@ def univariate_forms(
         if sigma_k.is_normal(p):
             direction = sigma_k.direction(p, sigma_n)
             pair = None if direction is None else (direction.numerator, direction.denominator)
-        else:
+        else:  # a polynomial in x alone is integer-linear, with z = x
             pair = (1, 0) if sigma_n.is_normal(p) else None
-        if pair is not None:
-            form = Factored.of(_univariate(sigma_k, sigma_n, p, pair[1])).part(lambda p, e: p.degrees[sigma_k.index])
-            forms[pair] = forms.get(pair, Factored.one(f.ring)) * form**e
-            x, y = sigma_n.variable, sigma_k.variable
-            z = x ** pair[0] * y ** pair[1] if isinstance(sigma_k, QShift) else pair[0] * x + pair[1] * y
-            rest /= Factored.of(form.expand().substitute(sigma_k.index, z)) ** e
+        if pair is None:
+            continue
+        across, along = pair
+        form = Factored.of(_univariate(sigma_k, sigma_n, p, along)).part(lambda p, e: p.degrees[sigma_k.index])
+        forms[pair] = forms.get(pair, Factored.one(f.ring)) * form**e
+        # F(z) is p only up to a constant or a monomial. Dividing by F(z) itself leaves that in the rest.
+        x, y = sigma_n.variable, sigma_k.variable
+        z = x**across * y**along if sigma_k.is_q_shift else across * x + along * y
+        rest /= Factored.of(form.expand().substitute(sigma_k.index, z)) ** e
     return rest.expand(), forms
 
 
 def _univariate(sigma_k: Automorphism, sigma_n: Automorphism, p: Irreducible, m: int) -> RationalFunction:
-    f, y = RationalFunction(p.ring, p.polynomial), sigma_k.variable
+    """Return the `P` of *Unified reduction*, Proposition 5.4, in the variable `y`. In `z`, `y` has the weight `m`."""
+    f, y = RationalFunction.of(p), sigma_k.variable
     if not m:
         return f.substitute(sigma_n.index, y)
+    # At n = 0 the argument z is m*y, or y^m.
     f = f.substitute(sigma_n.index, sigma_n.at(0))
-    if isinstance(sigma_k, QShift):
+    if sigma_k.is_q_shift:
         return total(p.ring, (c * y**i for i, c in enumerate(f.coefficients(sigma_k.index)[::m])))
     return f.substitute(sigma_k.index, y / m)

@@ -118,6 +118,8 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
         module = self._module = RemainderModule(term._quotients)
         factors = _class_factors(module, None)
         self._right = _prescoper(module, factors)
+        # The prescoper maps the term into the kernel submodule. The telescoper is the annihilator of that image times
+        # the prescoper, and over a direct sum an annihilator is an lclm (Lemmas 3.3 and 3.4 of the paper).
         rest = self._right.apply(module, module.vector)
         parts = components(module.ring, commuting(symmetries(module)) if rest else [], rest).values()
         self._left = sorted((minimal_operator(module, part) for part in parts), key=len)
@@ -175,6 +177,7 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
 
 
 def _for_user(module: RemainderModule, x: Operator, algebra: Any = None) -> Any:
+    """Return the primitive multiple of an operator, as an element of a Sage algebra."""
     return operator(module.sigma_n, module.term.frame.variables[1], x.polynomials(), algebra)
 
 

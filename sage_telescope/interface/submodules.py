@@ -207,11 +207,15 @@ class KernelSubmodule(Stored, kind="kernel submodule"):
             True
         """
         module, rows = self._module, list[Coordinates]()
+        # A sum of basis elements with independent weights can obey a recurrence that shows more than theirs do.
         mixed = {b: module.sigma_n.variable**i for i, b in enumerate(self._identity)}
         for vector in (*self._identity.values(), *([mixed] if len(mixed) > 1 else [])):
+            # A recurrence of the sum of an element maps that element to one whose sum is 0. Its shifts have the sum 0
+            # too, and are added until the span is closed.
             new = self._recurrence(vector, lo, hi).apply(module, vector)
             while len(larger := echelon([*rows, new])) > len(rows):
                 rows, new = larger, module.shift(new)
+        # Summation commutes with the operators only without boundary terms, so each row is proved on its own.
         if any(self._recurrence(row, lo, hi).order > 0 for row in rows):
             raise self._unnatural(lo, hi)
         return self._matrix(rows)

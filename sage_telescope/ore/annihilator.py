@@ -14,9 +14,9 @@ from ..arithmetic.rings import Polynomial
 from ..arithmetic.scaled import primitive_products
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError, TelescopeError
-from .grid_route import modular_relation
+from .confirmation import UnluckyError
+from .grid_route import grid_relation
 from .orbit_route import ShiftMatrix, orbit_relation
-from .plan import Plan, UnluckyError
 from .shifts import Shifts
 
 _ATTEMPTS = 8
@@ -86,35 +86,43 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]
             f"algorithm='modular' needs rational constants, but the term lives over {ring.number_field}"
         )
     for attempt in range(_ATTEMPTS):
+        # A small point is quicker, but may give too low an order. After any failure the point is a large one.
         shifts.find_order(small=not attempt)
         try:
-            if _is_modular(shifts, route) and (route.algorithm or attempt < _ATTEMPTS // 2):
-                return modular_relation(shifts, Plan(shifts), route.executor)
+            # If the choice is ours, the later attempts are exact.
+            if _takes_grid_route(shifts, route) and (route.algorithm or attempt < _ATTEMPTS // 2):
+                return grid_relation(shifts, route.executor)
             return _exact_relation(shifts)
         except UnluckyError:
             continue
     raise InternalError("no relation among the shifts of the term passed its check")
 
 
-def _is_modular(shifts: Shifts, route: Route) -> bool:
-    """Choose the route. The two estimates are fitted to measured times; see the page on performance."""
+def _takes_grid_route(shifts: Shifts, route: Route) -> bool:
+    """Choose between grids and exact minors, by estimates fitted to measured times; see the page on performance."""
     order = len(shifts.rows)
     if route.algorithm == "exact" or not shifts.ring.is_rational or not order:
         return False
+    # With a zero shift, or without variables, there is nothing to interpolate.
     if not shifts.columns[-1].entries or not (variables := shifts.variables()):
         return False
     if route.algorithm == "modular":
         return True
+    # Exact minors multiply the last column by the others, and their number doubles with the width of the band.
     *earlier, last = shifts.sizes()
     width = min(order, max(len(column.entries) for column in shifts.columns) + 2)
     exact_seconds = 1.5e-8 * last * sum(earlier) * 2 ** min(max(0, width - 4), 100)
+    # A grid has one point for each monomial that the minors can have.
     box = math.prod(shifts.degree_bound(variable) + 1 for variable in variables)
-    return 0.02 + 4e-7 * box < exact_seconds and box < _LARGEST_BOX
+    grid_seconds = 0.02 + 4e-7 * box
+    return grid_seconds < exact_seconds and box < _LARGEST_BOX
 
 
 def _exact_relation(shifts: Shifts) -> list[Polynomial]:
     ring, columns = shifts.ring, range(len(shifts.columns))
+    # The r independent rows fix the relation. If it fails on another row, the order was underestimated.
     solution = null_vector(ring, [[shifts.entry(j, row) for j in columns] for row in shifts.rows])
     if any(dot(ring, [shifts.entry(j, row) for j in columns], solution) for row in shifts.other_rows()):
         raise UnluckyError
+    # The relation holds among the entries of the columns, so their scales divide its coefficients.
     return primitive_products(solution, [column.scale**-1 for column in shifts.columns])

@@ -1,36 +1,31 @@
-"""The modular route for a term without parameters. It works from the matrix of `S_n`, and shifts no vector exactly."""
+"""The modular route in one variable. It works from the matrix of the shift, and shifts no vector exactly."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from flint import nmod, nmod_mat
 
-from ..arithmetic.arrays import Dense, Sparse
+from ..arithmetic.arrays import Array, Dense, Sparse
 from ..arithmetic.rational import RationalFunction, common_denominator
 from ..difference.automorphism import Automorphism
 from ..modular.batches import Batch
 from ..modular.elimination import Echelon
-from ..modular.lifting import Lifter
 from ..modular.orbit_images import SPARE_POINTS, Iteration, image, orbit
 from ..modular.points import Point
 from ..modular.prime_fields import grids
-from ..modular.tasks import results
-from .grid_route import CONFIRMATIONS, MOST_REFUTATIONS, MOST_UNLUCKY_IMAGES
+from .confirmation import CONFIRMATIONS, UnluckyError, confirmed_relation
 from .modules import Module
-from .plan import UnluckyError
 from .vectors import Coordinates
 
 _FIRST_POINTS = 32
 
 
 class ShiftMatrix:
-    """The matrix of `S_n` on the span of the shifts of a nonzero term, and the vector of the term."""
+    """A nonzero vector, and the matrix `A` of the shift on its closure. Their entries have no parameters."""
 
     def __init__(self, sigma: Automorphism, module: Module, vector: Coordinates) -> None:
         self.ring, self.index = module.ring, sigma.index
@@ -38,32 +33,35 @@ class ShiftMatrix:
         self.dimension = len(basis)
         self._matrix = _tables([module.image(column).get(row, zero) for row in basis for column in basis])
         self._vector = _tables([vector.get(row, zero) for row in basis])
-        b, a = (c.rational() or Fraction(0) for c in sigma.image().coefficients(self.index))
-        self._step = a, b
+        offset, slope = (c.rational() or Fraction(0) for c in sigma.image().coefficients(self.index))
+        self._step = slope, offset
 
     def _shifts(self, count: int) -> tuple[Point, Iterator[list[int]]]:
-        """Return a fresh random point, and the values there of the first ``count`` shifts of the term."""
+        """Return a fresh random point, and the values there of the first ``count`` shifts of the vector."""
         point, size = Point(self.ring), self.dimension
         try:
             points = orbit(self._step, point.values[self.index], count, point.prime)
             matrices = [nmod_mat(size, size, x, point.prime) / d for *x, d in self._values(self._matrix, points, point)]
             vectors = [nmod_mat(size, 1, x, point.prime) / d for *x, d in self._values(self._vector, points, point)]
-        except ZeroDivisionError:
+        except ZeroDivisionError:  # the orbit meets a pole
             return self._shifts(count)
 
-        def shifts(vectors: list[Any]) -> Iterator[list[int]]:
+        def shifts(vectors: list[nmod_mat]) -> Iterator[list[int]]:
+            # The list holds one shift at successive points x_j. The next shift at x_j is A(x_j) times this one at
+            # x_(j+1), so each round has one point fewer.
             while vectors:
                 yield list(map(int, vectors[0].entries()))
                 vectors = [matrix * vector for matrix, vector in zip(matrices, vectors[1:], strict=False)]
 
         return point, shifts(vectors)
 
-    def _values(self, tables: Sequence[Sparse], points: Sequence[int], point: Point) -> list[list[Any]]:
+    def _values(self, tables: Sequence[Sparse], points: Sequence[int], point: Point) -> list[list[nmod]]:
         """Return the values of polynomials, point by point."""
         p, exponents = point.prime, [table.exponents[self.index] for table in tables]
         coefficients = np.zeros((max(e.max(initial=0) for e in exponents) + 1, len(tables)), object)
         for j, table in enumerate(tables):
             coefficients[exponents[j], j] = [c % p for c in table.coefficients]
+        # All polynomials at all points are one product with a Vandermonde matrix.
         powers = [[nmod(x, p) ** e for e in range(len(coefficients))] for x in points]
         return (nmod_mat(powers, p) * nmod_mat(coefficients.tolist(), p)).tolist()
 
@@ -78,7 +76,7 @@ class ShiftMatrix:
         return Iteration(*batches, self._step, tuple(echelon.pivots))
 
     def holds(self, coefficients: Sequence[Dense]) -> bool:
-        """Tell whether an operator annihilates the term at a fresh random point."""
+        """Tell whether an operator annihilates the vector at a fresh random point."""
         point, shifts = self._shifts(len(coefficients))
         weights = np.array([c.value(point.evaluation) for c in coefficients], object)
         return not (weights.dot(np.array(list(shifts), object)) % point.prime).any()
@@ -89,34 +87,36 @@ def _tables(functions: Sequence[RationalFunction]) -> list[Sparse]:
     return [Sparse.of(p) for p in (*numerators, denominator)]
 
 
-def orbit_relation(matrix: ShiftMatrix, executor: Executor | None) -> list[Dense]:
-    """
-    Return the primitive coefficients of the relation, confirmed at fresh points, or raise ``UnluckyError``.
+def _length(polynomials: Array) -> int:
+    """Return one more than the greatest degree of some rows of coefficients, and 0 if all vanish."""
+    return int(np.flatnonzero(polynomials.any(axis=0)).max(initial=-1)) + 1
 
-    Modulo an unlucky prime the degrees drop, so only the images of the greatest degrees are kept.
-    """
-    iteration, lifter, unlucky, refuted = matrix.iteration(), Lifter(), 0, 0
-    degrees, count = (0, 0), _FIRST_POINTS
-    if not iteration.rows:
-        raise UnluckyError
-    tasks = ((iteration, prime, count) for prime, _ in grids([1]))
-    with closing(results(image, tasks, executor)) as images:
-        for prime, found, _ in images:
-            unlucky = unlucky + 1 if found is None else 0
-            if unlucky > MOST_UNLUCKY_IMAGES or refuted > MOST_REFUTATIONS:
-                break
-            if found is None:
-                continue
-            lengths = tuple(
-                len(np.trim_zeros(np.count_nonzero(part, axis=0), "b")) for part in (found[-1:], found[:-1])
-            )
-            if lengths > degrees:
-                degrees, count, lifter = (lengths[0], lengths[1]), sum(lengths) + SPARE_POINTS, Lifter()
-            if lengths == degrees:
-                lifter.add(prime, found.ravel())
-                if (candidate := lifter.candidate()) is not None:
-                    coefficients = [Dense((matrix.index,), (0,), row) for row in candidate.reshape(found.shape)]
-                    if all(matrix.holds(coefficients) for _ in range(CONFIRMATIONS)):
-                        return coefficients
-                    refuted += 1
-    raise UnluckyError
+
+def orbit_relation(matrix: ShiftMatrix, executor: Executor | None) -> list[Dense]:
+    """Return the primitive coefficients of the relation, confirmed at fresh points, or raise ``UnluckyError``."""
+    return confirmed_relation(image, _OrbitImages(matrix), executor)
+
+
+class _OrbitImages:
+    def __init__(self, matrix: ShiftMatrix) -> None:
+        self.matrix, self.iteration = matrix, matrix.iteration()
+        self._lengths: tuple[int, ...] = ()
+        if not self.iteration.rows:  # the vector vanished at the point
+            raise UnluckyError
+
+    def tasks(self) -> Iterator[tuple[Iteration, int, int]]:
+        for prime, _ in grids([1]):
+            # A fraction is fixed by as many values as it has coefficients. The first image has to search for that.
+            count = sum(self._lengths) + SPARE_POINTS if self._lengths else _FIRST_POINTS
+            yield self.iteration, prime, count
+
+    def learn(self, image: Array) -> tuple[int, ...]:
+        # An image is found as fractions, whose common denominator is the leading coefficient.
+        denominator, numerators = image[-1:], image[:-1]
+        lengths = _length(denominator), _length(numerators)
+        self._lengths = max(self._lengths, lengths)
+        return lengths
+
+    def confirmed(self, lifted: Array) -> list[Dense] | None:
+        tables = [Dense((self.matrix.index,), (0,), row) for row in lifted]
+        return tables if all(self.matrix.holds(tables) for _ in range(CONFIRMATIONS)) else None

@@ -51,7 +51,9 @@ class Shifts:
             report("shifts", j)
             entries = self.column(j).entries
             support |= entries.keys()
+            # Short entries come first, so that they become the pivots and the minors stay small.
             rows = sorted(entries, key=lambda row: len(entries[row]))  # noqa: B023
+            # More columns than rows are dependent without a test.
             if len(support) == j or not echelon.extend({row: self._value(j, row, point) for row in rows}):
                 break
         self.rows = list(echelon.pivots)
@@ -83,6 +85,7 @@ class Shifts:
         """Bound the degree of the maximal minors."""
         columns = range(len(self.columns))
         degrees = [max(0, *(self.ring.degree(self.entry(j, row), variable) for row in self.rows)) for j in columns]
+        # A minor takes one entry from each column but one.
         return sum(degrees) - min(degrees)
 
     def _value(self, j: int, row: Label, point: Point) -> int:
@@ -93,6 +96,7 @@ class Shifts:
 
     def holds(self, coefficients: Sequence[Dense], primes: int) -> bool:
         """Tell whether a relation among the columns holds in every row, at fresh random points modulo fresh primes."""
+        # By the Chinese remainder theorem, one point modulo the product is an independent point for each prime.
         modulus = math.prod(random_prime() for _ in range(primes))
         at = Evaluation([choices().randrange(modulus) for _ in self.ring.gens], modulus)
         try:

@@ -37,6 +37,8 @@ def _cleared_at(pivot: Label, vector: Coordinates, row: Coordinates) -> Coordina
 
 def echelon(vectors: Iterable[Coordinates]) -> list[Coordinates]:
     """Return the reduced echelon basis of the span of some vectors, whose labels can be sorted."""
+    # This basis depends on the span alone. The kernels of linear_algebra pivot by size, so theirs does not. One
+    # such kernel for each column gives this basis too, but took 1.0 to 1.3 times as long on 2 to 6 rows.
     rows: Matrix = {}
     for vector in vectors:
         for pivot, row in rows.items():

@@ -15,7 +15,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from flint import nmod_poly
 
 from ..arithmetic.extensions import Embedding, Field
 from ..arithmetic.rational import RationalFunction, product
@@ -49,10 +51,8 @@ class Family:
 
     def quotient(self) -> tuple[RationalFunction, RationalFunction]:
         """Return the numerator and the denominator of the quotient of the term."""
-        num, den = (
-            product(self.field.ring, (f ** (sign * e) for f, e in self.factors.items() if sign * e > 0))
-            for sign in (1, -1)
-        )
+        num = product(self.field.ring, (f**e for f, e in self.factors.items() if e > 0))
+        den = product(self.field.ring, (f**-e for f, e in self.factors.items() if e < 0))
         return self.field.reduce(self.base * num), self.field.reduce(den)
 
 
@@ -105,7 +105,7 @@ class _Search:
         self.sigma, self.operator, self.local = sigma, operator, Asymptotics.of(sigma)
         self.index, self.x = sigma.index, sigma.variable
         self.orbits = singularities(operator)
-        self._images: dict[Field, tuple[Images, list[Any]]] = {}
+        self._images: dict[Field, tuple[Images, list[nmod_poly]]] = {}
 
     def families(self) -> Iterator[Family]:
         unfinished = []
@@ -113,6 +113,7 @@ class _Search:
             places = self._places(behaviour.field)
             families = list(self._solutions(behaviour, places))
             yield from families
+            # A solution that needs a larger field comes with a conjugate, so there must be room for two more.
             if behaviour.count - sum(len(family.polynomials) for family in families) > 1:
                 unfinished.append((behaviour, places))
         for behaviour, places in unfinished:
@@ -121,19 +122,25 @@ class _Search:
     def _behaviours(self) -> Iterator[_Behaviour]:
         """Yield the behaviours at infinity, one of each class of conjugate or similar ones."""
         ground = ground_field(self.sigma)
+        # The quotient is rational, so its degree is a whole slope. Bases in small fields are tried first.
         edges = [edge for edge in self.local.edges(self.operator) if edge.slope.denominator == 1]
         roots = [(edge, f) for edge in edges for f in ground.factors(edge.polynomial)]
         for (slope, polynomial), f in sorted(roots, key=lambda root: root[1].degree(self.index)):
             field, _, base = ground.adjoin(f)
+            # In the q-case, bases that differ by a power of q belong to similar terms, and are counted together.
             like = self.local.bases_like(base)
             count = len(self.operator) if like is None else self._multiplicity(field, polynomial, like)
             if count:
                 yield from self._exponents(field, int(slope), base, count)
 
     def _exponents(self, field: Field, degree: int, base: RationalFunction, most: int) -> Iterator[_Behaviour]:
+        """Yield the behaviours that begin with `base*x^degree`, which at ``most`` so many solutions do."""
         for special, polynomial in self.local.exponents(self.operator, degree, base, field.reduce):
             for f in field.factors(polynomial):
-                if (size := f.degree(self.index)) == 1 or (size <= most and self._has_irrational_singularity()):
+                size = f.degree(self.index)
+                # An exponent outside the field must come from the weight of an irrational singularity. Its
+                # conjugates then belong to independent solutions, of which there are at most so many.
+                if size == 1 or (size <= most and self._has_irrational_singularity()):
                     larger, embed, root = self._adjoin(field, f)
                     if count := self._multiplicity(larger, embed(polynomial), self.local.combine(root, self.x)):
                         yield _Behaviour(larger, degree, embed(base), special, root, min(count, most // size))
@@ -141,6 +148,7 @@ class _Search:
     def _multiplicity(self, field: Field, polynomial: RationalFunction, like: RationalFunction) -> int:
         """Count the roots among the values of ``like`` at integers; but give 0 if one has a positive integer."""
         roots = integer_roots(self.sigma, field.reduce(polynomial.substitute(self.index, like)), field)
+        # Of the roots that differ by integers, the greatest stands for all: it allows the highest degree.
         return 0 if max(roots) > 0 else sum(roots.values())
 
     def _has_irrational_singularity(self) -> bool:
@@ -155,18 +163,24 @@ class _Search:
         return field.adjoin(f)
 
     def _places(self, field: Field) -> list[_Place]:
+        """Return the singular factors over a field. One with a single possible growth need not be split."""
         many = math.prod(len(orbit.conceivable_growths) for orbit in self.orbits) > _FEW_TYPES
         places = []
         for orbit in self.orbits:
-            follow = field.degree > 1 if orbit.degree > 2 else many and orbit.trailing and orbit.leading
+            # Both ranges hold every true growth. Following the solutions narrows the range, at a cost that rises
+            # with the degree of the orbit; so it is done only where it can save more.
+            meets_both_ends = bool(orbit.trailing and orbit.leading)
+            follow = field.degree > 1 if orbit.degree > 2 else many and meets_both_ends
             growths = orbit.growths if follow else orbit.conceivable_growths
-            f = RationalFunction(field.ring, orbit.origin.polynomial)
-            places += [_Place(orbit, g, growths) for g in (field.factors(f) if len(growths) > 1 else [field.monic(f)])]
+            f = RationalFunction.of(orbit.origin)
+            factors = field.factors(f) if len(growths) > 1 else [field.monic(f)]
+            places += [_Place(orbit, factor, growths) for factor in factors]
         return places
 
     def _split_solutions(self, behaviour: _Behaviour, places: list[_Place]) -> Iterator[Family]:
         """Yield the solutions whose growth differs between two roots of one of the ``places``."""
         places = [p._replace(growths=p.orbit.growths) if p.orbit.degree > 1 else p for p in places]
+        # Adjoin one root at a time, of the smallest factor first, up to the splitting field of all that matter.
         while whole := [p.factor for p in places if p.factor.degree(self.index) > 1 and len(p.growths) > 1]:
             field, embed, _ = self._adjoin(behaviour.field, min(whole, key=lambda f: f.degree(self.index)))
             behaviour = behaviour._replace(field=field, base=embed(behaviour.base), exponent=embed(behaviour.exponent))
@@ -178,20 +192,29 @@ class _Search:
             yield from self._solutions(behaviour, places, only_split=True)
 
     def _solutions(self, behaviour: _Behaviour, places: list[_Place], only_split: bool = False) -> Iterator[Family]:
+        """Yield the solutions with a behaviour that have one growth at all roots of each of the ``places``."""
         field, local = behaviour.field, self.local
         choices = [Choice(p.growths, p.factor.degree(self.index), field.reduce(local.weight(p.factor))) for p in places]
         normal_degree = behaviour.degree - behaviour.special
-        for growths, degree in balanced_growths(local, field, choices, normal_degree, behaviour.exponent):
+        for growths, rational_degree in balanced_growths(local, field, choices, normal_degree, behaviour.exponent):
             pairs = list(zip(places, growths, strict=True))
+            # A choice that gives all factors of each parent one growth was tried in the smaller field.
             if only_split and len({(p.parent, g) for p, g in pairs}) == len({p.parent for p in places}):
                 continue
-            shifts = [(p.factor, i, e) for p, g in pairs for i, e in p.orbit.least_quotient(g).items()]
-            if (degree := degree - sum(f.degree(self.index) * i * e for f, i, e in shifts)) >= 0:
-                factors = {field.monic(self.sigma(f, i)): e for f, i, e in shifts}
-                factors |= {self.x: behaviour.special} if behaviour.special else {}
-                family = Family(field, behaviour.base / self.sigma.q**degree, factors)
-                if polynomials := self._polynomials(family, degree):
-                    yield replace(family, polynomials=polynomials)
+            # Fuchs' relation gave the degree of the rational function by which a solution differs from the term
+            # with all factors at the origins of their orbits. Moving them to where the term divides every solution
+            # accounts for a part of that degree. The rest is the degree of a polynomial.
+            moves = [(p.factor, offset, e) for p, g in pairs for offset, e in p.orbit.least_quotient(g).items()]
+            degree = rational_degree - sum(f.degree(self.index) * offset * e for f, offset, e in moves)
+            if degree < 0:
+                continue
+            factors = {field.monic(self.sigma(f, offset)): e for f, offset, e in moves}
+            if behaviour.special:
+                factors[self.x] = behaviour.special
+            # The polynomial adds q^degree to the leading coefficient of the quotient.
+            family = Family(field, behaviour.base / self.sigma.q**degree, factors)
+            if polynomials := self._polynomials(family, degree):
+                yield replace(family, polynomials=polynomials)
 
     def _polynomials(self, family: Family, degree: int) -> list[RationalFunction]:
         """Return the polynomials that make the term of a family a solution; they have at most this degree."""
@@ -201,10 +224,10 @@ class _Search:
             images = Images(self.sigma, field)
             self._images[field] = images, [images(a) for a in self.operator]
         images, operator = self._images[field]
-        num, den = (
-            math.prod((images(f) ** (sign * e) for f, e in family.factors.items() if sign * e > 0), start=images(c))
-            for sign, c in ((1, family.base), (-1, self.x**0))
-        )
+        # Nearly all types fail. The image of the twisted operator shows that before the large exact one is made.
+        num = math.prod((images(f) ** e for f, e in family.factors.items() if e > 0), start=images(family.base))
+        one = images(RationalFunction.one(field.ring))
+        den = math.prod((images(f) ** -e for f, e in family.factors.items() if e < 0), start=one)
         if images.is_injective(images.twisted(operator, num, den), degree):
             return []
         twisted = self.operator.twisted(*family.quotient()).map(field.reduce)

@@ -11,15 +11,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..arithmetic.extensions import Field
-from ..arithmetic.rational import RationalFunction, product, total
+from ..arithmetic.rational import RationalFunction, total
 from ..difference.automorphism import Automorphism
 from ..ore.operator import Operator
 
 Reduce = Callable[[RationalFunction], RationalFunction]
 Exponents = tuple[int, RationalFunction]
+Exponent = TypeVar("Exponent", RationalFunction, Fraction)
 
 
 class Edge(NamedTuple):
@@ -53,7 +54,7 @@ class Asymptotics(ABC):
         """Return the same for the lowest terms, if `x` is special."""
 
     @abstractmethod
-    def combine(self, first: Any, second: Any, times: int = 1) -> Any:
+    def combine(self, first: Exponent, second: Exponent, times: int = 1) -> Exponent:
         """Add a multiple of one exponent to another."""
 
     @abstractmethod
@@ -96,58 +97,68 @@ class Asymptotics(ABC):
         """Return the Newton polygon at infinity, or with ``sign = -1`` at 0. Only whole slopes get their twist."""
         sizes = {j: a.degree(self.index) if sign > 0 else self.valuation(a) for j, a in enumerate(operator) if a}
         edges, first = [], min(sizes)
-        while later := {j: Fraction(sizes[first] - d, j - first) for j, d in sizes.items() if j > first}:
-            slope = sign * min(sign * s for s in later.values())
-            members = [first, *(j for j, s in later.items() if s == slope)]
+        # On a solution whose quotient has the size s, term j has the size sizes[j] + j*s. The dominant terms must
+        # cancel, so two of them tie: s is a slope of the convex hull, which is walked from corner to corner.
+        while ties := {j: Fraction(sizes[first] - size, j - first) for j, size in sizes.items() if j > first}:
+            slope = min(ties.values()) if sign > 0 else max(ties.values())
+            members = [first, *(j for j, tie in ties.items() if tie == slope)]
+            # The first j shifts of c*x^s multiply to c^j * q^(s*binomial(j, 2)) * x^(j*s), to leading order.
             twist = self.sigma.q ** int(slope) if slope.denominator == 1 else RationalFunction.one(self.ring)
-            terms = (
-                operator[j].coefficient(sizes[j], self.index) * twist ** math.comb(j, 2) * self.x ** (j - first)
-                for j in members
-            )
-            edges.append(Edge(slope, total(self.ring, terms)))
+            dominant = {j: operator[j].coefficient(sizes[j], self.index) * twist ** math.comb(j, 2) for j in members}
+            edges.append(Edge(slope, total(self.ring, (c * self.x ** (j - first) for j, c in dominant.items()))))
             first = members[-1]
         return edges
 
 
 class _Additive(Asymptotics):
+    """The shift. Its only fixed point is infinity."""
+
     def indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
+        # Write the operator in the difference sigma - 1, whose i-th power lowers the degree of x^m by i and
+        # multiplies it by a falling factorial of m. These are independent, so the top terms cannot all cancel.
         differences = [
             total(self.ring, (a * math.comb(j, i) for j, a in enumerate(operator) if j >= i))
             for i in range(len(operator))
         ]
         excess = max(b.degree(self.index) - i for i, b in enumerate(differences) if b)
-        terms = (
-            b.coefficient(excess + i, self.index) * product(self.ring, (self.x - self.sigma.at(t) for t in range(i)))
-            for i, b in enumerate(differences)
-            if excess + i >= 0
-        )
+        terms, falling = [], RationalFunction.one(self.ring)
+        for i, b in enumerate(differences):
+            if excess + i >= 0:
+                terms.append(b.coefficient(excess + i, self.index) * falling)
+            falling *= self.x - self.sigma.at(i)
         return excess, total(self.ring, terms)
 
     def special_indicial(self, operator: Operator) -> None:
         return None
 
-    def combine(self, first: Any, second: Any, times: int = 1) -> Any:
+    def combine(self, first: Exponent, second: Exponent, times: int = 1) -> Exponent:
         return first + second * times
 
     def descend(self, field: Field, exponent: RationalFunction) -> RationalFunction:
+        # Putting any number for the root is additive on canonical forms. An unusual one merges few exponents.
         return exponent.substitute(0, Fraction(1009, 1013))
 
     def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
         return exponent % one
 
     def weight(self, monic: RationalFunction) -> RationalFunction:
+        # A factor x^d + w*x^(d-1) + ... is x^d * (1 + w/x + ...), and in a product these w add up.
         return monic.coefficient(monic.degree(self.index) - 1, self.index)
 
     def bases_like(self, base: RationalFunction) -> None:
         return None
 
     def exponents(self, operator: Operator, degree: int, base: RationalFunction, reduce: Reduce) -> list[Exponents]:
+        # Dividing by a term with the quotient base*x^degree leaves solutions that grow like powers of x.
         twisted = operator.twisted(base * self.x ** max(degree, 0), self.x ** max(-degree, 0))
         return [(0, self.indicial(twisted.map(reduce))[1])]
 
 
 class _Multiplicative(Asymptotics):
+    """The `q`-shift. Its fixed points are 0 and infinity."""
+
     def _layer(self, operator: Operator, power: int) -> tuple[int, RationalFunction]:
+        """Each `x^i` is an eigenvector of the shift, so the terms with one power of `x` act by a polynomial."""
         return power, total(self.ring, (a.coefficient(power, self.index) * self.x**j for j, a in enumerate(operator)))
 
     def indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
@@ -156,13 +167,14 @@ class _Multiplicative(Asymptotics):
     def special_indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
         return self._layer(operator, min(self.valuation(a) for a in operator if a))
 
-    def combine(self, first: Any, second: Any, times: int = 1) -> Any:
+    def combine(self, first: Exponent, second: Exponent, times: int = 1) -> Exponent:
         return first * second**times
 
     def descend(self, field: Field, exponent: RationalFunction) -> RationalFunction:
         return field.norm(exponent)
 
     def residue(self, exponent: Fraction, one: Fraction) -> Fraction:
+        # Bring the absolute value into [1, step). Logarithms get close from above, and exact divisions finish.
         size, step = abs(exponent), max(abs(one), 1 / abs(one))
         if step == 1:
             return size
@@ -173,6 +185,7 @@ class _Multiplicative(Asymptotics):
         return size
 
     def weight(self, monic: RationalFunction) -> RationalFunction:
+        # The factors are monic, so their values at 0 are the ratio of the quotient's two end coefficients.
         return ~monic.coefficient(0, self.index)
 
     def bases_like(self, base: RationalFunction) -> RationalFunction:
@@ -182,6 +195,7 @@ class _Multiplicative(Asymptotics):
         found = []
         for slope, f in self.edges(operator, -1):
             if slope.denominator == 1:
+                # A root c of f is the lowest coefficient of the quotient, and the weights multiply to base/c.
                 terms = enumerate(reversed(f.coefficients(self.index)))
                 found.append((int(slope), reduce(total(self.ring, (c * (self.x / base) ** j for j, c in terms)))))
         return found

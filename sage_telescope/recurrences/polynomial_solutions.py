@@ -31,6 +31,7 @@ def cleared(operator: Operator, sides: Sequence[RationalFunction] = ()) -> tuple
 def integer_roots(sigma: Automorphism, f: RationalFunction, field: Field | None = None) -> dict[int, int]:
     """Return the integers `i` with ``f(sigma.at(i)) = 0`` and their multiplicities, for a nonzero polynomial."""
     ring = f.ring
+    # An integer root is one of every coordinate in the powers of the algebraic element, and so of their gcd.
     rational = f.num if field is None else ring.content(ring.coefficients(f.num))
     factors = Factored.of(RationalFunction(ring, rational)).factors
     return {i: e for p, e in factors.items() if (i := sigma.root_position(p)) is not None}
@@ -49,22 +50,31 @@ def polynomial_solutions(
     sigma = operator.sigma
     operator, sides = cleared(operator, sides)
     excess, indicial = Asymptotics.of(sigma).indicial(operator)
-    degree = max([-1, *integer_roots(sigma, indicial, field), *(f.degree(sigma.index) - excess for f in sides if f)])
+    # The operator raises a degree by the excess, except at a root of the indicial polynomial. So the degree of a
+    # solution is such a root, or else it follows from that of the right-hand side.
+    from_sides = [f.degree(sigma.index) - excess for f in sides if f]
+    degree = max([-1, *integer_roots(sigma, indicial, field), *from_sides])
     limits._check("dispersion", degree, "the degree of a polynomial solution of the recurrence")
+    # Most equations have no solution, and full rank modulo a prime proves that at little cost.
     images = Images(sigma, field)
     if images.is_injective([images(a) for a in operator], degree, [images(f) for f in sides]):
         return []
-    zero, one = sigma.variable * 0, sigma.variable**0
+    zero, one = RationalFunction.zero(sigma.ring), RationalFunction.one(sigma.ring)
+    # A row is operator(y) - sum(c*sides), followed by y and the c. First come y = x^i, then the unit vectors c.
     rows, terms = [], list(operator)
     for i in range(degree + 1):
         rows.append([total(sigma.ring, terms), sigma.variable**i, *[zero] * len(sides)])
         terms = [a * sigma.image(j) for j, a in enumerate(terms)]
-    rows += [[-f, zero, *(one if j == i else zero for j in range(len(sides)))] for i, f in enumerate(sides)]
+    for i, f in enumerate(sides):
+        unit_vector = [one if j == i else zero for j in range(len(sides))]
+        rows.append([-f, zero, *unit_vector])
     return [ParametrizedSolution(y, tuple(constants)) for _, y, *constants in _relations(rows, sigma.index, field)]
 
 
 def _relations(rows: list[list[RationalFunction]], index: int, field: Field | None) -> list[list[RationalFunction]]:
     """Return the combinations of the rows whose first entry, a polynomial, vanishes. Few rows share a degree."""
+    # The rows are all but triangular by degree already. The general kernel of linear_algebra does not see that, and
+    # took 5 times as long for the shift at degrees 10 to 80. Nor can it compute in an algebraic field.
     reduce = (lambda f: f) if field is None else field.reduce
     pivots: dict[int, list[RationalFunction]] = {}
     relations = []

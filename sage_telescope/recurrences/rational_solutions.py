@@ -51,12 +51,14 @@ def _normal_denominator(operator: Operator, ends: Sequence[Factored]) -> Factore
     """Return a multiple of the normal part of the denominator of every solution."""
     sigma, result = operator.sigma, Factored.one(operator.ring)
     for orbit in singularities(operator, ends):
+        # A rational function has the growth 0. The bound for such solutions is the quotient of one over the
+        # denominator, so partial sums of its exponents are the multiplicities of the poles.
         exponents, multiplicity, factors = orbit.least_quotient(0), 0, dict[Irreducible, int]()
         for low, high in itertools.pairwise(exponents):
             if multiplicity := multiplicity + exponents[low]:
                 limits._check("dispersion", high - low, f"the gap between the factors in the orbit of {orbit.origin}")
                 factors |= {sigma.member(orbit.origin, i): multiplicity for i in range(low, high)}
-        result *= Factored(result.unit, factors)
+        result *= Factored(RationalFunction.one(sigma.ring), factors)
     return result
 
 
@@ -67,5 +69,6 @@ def _special_denominator(operator: Operator, sides: Sequence[RationalFunction]) 
     if (special := local.special_indicial(operator)) is None:
         return Factored.one(sigma.ring)
     excess, indicial = special
+    # The bound for the degree of a polynomial solution, at 0 in place of infinity.
     lowest = min([0, *integer_roots(sigma, indicial), *(local.valuation(f) - excess for f in sides if f)])
     return Factored.of(sigma.variable) ** -lowest

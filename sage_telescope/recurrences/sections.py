@@ -32,6 +32,7 @@ def section(operator: Operator, modulus: int) -> tuple[Operator, Operator]:
             vector = companion.shift(vector)
         return vector
 
+    # The solutions are a module for the power of sigma too, and in it the multiple is an annihilator.
     multiple = minimal_operator(MatrixModule(sigma.power(modulus), image), solution)
     spread = [RationalFunction.zero(sigma.ring)] * (modulus * multiple.order + 1)
     spread[::modulus] = multiple
@@ -58,6 +59,8 @@ def interlacing_moduli(operator: Operator) -> list[int]:
 
 def _has_binomial_roots(coefficients: Sequence[RationalFunction], modulus: int, x: RationalFunction) -> bool:
     """Tell whether the polynomial in ``x`` with these coefficients has a factor `x^modulus - r`, `r` algebraic."""
+    # Write it as the sum of x^i * P_i(x^modulus) for i < modulus. The binomial divides it just if all P_i vanish at
+    # r.
     parts = [total(x.ring, (c * x**j for j, c in enumerate(coefficients[r::modulus]))) for r in range(modulus)]
     return x.ring.degree(x.ring.content([f.num for f in parts]), *x.variables()) > 0
 
@@ -65,8 +68,10 @@ def _has_binomial_roots(coefficients: Sequence[RationalFunction], modulus: int, 
 def _is_symmetric(local: Asymptotics, edge: Edge, modulus: int) -> bool:
     """Tell whether the roots of an edge may include, up to similarity, all ``modulus``-th roots of one element."""
     index, x = local.index, local.x
+    # The binomial has as many behaviours as its order, all with one slope: the degree of r over that order.
     if edge.polynomial.degree(index) < modulus or modulus % edge.slope.denominator:
         return False
+    # The polynomial of such an edge lacks its twist, so nothing is ruled out. A spare modulus costs only time.
     if edge.slope.denominator > 1:
         return True
     if local.bases_like(x) is None:

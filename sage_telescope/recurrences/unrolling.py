@@ -5,12 +5,15 @@ from __future__ import annotations
 import itertools
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
+
+Value: TypeAlias = Any
+"""An element of the field of the values: a rational function, a residue or a Sage number."""
 
 
 def unroll(
-    coefficients: Sequence[Callable[[int], Any]], rhs: Iterator[Any], initial: Sequence[Any], start: int
-) -> Iterator[Any]:
+    coefficients: Sequence[Callable[[int], Value]], rhs: Iterator[Value], initial: Sequence[Value], start: int
+) -> Iterator[Value]:
     """
     Yield the solution of `sum(c_i(n) * S(n+i)) = rhs(n)` from the index ``start`` on, over any field.
 
@@ -18,6 +21,7 @@ def unroll(
     """
     *lower, leading = coefficients
     yield from initial
+    # The window holds the last values, as many as the order. The initial values already cover so many equations.
     window, given = deque(initial, maxlen=len(lower)), len(initial) - len(lower)
     for n, value in enumerate(itertools.islice(rhs, given, None), start + given):
         for c, earlier in zip(lower, window, strict=True):

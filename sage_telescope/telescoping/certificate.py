@@ -56,18 +56,20 @@ class Telescoping:
         Return the function `R_i` such that `T(n+i)` is the difference of `R_i * T`, plus its remainder.
 
         The next is got by shifting that identity and reducing the shifted remainder, which the module has done
-        for each basis element. The certificate is `sum(c_i * R_i)`.
+        for each basis element. The certificate is `sum(c_i * R_i)`. This is step 3.3 of the algorithm
+        HypergeomTelescoping in *Unified reduction*.
         """
         sigma, weight, sums = self.module.sigma_n, self.module.decomposition.weight, self._preimage_sums
         self._parts = self._parts or [sums[None].multiply(scale=weight)]
         while len(self._parts) <= i:
             report("certificate", len(self._parts), len(self.tables))
             vector = self._shifts.column(len(self._parts) - 1)
-            entries, below = sigma.polynomials(list(vector.entries.values()))
-            g = scaled_sum(self.ring, (sums[b].multiply(c) for b, c in zip(vector.entries, entries, strict=True)))
-            g = g.multiply(scale=sigma.factored(vector.scale) / below * weight)
+            coordinates, below = sigma.polynomials(list(vector.entries.values()))
+            # Reducing the shifted remainder sheds the preimage of each basis element, times its shifted coordinate.
+            pieces = (sums[label].multiply(c) for label, c in zip(vector.entries, coordinates, strict=True))
+            shed = scaled_sum(self.ring, pieces).multiply(scale=sigma.factored(vector.scale) / below * weight)
             earlier = _shifted(sigma, self._parts[-1]).multiply(scale=self.term.quotients[1])
-            self._parts.append(scaled_sum(self.ring, [earlier, g]))
+            self._parts.append(scaled_sum(self.ring, [earlier, shed]))
         return self._parts[i]
 
     @cached_property
@@ -82,7 +84,10 @@ class Telescoping:
         if not reducer.u.degree() and not reducer.v.degree():
             return scaled_sum(ring, (self.part(i).multiply(c) for i, c in enumerate(self.coefficients))).cancelled()
         sigma, shape, target = self.term.sigmas[0], self._shape(), self._applied()
+        # With the certificate shape*P, the relation over a common scale reads u*sigma(P) - v*P = w*polynomial. That
+        # is Gosper's equation, which the polynomial reduction solves if it leaves no rest.
         (u, v, w), _ = common_scale([sigma.factored(shape) * self.term.quotients[0], shape, target.scale])
+        # A factor free of y passes through the equation, so it stays factored and is put back at the end.
         constant = w.part(lambda p, _: not p.degrees[0]) * Factored(w.unit)
         right = RationalFunction(ring, times(target.polynomial, w / constant))
         parts, rest = PolynomialReducer(sigma, u.expand(), v.expand()).reduce(right)
@@ -97,6 +102,7 @@ class Telescoping:
         poles = {key: _poles(self.ring, summands) for key, summands in self.preimages.items()}
         shapes = [poles.pop(None) * weight]
         fresh = common_scale([Factored.one(self.ring), *poles.values()])[1] * weight
+        # Each part has the shifted poles of the one before, and those of the preimages of the basis.
         for _ in self.tables[1:]:
             shapes.append(common_scale([sigma.factored(shapes[-1]) * self.term.quotients[1], fresh])[1])
         return common_scale(shapes)[1].part(lambda p, _: p.degrees[0])
@@ -112,8 +118,9 @@ class Telescoping:
     def verify(self) -> bool:
         """Check the relation exactly, from the quotients of the term alone."""
         ring, term, certificate = self.ring, self.term, self.scaled_certificate
-        right = _shifted(term.sigmas[0], certificate).multiply(-ring.one, term.quotients[0])
-        return not scaled_sum(ring, [certificate, right, self._applied()]).polynomial
+        # Divided by the term, the claim is R - sigma(R)*T(k+1)/T + L(T)/T = 0.
+        minus_next = _shifted(term.sigmas[0], certificate).multiply(-ring.one, term.quotients[0])
+        return not scaled_sum(ring, [certificate, minus_next, self._applied()]).polynomial
 
 
 def _shifted(sigma: Automorphism, f: Scaled) -> Scaled:
@@ -123,6 +130,8 @@ def _shifted(sigma: Automorphism, f: Scaled) -> Scaled:
 
 def _poles(ring: Ring, summands: list[RationalFunction]) -> Factored:
     """Return one over the common denominator of polynomials in `y`."""
-    below = (ring.content(ring.coefficients(f.den)) for f in summands)
-    poles = (RationalFunction(ring, ring.one, f.den / content) for f, content in zip(summands, below, strict=True))
+    poles = []
+    for f in summands:
+        free_of_y = ring.content(ring.coefficients(f.den))
+        poles.append(RationalFunction(ring, ring.one, f.den / free_of_y))
     return common_scale([Factored.one(ring), *(f.scale for f in Scaled.all_of(poles))])[1]

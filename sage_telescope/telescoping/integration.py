@@ -2,7 +2,8 @@
 Telescopers of a rational integrand, from its residues.
 
 Modulo derivatives in `y`, a rational function is its residues: for each irreducible denominator `p`, an element
-of the field `F[y]/(p)`. The derivative in `x` acts on that as on an algebraic function.
+of the field `F[y]/(p)`. The derivative in `x` acts on that as on an algebraic function. See *Submodules*,
+Section 2.1.
 """
 
 from __future__ import annotations
@@ -25,14 +26,20 @@ Residues = dict[Irreducible, RationalFunction]
 
 
 def residues(f: Factored) -> Residues:
-    poles = f.denominator().factors.items()
-    polar = {p: laurent_coefficients(residue(f * Factored.power(p, m), p, m), p, m) for p, m in poles}
-    return {p: series[1] for p, series in polar.items() if 1 in series}
+    """Return the coefficients of `1/(y - root)`. They are all that keeps ``f`` from being a derivative."""
+    found = {}
+    for p, order in f.denominator().factors.items():
+        numerator = residue(f * Factored.power(p, order), p, order)
+        series = laurent_coefficients(numerator, p, order)
+        if 1 in series:
+            found[p] = series[1]
+    return found
 
 
 def integrand(p: Irreducible, value: RationalFunction) -> RationalFunction:
     """Return the proper fraction with simple poles at ``p`` that has the given residue."""
-    denominator = RationalFunction(p.ring, p.polynomial)
+    denominator = RationalFunction.of(p)
+    # By Lagrange's formula, a/p has the residue a/p' at each root.
     return remainder(value * derivative(denominator), p.polynomial) / denominator
 
 
@@ -50,7 +57,7 @@ def telescoper(f: Factored, values: Residues) -> Operator:
     # A root y of p moves with x at the speed -p_x/p_y, as the derivative of p(x, y(x)) = 0 shows.
     speeds = {}
     for p in values:
-        polynomial = RationalFunction(p.ring, p.polynomial)
+        polynomial = RationalFunction.of(p)
         speeds[p] = remainder(-derivative(polynomial, 1) * inverse_modulo(derivative(polynomial), p, 1), p.polynomial)
 
     def image(label: tuple[Irreducible, int]) -> Coordinates:
@@ -64,6 +71,8 @@ def telescoper(f: Factored, values: Residues) -> Operator:
 
 def split(p: Irreducible, value: RationalFunction) -> list[RationalFunction]:
     """Write a residue as a sum of elements of independent submodules, by the automorphisms of its field."""
+    # An automorphism takes y^i to root^i. It commutes with the derivation, which has only one extension to an
+    # algebraic field. So it is an endomorphism of the module.
     matrices: list[Matrix] = [
         {(p, i): _coordinates({p: remainder(root**i, p.polynomial)}) for i in range(p.degrees[0])} for root in _roots(p)
     ]
@@ -80,11 +89,9 @@ def _roots(p: Irreducible) -> Iterator[RationalFunction]:
     ring, size = p.ring, len(p.ring.names)
     large, same = ring.with_names([*ring.names, "a", "c"]), {i: i for i in range(size)}
     y, a, c = (RationalFunction.variable(large, i) for i in (0, size, size + 1))
-    f = RationalFunction(ring, p.polynomial).project(large, same)
+    f = RationalFunction.of(p).project(large, same)
     pairs = f.substitute(0, a).num.resultant(f.substitute(0, y - c * a).num, size)
-    factors = [
-        factor for factor in Factored.of(RationalFunction(large, pairs)).factors if factor.degrees[0] == p.degrees[0]
-    ]
+    factors = [g for g in Factored.of(RationalFunction(large, pairs)).factors if g.degrees[0] == p.degrees[0]]
     for factor in sorted(factors, key=lambda factor: large.sort_key(factor.polynomial)):
         g = RationalFunction(large, factor.polynomial)
         along, across = (derivative(g, i).substitute(size + 1, 0).project(ring, same) for i in (0, size + 1))

@@ -48,6 +48,7 @@ class RemainderModule(Module):
     @cached_property
     def quotient(self) -> Factored:
         """The quotient `H(n+1)/H`."""
+        # H is T over the shell.
         shell = self.decomposition.shell
         return self.term.quotients[1] * shell / self.sigma_n.factored(shell)
 
@@ -58,6 +59,8 @@ class RemainderModule(Module):
 
     def obstruction(self) -> Irreducible | None:
         """Return a pole of the term's remainder that is not integer-linear. There is no telescoper if it has one."""
+        # This is the criterion of Unified reduction, Theorem 5.5. The shifts of an integer-linear pole meet only
+        # finitely many orbits, which makes the closure finite (Order bounds, Proposition 5.4).
         poles = self.decomposition.remainder.poles
         return next((p for p in poles if self.sigma_k.direction(p, self.sigma_n) is None), None)
 
@@ -71,6 +74,8 @@ class RemainderModule(Module):
     def coordinates(self, remainder: Remainder) -> Coordinates:
         vector = {Basis(i): c for i, c in enumerate(remainder.polynomial.coefficients()) if c}
         for p, (a, m) in remainder.poles.items():
+            # Expanding a in powers of p gives the partial fractions of a/p^m. The reducer keeps one pole for each
+            # orbit, so sums of remainders are remainders (the aim of Unified reduction, Theorem 4.1).
             for j, digit in enumerate(digits(a, p, m)):
                 vector |= {Basis(i, p, m - j): c for i, c in enumerate(digit.coefficients()) if c}
         return vector

@@ -16,9 +16,13 @@ def reduction_bounds(module: RemainderModule) -> tuple[int, int]:
     b, lower = remainder.denominator(), 1
     for pole_class in _classes(module, b):
         for p in pole_class.members:
+            # Theorem 5.6: a telescoper must cancel this pole of the term. So it reaches a shift of the term that has
+            # a pole in the same orbit, of at least the same multiplicity.
             sources = [other for other in pole_class.members if b.factors[other] >= b.factors[p]]
             lower = max(lower, min(_arrival(pole_class, source, p) for source in sources))
-    return lower, len(module.reducer.polynomials.complement) + _pole_dimension(module, b)
+    # Theorem 5.5: all remainders lie in a space of this dimension, so one more than that many are dependent.
+    upper = len(module.reducer.polynomials.complement) + _pole_dimension(module, b)
+    return lower, upper
 
 
 def abramov_le_bound(module: RemainderModule) -> int:
@@ -39,7 +43,7 @@ def apagodu_zeilberger_bound(module: RemainderModule) -> int:
     """
     Return the upper bound for a proper term, written with one quotient of factorials for each class of poles.
 
-    For a term that is not proper it is the bound for its remainder.
+    For a term that is not proper it is the bound for its remainder. See *Order bounds*, Section 6.1.
     """
     decomposition, reducer = module.decomposition, module.reducer
     poles = decomposition.shell.denominator().part(lambda p, e: module.sigma_k.is_normal(p))
@@ -55,7 +59,12 @@ def _classes(module: RemainderModule, b: Factored) -> list[PoleClass]:
 
 def _pole_dimension(module: RemainderModule, b: Factored) -> int:
     """Return the degree of a common denominator for the remainders of all shifts of `1/b`."""
-    return sum(c.period * c.origin.degrees[0] * max(b.factors[p] for p in c.members) for c in _classes(module, b))
+    # A class meets as many orbits as its period, and each can get its highest multiplicity (Proposition 5.4).
+    dimension = 0
+    for pole_class in _classes(module, b):
+        multiplicity = max(b.factors[p] for p in pole_class.members)
+        dimension += pole_class.period * pole_class.origin.degrees[0] * multiplicity
+    return dimension
 
 
 def _arrival(pole_class: PoleClass, source: Irreducible, target: Irreducible) -> int:

@@ -19,7 +19,7 @@ from .module import Basis, RemainderModule
 
 
 def classes(module: RemainderModule) -> list[PoleClass]:
-    """Return the classes of the poles of the term's remainder."""
+    """Return the classes of the poles of the remainder. The prescoper is the lclm of theirs (Lemma 3.5)."""
     module.require_telescoper()
     found = pole_classes(module.sigma_k, module.sigma_n, module.decomposition.remainder.poles)
     for pole_class in found:
@@ -39,6 +39,7 @@ def by_reduction(module: RemainderModule, pole_class: PoleClass) -> Operator:
 
 
 def is_direct(pole_class: PoleClass) -> bool:
+    """Tell whether :func:`direct_factors` applies."""
     return len(pole_class.members) == 1 and pole_class.origin.degrees[0] == 1
 
 
@@ -48,6 +49,7 @@ def direct_factors(module: RemainderModule, pole_class: PoleClass) -> list[Opera
 
     The shift by ``period`` in `n`, and back in `k`, fixes the pole. So it multiplies the leading coefficient of
     the polar part by some `r`, and `S^period - r` lowers the order of the pole. Nothing is reduced or solved.
+    By Lemma 3.6 no other powers of `S` are needed; the recursion is that of the text after it.
     """
     p, sigma_k, sigma_n, period = pole_class.origin, module.sigma_k, module.sigma_n, pole_class.period
     if not is_direct(pole_class):
@@ -55,18 +57,24 @@ def direct_factors(module: RemainderModule, pole_class: PoleClass) -> list[Opera
             "the direct method needs one linear pole in each class, which is not so in the class of "
             f"{module.term.frame.polynomial_node(p.polynomial)}"
         )
-    back, (a, order) = -pole_class.direction.numerator, module.decomposition.remainder.poles[p]
+    back = -pole_class.direction.numerator
+    a, order = module.decomposition.remainder.poles[p]
+    # The polar part is a times the term H/p^order = rest*T. That term has no pole at p in its quotient under the
+    # combined shift, and only the quotient modulo p^order matters.
     rest = Factored.power(p, -order) / module.decomposition.shell
     moved = sigma_k.factored(sigma_n.factored(rest, period) * module.term.shifted(period), back)
     ratio = residue(moved * module.term.shifted(back, 0) / rest, p, order)
-    pole, modulus, factors = RationalFunction(p.ring, p.polynomial), p.polynomial**order, list[Operator]()
+    pole, modulus, factors = RationalFunction.of(p), p.polynomial**order, list[Operator]()
     while a:
-        image, top = remainder(sigma_k(sigma_n(a, period), back) * ratio, modulus), pole**0
-        while not remainder(a / top, p.polynomial):
-            top *= pole
-        r = remainder(image / top, p.polynomial) / remainder(a / top, p.polynomial)
+        image = remainder(sigma_k(sigma_n(a, period), back) * ratio, modulus)
+        # The leading coefficient of the polar part is the lowest digit of a in powers of p that is not zero.
+        lowest = RationalFunction.one(p.ring)
+        while not remainder(a / lowest, p.polynomial):
+            lowest *= pole
+        r = remainder(image / lowest, p.polynomial) / remainder(a / lowest, p.polynomial)
         zeros = [RationalFunction.zero(p.ring)] * (period - 1)
         factor = Operator(sigma_n, [-r, *zeros, RationalFunction.one(p.ring)]).primitive()
+        # What this factor leaves is removed by the next, which so stands on its left (Lemma 3.3).
         factors.insert(0, factor)
         a = factor.leading * image + factor[0] * a
     return factors
