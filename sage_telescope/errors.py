@@ -13,10 +13,24 @@ class TelescopeError(ValueError):
     EXAMPLES::
 
         sage: from sage_telescope import telescoper
+        sage: telescoper('binomial(n, k)', 'k', 'k')
+        Traceback (most recent call last):
+        ...
+        sage_telescope.errors.TelescopeError: the two variables must differ, but both are k
+    """
+
+
+class NotHypergeometricError(TelescopeError):
+    r"""
+    The input is no (`q`-)hypergeometric term, as far as that can be read off it.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import telescoper
         sage: telescoper('factorial(k^2)', 'k', 'n')
         Traceback (most recent call last):
         ...
-        sage_telescope.errors.TelescopeError: factorial(k^2) is not hypergeometric in k...
+        sage_telescope.errors.NotHypergeometricError: factorial(k^2) is not hypergeometric in k...
     """
 
 

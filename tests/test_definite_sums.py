@@ -13,6 +13,8 @@ from sage_telescope import DefiniteSum, NoTelescoperError, TelescopeError, Undef
 
 SUMS = brute.cases("papers", "literature", "reports", kind="sum")
 
+WATSON = "pochhammer(-n,k)*pochhammer(b,k)*pochhammer(c,k)/(pochhammer((b-n+1)/2,k)*pochhammer(2*c,k)*factorial(k))"
+
 
 def definite(term, lo="0", hi="n", **options):
     return DefiniteSum(term, "k", lo, hi, "n", **options)
@@ -227,5 +229,32 @@ def test_binomial_that_is_zero_in_one_residue_class():
     terms = [(1 - Fraction(k, 7)) * (2 - Fraction(k, 7)) / 2 if k % 7 else 0 for k in range(1, 40)]
     recurrence = definite("binomial(2-k/7,-k/7)", "1", "n").recurrence()
     assert list(map(number, recurrence.terms(30))) == [sum(terms[: recurrence.start + i]) for i in range(30)]
+    cubic = [math.prod(i - Fraction(n, 7) for i in (1, 2, 3)) / 6 if n % 7 or not n else 0 for n in range(30)]
+    recurrence = definite("binomial(3-n/7,-n/7)*binomial(n,k)").recurrence()
+    assert list(map(number, recurrence.terms(20))) == [2**n * cubic[n] for n in range(30)][recurrence.start :][:20]
     with pytest.raises(TelescopeError, match="drops to 0"):
-        definite("binomial(3-n/7,-n/7)*binomial(n,k)")
+        definite("binomial(3-n/13,-n/13)*binomial(n,k)")
+
+
+@pytest.mark.parametrize(
+    ("term", "hi", "has_form"),
+    [
+        (WATSON, "n", True),
+        (WATSON, "oo", True),
+        ("binomial(floor(n/2),k)^3", "oo", False),
+        ("binomial(floor(n/3),floor(k/2))*2^k", "n", True),
+        ("(-1)^k*binomial(n/2,k)", "n", True),
+        ("qpochhammer(q^(-n),q^2,k)*q^(2*k)/qpochhammer(q^2,q^2,k)", "n", True),
+        ("qbinomial(floor(n/2),k,q)*q^(k*(k-1)/2)", "n", True),
+    ],
+)
+def test_residue_classes_of_the_variable(term, hi, has_form):
+    total, point = definite(term, "0", hi), brute.parameters(term)
+    expected = [brute.total(term, "0", hi, reach=15, n=n, **point) for n in range(12)]
+    recurrence, form = total.recurrence(), total.closed_form()
+    assert [number(total(n), **point) for n in range(12)] == expected
+    assert [number(x, **point) for x in recurrence.terms(12 - recurrence.start)] == expected[recurrence.start :]
+    assert (form is not None) == has_form
+    if form is not None:
+        assert [number(form.expression, n=n, **point) for n in range(form.start, 12)] == expected[form.start :]
+        assert total.prove(form, start=form.start)

@@ -16,6 +16,7 @@ from sage.repl.preparse import preparse
 
 import sage_telescope
 from sage_telescope.interface.ore_ring import DifferentialOperator, RecurrenceOperator
+from sage_telescope.interface.subjects import Subject
 from sage_telescope.storage import Stored
 
 ROOT = Path(__file__).parent.parent
@@ -76,7 +77,8 @@ def public_objects():
     pending = [Stored, sage_telescope.DifferenceField, RecurrenceOperator, DifferentialOperator]
     while pending:
         cls = pending.pop()
-        pending += [c for c in cls.__subclasses__() if c.__name__[0] != "_" and "_with_category" not in c.__name__]
+        subclasses = [c for c in cls.__subclasses__() if c.__name__[0] != "_" and c is not Subject]
+        pending += [c for c in subclasses if "_with_category" not in c.__name__]
         if cls is not Stored:
             yield cls.__name__, cls
         for owner in (c for c in cls.__mro__ if c.__module__.startswith("sage_telescope")):

@@ -9,14 +9,17 @@ from sage.rings.integer_ring import ZZ
 from ..errors import TelescopeError
 from ..storage import Stored
 from ..sums.closed_forms import closed_form
-from ..sums.direct import Statement
+from ..sums.telescoped import TelescopedSum
 from ..sums.workspace import Workspace
 from ..syntax.from_sage import refuse_collapsed
-from ..syntax.nodes import Constant, Node, Symbol
+from ..syntax.nodes import Constant, Sum, Symbol
+from ..syntax.printing import latex
 from ..syntax.to_sage import expression
+from .domains import integer_symbols, read_domain
 from .hypergeometric_terms import HypergeometricTerm, read_with_base, variable_names
 from .plots import support
-from .proofs import Proof, sum_formula
+from .proofs import Proof
+from .subjects import Subject
 from .sum_results import ClosedForm, Recurrence
 from .sum_values import sage_value
 
@@ -70,9 +73,18 @@ class DefiniteSum(Stored, kind="definite sum"):
         self._variables = variable_names(k, n)
         q = term._q if q is None and isinstance(term, HypergeometricTerm) else q
         (node, first, last), self._q = read_with_base([summand(term), lo, hi], self._variables, q)
-        self._statement = Statement(node, first, last)
-        self._workspace = Workspace([self._statement], self._variables, self._q, progress)
-        self._workspace.run(lambda total: None)
+        if self._variables[0] in first.names() | last.names():
+            raise TelescopeError(f"a bound depends on the summation variable {self._variables[0]}")
+        self._statement = Sum(node, self._variables[0], first, last)
+        self._subject = Subject(self._statement, self._variables[1], self._q, progress=progress)
+
+    @property
+    def _total(self) -> TelescopedSum:
+        return self._subject.workspace.expressions[0].sums[0]
+
+    @property
+    def _workspace(self) -> Any:
+        return self._subject.workspace
 
     @property
     def _n(self) -> Any:
@@ -93,7 +105,8 @@ class DefiniteSum(Stored, kind="definite sum"):
             sage_telescope.errors.UndefinedSumError: the summand binomial(n, k)/(k - 3) has a pole at n = 4, k = 3
         """
         index = _index(n, self._variables[1])
-        return self._workspace.run(lambda total: sage_value(total.reader.frame, total.value(index)))
+        with self._subject.working():
+            return sage_value(self._subject.workspace.frame, self._total.value(index))
 
     def recurrence(self, *, homogeneous: bool = False, algebra: Any = None) -> Recurrence:
         r"""
@@ -115,7 +128,7 @@ class DefiniteSum(Stored, kind="definite sum"):
             sage: S.recurrence(homogeneous=True)
             (Sn^2 + (-n - 1)*Sn - n - 1) S(n) = 0 for n >= 0
         """
-        return Recurrence(self, bool(homogeneous), algebra)
+        return Recurrence(self._subject, bool(homogeneous), algebra)
 
     def closed_form(self) -> ClosedForm | None:
         r"""
@@ -129,8 +142,8 @@ class DefiniteSum(Stored, kind="definite sum"):
             sage: DefiniteSum('binomial(n, k)', 'k', 0, 'n', 'n').closed_form()
             2^n for n >= 0
         """
-        self._workspace.run(lambda total: total.telescoped)
-        solution = self._workspace.branch().run(closed_form)
+        with self._subject.working():
+            solution = closed_form(self._subject.workspace)
         return None if solution is None else ClosedForm(solution, Symbol(self._variables[1]))
 
     def prove(self, other: Any, start: Any = 0) -> Proof:
@@ -155,8 +168,11 @@ class DefiniteSum(Stored, kind="definite sum"):
         """
         if (first := _index(start, "start")) < 0:
             raise TelescopeError(f"start must be at least 0, not {first}")
+        n = self._variables[1]
         if isinstance(other, DefiniteSum):
-            return Proof(self._beside(other), None, first)
+            if other._variables[1] != n:
+                raise TelescopeError(f"one sum is a sequence in {n}, the other in {other._variables[1]}")
+            return self._proof(Workspace([self._statement, other._statement], n, self._q or other._q), first)
         other = other._solution.node if isinstance(other, ClosedForm) else other
         (claim,), _ = read_with_base([summand(other)], self._variables, self._q)
         if (
@@ -167,7 +183,11 @@ class DefiniteSum(Stored, kind="definite sum"):
             claim = claim.substitute({"e": Constant("e")})  # as Sage prints exp(1)
         if self._variables[0] in claim.names():
             raise TelescopeError(f"the claim {claim} depends on the summation variable {self._variables[0]}")
-        return Proof(self._workspace.branch(claim), claim, first)
+        return self._proof(self._subject.workspace.including(claim), first)
+
+    def _proof(self, sides: Workspace, first: int) -> Proof:
+        domain = read_domain(sides.n, integer_symbols(sides.nodes), first=first)
+        return Proof(sides, domain, self._subject.progress)
 
     def plot(self, last: Any = 10) -> Any:
         r"""
@@ -184,28 +204,14 @@ class DefiniteSum(Stored, kind="definite sum"):
         """
         if (n := _index(last, "the last index")) < 0:
             raise TelescopeError(f"the last index must be at least 0, not {n}")
-        return self._workspace.run(lambda total: support(total, n))
-
-    def _beside(self, other: DefiniteSum) -> Workspace:
-        """Return a workspace for two sums. They share one summation variable, which is a parameter of neither."""
-        k, n = self._variables
-        if other._variables[1] != n:
-            raise TelescopeError(f"one sum is a sequence in {n}, the other in {other._variables[1]}")
-        while any(k in x._statement.term.names() - {x._variables[0]} for x in (self, other)):
-            k += "_"
-
-        def renamed(total: DefiniteSum) -> Statement:
-            term: Node = total._statement.term.substitute({total._variables[0]: Symbol(k)})
-            return Statement(term, total._statement.lo, total._statement.hi)
-
-        return Workspace([renamed(self), renamed(other)], (k, n), self._q or other._q, self._workspace.progress)
+        return support(self._total, n)
 
     def _state(self) -> dict[str, Any]:
         statement, (k, n) = self._statement, self._variables
         return {"term": statement.term, "k": k, "lo": statement.lo, "hi": statement.hi, "n": n, "q": self._q}
 
     def _repr_(self) -> str:
-        return sum_formula(self._statement, self._variables[0]).text
+        return str(self._statement)
 
     def _latex_(self) -> str:
-        return sum_formula(self._statement, self._variables[0]).latex
+        return latex(self._statement)

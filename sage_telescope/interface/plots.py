@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import TelescopeError
-from ..sums.sum import Sum
+from ..sums.telescoped import TelescopedSum
 
 _MARGIN = 3
 _STYLES = {
@@ -25,7 +25,7 @@ def _sage_plot() -> Any:
         raise TelescopeError("plots need Sage's graphics: pip install passagemath-plot") from None
 
 
-def support(total: Sum, last: int) -> Any:
+def support(total: TelescopedSum, last: int) -> Any:
     """Draw the terms for `n` up to ``last``, the finite bounds, and the critical lines."""
     plot, points = _sage_plot(), {kind: list[tuple[int, int]]() for kind in _STYLES}
     ranges = [total.range(n) for n in range(last + 1)]
@@ -35,7 +35,7 @@ def support(total: Sum, last: int) -> Any:
             terms, inside = total.terms_at(n, k), first <= k <= final
             if terms is None:
                 points["pole"].append((n, k))
-            elif not total.is_zero(terms):
+            elif not total.space.is_zero(terms):
                 points["nonzero" if inside else "outside the range"].append((n, k))
             elif inside:
                 points["zero"].append((n, k))

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from sage.rings.integer_ring import ZZ
 
-from ..arithmetic.scaled import expanded_sum
 from ..formulas.display import sequence_node
-from ..ore.lists import Operator
+from ..ore.operator import Operator
+from ..progress import shown
+from ..sequences.comparison import Verdict
 from ..storage import Stored
-from ..sums.comparison import Verdict, compare, side_terms
-from ..sums.direct import Statement
+from ..sums.expressions import Expression
 from ..sums.residue_classes import SplitSum
 from ..sums.steps import Step
-from ..sums.sum import Sum
+from ..sums.telescoped import TelescopedSum
 from ..sums.workspace import Workspace
-from ..syntax.nodes import ZERO, Add, Node, Symbol, add
+from ..syntax.nodes import ZERO, Node, Sum, Symbol, add
 from ..syntax.printing import latex
+from .domains import Domain
+from .outcomes import Outcome, settle
 from .sage_operators import latex_summary, summary
 from .sum_values import readable_node, sage_operator
 
@@ -50,19 +52,12 @@ def _math(*pieces: str | Node | _Math, displayed: bool = False) -> _Math:
     return _Math("".join(x.text for x in formulas), " ".join(x.latex for x in formulas), displayed)
 
 
-def sum_formula(statement: Statement, k: str) -> _Math:
-    term, index, lo, hi = map(_math, (statement.term, Symbol(k), statement.lo, statement.hi))
-    body = rf"\left({term.latex}\right)" if isinstance(statement.term, Add) else term.latex
-    return _Math(
-        f"sum({term.text}, {k}, {lo.text}, {hi.text})", rf"\sum_{{{index.latex} = {lo.latex}}}^{{{hi.latex}}} {body}"
-    )
-
-
 class Proof(Stored, kind="proof"):
     r"""
     The result of :meth:`DefiniteSum.prove`. It is true or false as a ``bool``, and prints as the argument.
 
-    ``counterexample`` is the least `n` at which the claim fails, or ``None``.
+    ``counterexample`` is the least `n` at which the claim fails, or ``None``. ``point`` gives it as a dictionary
+    from the names of the integers to their values.
 
     EXAMPLES::
 
@@ -77,40 +72,43 @@ class Proof(Stored, kind="proof"):
             n^2/2 + n/2 + 1 = 7
     """
 
-    def __init__(self, workspace: Workspace, claim: Node | None, start: int) -> None:
-        self._workspace, self._claim, self._start = workspace, claim, start
-        self._verdicts: dict[Sum, Verdict] = {}
-        n = workspace.run(self._verdict).counterexample
+    def __init__(self, workspace: Workspace, domain: Domain, progress: bool | None = None) -> None:
+        self._workspace, self._domain, self._progress = workspace, domain, progress
+        with shown(progress):
+            self._outcome = settle(workspace, domain)
+        n, point = self._outcome.verdict.counterexample, self._outcome.point
         self.counterexample = None if n is None else ZZ(n)
+        self.point = None if point is None else {name: ZZ(value) for name, value in point.items()}
 
     def _state(self) -> dict[str, Any]:
-        workspace = self._workspace
-        sums, variables = [[x.term, x.lo, x.hi] for x in workspace.statements], workspace.frame.variables
-        return {"sums": sums, "variables": variables, "q": workspace.q, "claim": self._claim, "start": self._start}
+        workspace, (first, last, others) = self._workspace, self._domain
+        question = {"sides": list(workspace.nodes), "variables": (workspace.k, workspace.n), "q": workspace.q}
+        return question | {"start": first, "last": last, "integers": others}
 
     @classmethod
-    def _from_state(cls, sums: Any, variables: Any, q: Node | None, claim: Node | None, start: int) -> Proof:
-        """Prove the claim again: a verdict is not taken on trust."""
-        workspace = Workspace([Statement(*x) for x in sums], variables, q, None)
-        return cls(workspace if claim is None else workspace.branch(claim), claim, start)
-
-    def _verdict(self, left: Sum, right: Sum | None = None) -> Verdict:
-        """Compare the sides, once for each frame."""
-        if left not in self._verdicts:
-            other = right or self._claim
-            assert other is not None
-            self._verdicts[left] = compare(left, other, self._start)
-        return self._verdicts[left]
+    def _from_state(
+        cls,
+        variables: tuple[str, str],
+        q: Node | None,
+        start: int,
+        sums: Sequence[Sequence[Node]] = (),
+        claim: Node | None = None,
+        sides: Sequence[Node] = (),
+        last: int | None = None,
+        integers: tuple[str, ...] = (),
+    ) -> Proof:
+        """Prove the claim again: a verdict is not taken on trust. Format 1 has ``sums`` and ``claim`` for the sides."""
+        k, n = variables
+        sides = sides or [*(Sum(term, k, lo, hi) for term, lo, hi in sums), *([claim] if claim else [])]
+        return cls(Workspace(sides, n, q), Domain(start, last, integers))
 
     def __bool__(self) -> bool:
         return self.counterexample is None
 
     @cached_property
     def _paragraphs(self) -> list[_Paragraph]:
-        def write(left: Sum, right: Sum | None = None) -> list[_Paragraph]:
-            return list(_Writer(left, right or self._claim, self._start).write(self._verdict(left, right)))
-
-        return self._workspace.run(write)
+        with shown(self._progress):
+            return list(_Writer(self._outcome, self._domain).write())
 
     def _repr_(self) -> str:
         def text(x: str | _Math) -> str:
@@ -129,42 +127,53 @@ class Proof(Stored, kind="proof"):
 class _Writer:
     """Puts a verdict into words."""
 
-    def __init__(self, left: Sum, right: Any, start: int) -> None:
-        self.left, self.right, self.start, self.space = left, right, start, left.space
-        self.k, self.n, self.frame = Symbol(left.k), Symbol(left.n), left.reader.frame
-        self.sides = [sum_formula(x.statement, x.k) if isinstance(x, Sum) else _math(x) for x in (left, right)]
+    def __init__(self, outcome: Outcome, domain: Domain) -> None:
+        workspace = outcome.workspace
+        self.outcome, self.domain, self.space, self.frame = outcome, domain, workspace.space, workspace.frame
+        self.left, self.right = workspace.expressions
+        self.k, self.n = Symbol(workspace.k), Symbol(workspace.n)
+        self.sides = [_math(node) for node in workspace.nodes]
 
-    def value(self, side: Sum | Node, n: int) -> _Math:
-        terms = side_terms(self.left, side, n)
-        if terms is None:
+    def value(self, side: Expression, n: int) -> _Math:
+        if side.sequence.terms(n) is None:
             return _Math("undefined", r"\text{undefined}")
-        return _math(readable_node(self.frame, expanded_sum(self.space.ring, terms)))
+        return _math(readable_node(self.frame, side.sequence.value(n)))
 
     def operator(self, coefficients: Operator) -> _Math:
         operator = sage_operator(self.space, coefficients)
         return _Math(summary(operator), latex_summary(operator))
 
     def equation(self, coefficients: Operator, sequence: str, rhs: Node) -> _Math:
-        applied = "" if coefficients == [1] else _math("(", self.operator(coefficients), ") ")
+        applied = "" if list(coefficients) == [1] else _math("(", self.operator(coefficients), ") ")
         return _math(applied, f"{sequence} = ", rhs, displayed=True)
 
     def since(self, start: int) -> _Math:
         return _math(self.n, f" >= {start}")
 
-    def write(self, verdict: Verdict) -> Iterator[_Paragraph]:
+    def write(self) -> Iterator[_Paragraph]:
+        verdict, generic = self.outcome.verdict, self.outcome.generic
         if (n := verdict.counterexample) is not None:
             first, second = (
                 _math(formula, " = ", self.value(side, n), displayed=True)
                 for formula, side in zip(self.sides, (self.left, self.right), strict=True)
             )
-            yield ["False: at ", _math(self.n, f" = {n}"), ",", first, "but", second]
+            place = ", ".join(f"{name} = {value}" for name, value in (self.outcome.point or {}).items())
+            reasons = [f"at {place}"] * bool(place) + [f"for generic {', '.join(generic)}"] * bool(generic)
+            yield ["False: ", " and ".join(reasons), "," * bool(reasons), first, "but", second]
+            if suspects := ", ".join(self.outcome.suspects):
+                yield [f"It may hold for integer {suspects}: declare that with integers=, or put numbers in."]
             return
         skipped = ", ".join(map(str, verdict.skipped))
         exceptions: _Paragraph = (
             [" but ", _math(self.n, f" = {skipped}"), ", where a sum has no value"] if skipped else []
         )
         claim = _math(self.sides[0], " = ", self.sides[1], displayed=True)
-        yield ["True: for all integers ", self.since(self.start), *exceptions, ",", claim]
+        limit: _Paragraph = [] if self.domain.last is None else [" up to ", _math(str(self.domain.last))]
+        loose = [f" and generic {', '.join(generic)}"] * bool(generic)
+        yield ["True: for all integers ", self.since(self.domain.first), *limit, *exceptions, *loose, ",", claim]
+        if verdict.relation is None:
+            yield ["Proof. The two sides were compared at each of these integers."]
+            return
         yield [
             "Proof. Call the left side ",
             _math("A(", self.n, ")"),
@@ -176,11 +185,11 @@ class _Writer:
             name, x = self.frame.ring.names[self.space.sigma.index], self.frame.generators[self.space.sigma.index]
             yield ["In operators, ", _math(Symbol(name)), " stands for ", _math(x.power()), "."]
         for name, side in zip("AB", (self.left, self.right), strict=True):
-            if isinstance(side, Sum):
-                yield from self._sum(name, side)
+            for i, total in enumerate(side.sums, 1):
+                yield from self._sum(name if isinstance(side.node, Sum) else f"{name}_{i}", total)
         yield from self._conclusion(verdict)
 
-    def _sum(self, name: str, side: Sum) -> Iterator[_Paragraph]:
+    def _sum(self, name: str, side: TelescopedSum) -> Iterator[_Paragraph]:
         if isinstance(side, SplitSum):
             modulus, shear = side.split.modulus, side.split.shear
             index = add([modulus * self.k, *([shear * self.n] if shear else [])])
@@ -190,7 +199,7 @@ class _Writer:
             yield [_math(name), f" is the total of {len(side.steps)} sums."]
         for i, step in enumerate(side.steps, 1):
             yield from self._step(name if len(side.steps) == 1 else f"{name}{i}", step)
-        derived, relation = max(step.rhs.start for step in side.steps), side.telescoped
+        derived, relation = max(step.rhs.start for step in side.steps), side.sequence.derived
         if len(side.steps) > 1:
             how = "A common left multiple of these operators" if relation.order else "Adding them"
             yield [f"{how} gives", self.equation(relation.operator, name, sequence_node(self.space, relation.rhs))]
@@ -207,7 +216,7 @@ class _Writer:
         yield [
             "The summand of ", _math(name), " is", summand,
             "With the operator and the certificate",
-            _math("L = ", self.operator(step.identity.coefficients), displayed=True),
+            _math("L = ", self.operator(step.identity.operator), displayed=True),
             _math("R = ", readable_node(self.frame, step.identity.certificate), displayed=True),
             "we have ", _math("L(F) = G(", k, " + 1) - G(", k, ")"), " for ", _math("G = R*F"),
             "; divided by ", _math("F"), ", this is an identity of rational functions.",
@@ -224,7 +233,7 @@ class _Writer:
         relation = verdict.relation
         assert relation is not None
         equation = self.equation(relation.operator, "(A - B)" if relation.order else "A - B", ZERO)
-        how = "Combining the two recurrences" if isinstance(self.right, Sum) else "Putting B into the recurrence"
+        how = "Combining the two recurrences" if self.right.sums else "Putting B into the recurrence"
         yield [f"{how} gives, for ", self.since(relation.start), ",", equation]
         regular = max(relation.start, relation.regular_from)
         if not verdict.checked:
@@ -235,5 +244,5 @@ class _Writer:
             yield [_math(f"A({n}) = B({n}) = ", self.value(self.right, n), displayed=True)]
         if len(verdict.checked) > _MOST_VALUES_SHOWN:
             yield ["and likewise up to ", _math(self.n, f" = {verdict.checked[-1]}"), "."]
-        if not self.left.is_zero.exact:
+        if not self.space.is_zero.exact:
             yield ["Values too large to expand were compared at three random points modulo 62-bit primes."]

@@ -226,11 +226,11 @@ class KernelSubmodule(Stored, kind="kernel submodule"):
         polynomial = total(module.ring, (module.function(b).expand() * c for b, c in vector.items()))
         node = multiple(summand(term), module.term.frame, module.decomposition.shell**-1, [polynomial])
         k, n = term._variables
-        workspace = DefiniteSum(node, k, lo, hi, n, q=term._q)._workspace
-        if workspace.run(lambda total: bool(total.telescoped.rhs)):
+        subject = DefiniteSum(node, k, lo, hi, n, q=term._q)._subject
+        if subject.sequence.derived.rhs:
             raise self._unnatural(lo, hi)
-        operator = workspace.run(lambda total: total.relation.homogeneous().operator)
-        return Operator(module.sigma_n, (restricted(c, workspace.frame, module.term.frame) for c in operator))
+        operator = subject.sequence.relation.homogeneous().operator
+        return Operator(module.sigma_n, (restricted(c, subject.workspace.frame, module.term.frame) for c in operator))
 
     def _unnatural(self, lo: Any, hi: Any) -> TelescopeError:
         return TelescopeError(

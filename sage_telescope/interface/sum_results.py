@@ -3,37 +3,21 @@
 from __future__ import annotations
 
 import itertools
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 
 from ..errors import TelescopeError
-from ..formulas.display import sequence_node
 from ..sequences.relations import Relation
-from ..sequences.vanishing import Pairs
 from ..storage import Stored
-from ..sums.closed_forms import Solution
-from ..sums.sum import Sum
-from ..syntax.nodes import Node
+from ..sums.closed_forms import Solution, shown_rhs
+from ..syntax.nodes import Node, Symbol
 from ..syntax.to_sage import expression
 from .sage_operators import latex_summary, portable, summary
+from .subjects import Subject
 from .sum_values import integer_if_whole, rational_number, sage_operator, sage_value
-
-if TYPE_CHECKING:
-    from .definite_sums import DefiniteSum
-
-
-def shown_rhs(total: Sum, relation: Relation) -> tuple[Node, Relation]:
-    """Return the right-hand side as a tree, and the relation from where that tree has the right values."""
-    node = sequence_node(total.space, relation.rhs)
-    if not relation.rhs:
-        return node, relation
-
-    def terms(n: int) -> Pairs | None:
-        return relation.rhs.terms_at(n) if n >= relation.start else None
-
-    return node, Relation(relation.operator, relation.rhs, total.agreement(node, relation.start, terms))
 
 
 class Recurrence(Stored, kind="recurrence"):
@@ -51,30 +35,34 @@ class Recurrence(Stored, kind="recurrence"):
         ((2*n + 2)*Sn - n - 2, 2*n + 2, 0, [1])
     """
 
-    def __init__(self, owner: DefiniteSum, homogeneous: bool, algebra: Any) -> None:
-        self._owner, self._homogeneous, self._algebra = owner, homogeneous, algebra
-
-        def read(total: Sum) -> tuple[Any, Any, int, list[Any]]:
-            node, relation = shown_rhs(total, self._relation(total))
-            values = [sage_value(total.reader.frame, f) for f in total.initial_values(relation, lambda f: f)]
-            return sage_operator(total.space, relation.operator, algebra), expression(node), ZZ(relation.start), values
-
-        self.operator, self.rhs, self.start, self.initial_values = owner._workspace.run(read)
+    def __init__(self, subject: Subject, homogeneous: bool, algebra: Any) -> None:
+        self._subject, self._homogeneous, self._algebra = subject, homogeneous, algebra
+        space, sequence = subject.space, subject.sequence
+        with subject.working():
+            relation = self._relation()
+            values = sequence.initial_values(relation, lambda f: f)
+            self.operator = sage_operator(space, relation.operator, algebra)
+            self.rhs, self.start = expression(shown_rhs(space, sequence, relation)), ZZ(relation.start)
+            self.initial_values = [sage_value(space.reader.frame, f) for f in values]
 
     def _state(self) -> dict[str, Any]:
-        question = {"owner": self._owner, "homogeneous": self._homogeneous, "algebra": self._algebra}
+        question = {"owner": self._subject, "homogeneous": self._homogeneous, "algebra": self._algebra}
         answer = [portable(self.operator, self._algebra), self.rhs, self.start, self.initial_values]
         return question | {"answer": answer}
 
     @classmethod
-    def _from_state(cls, owner: DefiniteSum, homogeneous: bool, algebra: Any, answer: list[Any]) -> Recurrence:
+    def _from_state(cls, owner: Any, homogeneous: bool, algebra: Any, answer: list[Any]) -> Recurrence:
         result = cls.__new__(cls)
-        result._owner, result._homogeneous, result._algebra = owner, homogeneous, algebra
+        result._subject = owner if isinstance(owner, Subject) else owner._subject  # format 1 holds a DefiniteSum
+        result._homogeneous, result._algebra = homogeneous, algebra
         result.operator, result.rhs, result.start, result.initial_values = answer
         return result
 
-    def _relation(self, total: Sum) -> Relation:
-        return total.homogeneous_relation if self._homogeneous else total.relation
+    def _relation(self) -> Relation:
+        sequence = self._subject.sequence
+        relation = sequence.homogeneous_relation if self._homogeneous else sequence.relation
+        start = max(relation.start, self._subject.first)
+        return Relation(relation.operator, replace(relation.rhs, start=start), start)
 
     def terms(self, count: int) -> list[Any]:
         r"""
@@ -88,22 +76,19 @@ class Recurrence(Stored, kind="recurrence"):
         """
         if count not in ZZ or count < 0:
             raise TelescopeError(f"the number of terms must be an integer >= 0, not {count}")
-
-        def unroll(total: Sum) -> list[Any]:
-            frame = total.reader.frame
-            numeric = frame.ring.is_rational and len(frame.generators) == len(frame.moving)
-            lift = rational_number if numeric else lambda f: f
-            values = itertools.islice(total.values(self._relation(total), lift, int(self.start)), int(count))
+        subject, frame = self._subject, self._subject.workspace.frame
+        numeric = frame.ring.is_rational and len(frame.generators) == len(frame.moving)
+        lift = rational_number if numeric else lambda f: f
+        with subject.working():
+            values = itertools.islice(subject.sequence.values(self._relation(), lift, int(self.start)), int(count))
             return [integer_if_whole(x) if numeric else sage_value(frame, x) for x in values]
 
-        return self._owner._workspace.run(unroll)
-
     def _repr_(self) -> str:
-        n = self._owner._variables[1]
+        n = self._subject.n
         return f"({summary(self.operator)}) S({n}) = {self.rhs} for {n} >= {self.start}"
 
     def _latex_(self) -> str:
-        n = latex(self._owner._n)
+        n = latex(expression(Symbol(self._subject.n)))
         return rf"\left({latex_summary(self.operator)}\right) S({n}) = {latex(self.rhs)} \quad ({n} \geq {self.start})"
 
 

@@ -9,8 +9,7 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..difference.automorphism import QShift
-from ..ore.lists import Operator
+from ..ore.operator import Operator
 from ..sequences.reading import FramedSpace
 from ..syntax.nodes import Node
 from ..syntax.to_sage import expression
@@ -47,7 +46,7 @@ def integer_if_whole(x: Any) -> Any:
 def sage_operator(space: FramedSpace, coefficients: Operator, algebra: Any = None) -> Any:
     """Return an operator with polynomial coefficients, over those parameters that it depends on."""
     sigma = space.sigma
-    used = set().union(*(c.variables() for c in coefficients), sigma.q.variables() if isinstance(sigma, QShift) else ())
+    used = set().union(*(c.variables() for c in coefficients), sigma.q.variables() if sigma.is_q_shift else ())
     order = [sigma.index, *sorted(used - {sigma.index})]
     ring, indices = space.reader.frame.restricted(order).ring, {old: new for new, old in enumerate(order)}
     polynomials = [c.project(ring, indices).num for c in coefficients]

@@ -16,7 +16,7 @@ from ..formulas.cases import with_exceptions
 from ..sequences.at_infinity import limit
 from ..sequences.vanishing import less
 from ..size_limits import limits
-from ..sums.sum import Sum
+from ..sums.telescoped import TelescopedSum as Sum
 from ..syntax.from_sage import refuse_collapsed
 from ..syntax.nodes import INFINITY, Call, Node, Power, Symbol
 from ..syntax.to_sage import expression
@@ -136,7 +136,7 @@ def _series(total: DefiniteSum) -> Any | None:
         return None
 
     def evaluate(partial: Sum) -> Any | None:
-        value = limit(partial)
+        value = limit(partial.sequence)
         return None if value is None else SR(sage_value(partial.reader.frame, value))
 
     return _partial_sums(total)._workspace.run(evaluate)
@@ -173,11 +173,11 @@ def _for_all(total: DefiniteSum, least: int = 0) -> Any:
         for i in range(least, start):
             if (terms := s.defined_terms(i)) is None:
                 continue
-            if (difference := less(terms, s.expression_terms(node, i))) is None or not s.is_zero(difference):
+            if (difference := less(terms, s.space.terms(node, i))) is None or not s.space.is_zero(difference):
                 found[i] = readable_node(s.reader.frame, expanded_sum(s.space.ring, terms))
         return found
 
-    values = total._workspace.branch(node).run(exceptions) if least < start else {}
+    values = total._workspace.including(node).run(exceptions) if least < start else {}
     return expression(with_exceptions(node, total._variables[1], values))
 
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..sums.sum import Sum
+from .recurrent import RecurrentSequence
 
 
-def limit(partial: Sum) -> RationalFunction | None:
+def limit(sequence: RecurrentSequence) -> RationalFunction | None:
     """
-    Return the limit of a sum as `n` grows, if the ratio test proves it.
+    Return the limit of a sequence as `n` grows, if the ratio test proves it.
 
     Each term of the closed form must be a rational function that has a limit, or must tend to 0 geometrically.
     """
-    relation, space = partial.relation, partial.space
+    relation, space = sequence.relation, sequence.space
     if relation.order or space.sigma.is_q_shift:
         return None
     index, limits = space.sigma.index, set()

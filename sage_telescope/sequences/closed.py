@@ -17,15 +17,21 @@ from typing import Any, TypeAlias
 
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
-from ..arithmetic.rational import RationalFunction
-from ..difference.automorphism import Automorphism, QShift, logarithm, past_roots
+from ..arithmetic.rational import RationalFunction, total
+from ..difference.automorphism import Automorphism, logarithm, past_roots
+from ..errors import UndecidedError, UndefinedSumError
 from ..size_limits import limits
+from .vanishing import Pairs, ZeroTest
 
 Terms: TypeAlias = Mapping[Factored, RationalFunction]
 """The nonzero rational function `R` for each kernel `K`."""
 
 Lift: TypeAlias = Callable[[RationalFunction], Any]
 """Maps a constant to the field in which values are wanted: to itself, to `QQ`, or modulo a prime."""
+
+
+class LastingPoleError(UndefinedSumError):
+    """An expression is undefined at infinitely many indices."""
 
 
 class SequenceSpace:
@@ -40,6 +46,7 @@ class SequenceSpace:
         self.variable, self.shifts, self.sigma, self.ring = variable, shifts, sigma, sigma.ring
         self.one = Factored.one(self.ring)
         self.moving = {shift.index for shift in shifts}
+        self.is_zero = ZeroTest(self.ring)
         self.zero = ClosedSequence(self, ({},))
         self._kernels: list[Factored] = []
 
@@ -52,10 +59,44 @@ class SequenceSpace:
     def along(self, f: RationalFunction, slope: int, offset: int) -> RationalFunction:
         """Put ``slope*m + offset`` for the variable."""
         for shift in self.shifts:
-            x = shift.variable
-            line = x**slope * shift.at(offset) if shift.is_q_shift else x * slope + offset
-            f = f if line == x else f.substitute(shift.index, line)
+            if (slope, offset) != (1, 0):
+                f = f.substitute(shift.index, shift.on_line(slope, offset))
         return f
+
+    def coordinates(self, f: RationalFunction, modulus: int, residue: int) -> list[RationalFunction]:
+        """
+        Write a function of `m` as one of `n = modulus*m + residue`, which inverts :meth:`along`.
+
+        That takes a root of `q^n`, unless ``f`` is split as `sum(c[i] * q^(i*m))` for `i` below the modulus.
+        So the functions `c[i]` of `n` are returned; without `q^m` there is only one.
+        """
+        for shift in self.shifts:
+            if not shift.is_q_shift:
+                f = f.substitute(shift.index, (shift.variable - residue) / modulus)
+        sigma, ring, x = self.shifts[-1], self.ring, self.shifts[-1].variable
+        if modulus == 1 or not sigma.is_q_shift or sigma.index not in f.variables():
+            return [f]
+        # The denominator divides its norm over the roots of x, which is a polynomial in x^modulus.
+        large = ring.with_names(["root", *ring.names])
+        up, root = {i: i + 1 for i in range(len(ring.names))}, RationalFunction.variable(large)
+        below = RationalFunction(ring, f.den).project(large, up | {sigma.index: 0})
+        resultant = below.num.resultant((x.project(large, up) - root**modulus).num, 0)
+        norm = RationalFunction(large, resultant).project(ring, {j: i for i, j in up.items()})
+        numerator = (f * norm.substitute(sigma.index, x**modulus)).coefficients(sigma.index)
+        power, norm = sigma.image(-residue), sigma(norm, -residue)  # x^modulus is q^(n - residue)
+        sums = (total(ring, (c * power**j for j, c in enumerate(numerator[i::modulus]))) for i in range(modulus))
+        return [c / norm for c in sums]
+
+    def stretched(self, f: RationalFunction, modulus: int, residue: int) -> RationalFunction | None:
+        """Write a function of `m` as one of `n = modulus*m + residue`, if that takes no root of `q^n`."""
+        whole, *roots = self.coordinates(f, modulus, residue)
+        return None if any(roots) else whole
+
+    def require_unmixed(self, variables: set[int]) -> None:
+        """Refuse a function of these ``variables`` as a coefficient of a recurrence if it has both `n` and `q^n`."""
+        if variables & self.moving - {self.sigma.index}:
+            n = self.variable
+            raise UndecidedError(f"no recurrence is known, since it would mix {n} with a power to the exponent {n}")
 
     def past_roots(self, f: RationalFunction | Factored) -> int:
         """Return the least index `>= 0` from which the numerator of ``f`` does not vanish."""
@@ -74,7 +115,7 @@ class SequenceSpace:
             [lift(RationalFunction(self.ring, c)) for c in reversed(self.ring.coefficients(p, sigma.index))]
             for p in (f.num, f.den)
         )
-        q, zero = lift(sigma.q) if isinstance(sigma, QShift) else None, lift(f * 0)
+        q, zero = lift(sigma.q) if sigma.is_q_shift else None, lift(f * 0)
 
         def value(n: int) -> Any:
             x, above, below = n if q is None else q**n, zero, zero
@@ -91,6 +132,7 @@ class SequenceSpace:
         shell = self.one
         for sigma in self.shifts:
             part = self.one
+            # Each orbit's factors are moved to one member, the first past the integer zero of the orbit if it has one.
             for origin, exponents in sigma.orbits(quotient).items():
                 root = sigma.root_position(origin)
                 home = 0 if root is None else root + 1
@@ -100,7 +142,8 @@ class SequenceSpace:
                 sums = itertools.accumulate(exponents.get(i, 0) for i in offsets)
                 part *= Factored(part.unit, {sigma.member(origin, i): -e for i, e in zip(offsets, sums, strict=True)})
             quotient, shell = quotient * part / sigma.factored(part), shell * part
-        if isinstance(sigma, QShift):
+        if sigma.is_q_shift:
+            # The quotient of q^m is a constant, so kernels that differ by a power of q are similar: keep the first.
             for kernel in self._kernels:
                 ratio = quotient / kernel
                 if not ratio.variables() & self.moving and (j := logarithm(ratio.expand(), sigma.q)):
@@ -177,6 +220,18 @@ class ClosedSequence:
     def __sub__(self, other: ClosedSequence) -> ClosedSequence:
         return self + -other
 
+    def __mul__(self, other: ClosedSequence) -> ClosedSequence:
+        space, start = self.space, max(self.start, other.start)
+        modulus, classes = math.lcm(self.modulus, other.modulus), []
+        for first, second in zip(self.refined(modulus).classes, other.refined(modulus).classes, strict=True):
+            terms: Terms = {}
+            for (kernel, f), (other_kernel, g) in itertools.product(first.items(), second.items()):
+                # Both kernels are regular from 0 on, and their product has the value 1 there.
+                joint, shell = space.term(kernel * other_kernel, 0, space.one.unit)
+                terms = _add(terms, {joint: shell * f * g})
+            classes.append(terms)
+        return ClosedSequence(space, tuple(classes) if any(classes) else ({},), start)
+
     def scaled(self, f: RationalFunction) -> ClosedSequence:
         """Multiply by a rational function of `n`."""
         space, classes = self.space, []
@@ -202,6 +257,13 @@ class ClosedSequence:
         m, residue = divmod(n, self.modulus)
         return [(self.space.partial_product(k, m), self.space.at(f, m)) for k, f in self.classes[residue].items()]
 
+    def defined_terms(self, n: int) -> Pairs | None:
+        """Return :meth:`terms_at`, or ``None`` at a pole."""
+        try:
+            return self.terms_at(n)
+        except ZeroDivisionError:
+            return None
+
     def values(self, first: int, lift: Lift) -> Iterator[Any]:
         """Yield the lifted values from the index ``first`` on."""
         space, zero = self.space, lift(self.space.one.unit * 0)
@@ -220,8 +282,8 @@ class ClosedSequence:
 def _add(first: Terms, second: Terms) -> dict[Factored, RationalFunction]:
     result = dict(first)
     for kernel, rational in second.items():
-        if total := result.pop(kernel, 0) + rational:
-            result[kernel] = total
+        if combined := result.pop(kernel, 0) + rational:
+            result[kernel] = combined
     return result
 
 

@@ -9,8 +9,6 @@ from fractions import Fraction
 from flint import fmpz
 
 from ..arithmetic.factored import Factored
-from ..arithmetic.rational import RationalFunction, total
-from ..difference.automorphism import QShift
 from .closed import ClosedSequence, SequenceSpace
 
 
@@ -27,25 +25,11 @@ def coarse_parts(sequence: ClosedSequence) -> list[ClosedSequence]:
     return [*parts, sequence] if sequence else parts
 
 
-def _stretched(space: SequenceSpace, f: RationalFunction, factor: int, offset: int) -> RationalFunction | None:
-    """Write a function of `m` as one of ``factor*m + offset``, if that takes no root of `q^m`."""
-    for sigma in space.shifts:
-        if not isinstance(sigma, QShift):
-            f = f.substitute(sigma.index, (sigma.variable - offset) / factor)
-            continue
-        tables = [RationalFunction(f.ring, p).coefficients(sigma.index) for p in (f.num, f.den)]
-        if any(c for table in tables for i, c in enumerate(table) if i % factor):
-            return None
-        num, den = (total(f.ring, (c * sigma.image(-offset) ** i for i, c in enumerate(t[::factor]))) for t in tables)
-        f = num / den
-    return f
-
-
 def _roots(space: SequenceSpace, kernel: Factored, prime: int) -> Iterator[Factored]:
     """Yield the kernels of which ``prime`` steps may make this one, up to their signs."""
-    steps = [sigma.q for sigma in space.shifts if isinstance(sigma, QShift)]
+    steps = [sigma.q for sigma in space.shifts if sigma.is_q_shift]
     for scale in [q**j for q in steps for j in range(prime)] or [space.one.unit]:
-        if (f := _stretched(space, kernel.expand() * scale, prime, 0)) is None:
+        if (f := space.stretched(kernel.expand() * scale, prime, 0)) is None:
             return
         power = space.canonical(Factored.of(f))[0]
         value = power.unit.rational()
@@ -65,7 +49,7 @@ def _common_term(sequence: ClosedSequence, prime: int, residue: int, kernel: Fac
         ratios = []
         for offset, r in enumerate(range(residue, sequence.modulus, modulus)):
             ((own, scale),) = fine.classes[r].items()
-            if own in sequence.classes[r] and (f := _stretched(space, sequence.classes[r][own] / scale, prime, offset)):
+            if own in sequence.classes[r] and (f := space.stretched(sequence.classes[r][own] / scale, prime, offset)):
                 ratios.append(f)
         if len(ratios) < prime or any(modulus * (space.past_roots(~f) - 1) + residue >= sequence.start for f in ratios):
             continue

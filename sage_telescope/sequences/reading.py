@@ -7,20 +7,17 @@ from functools import partial
 from typing import TypeVar
 
 from ..arithmetic.rational import RationalFunction
-from ..errors import TelescopeError
 from ..size_limits import limits
+from ..syntax.cases import decided
 from ..syntax.nodes import Node, Symbol
 from ..terms.parts import parts
 from ..terms.products import Gamma, Product
 from ..terms.reader import Reader
 from ..terms.values import ResidueClassNeeded, Values
-from .closed import ClosedSequence, SequenceSpace, Terms
+from .closed import ClosedSequence, LastingPoleError, SequenceSpace, Terms
+from .vanishing import Pairs
 
 T = TypeVar("T")
-
-
-class LastingPoleError(TelescopeError):
-    """An expression is undefined at infinitely many indices."""
 
 
 def by_classes(function: Callable[[int], T], modulus: int = 1) -> T:
@@ -68,3 +65,9 @@ class FramedSpace(SequenceSpace):
             )
             pieces.append(self.in_class(terms, modulus, residue, max(index, value.start)))
         return self.total(pieces)
+
+    def terms(self, node: Node, n: int) -> Pairs | None:
+        """Return the value of a tree at an integer, or ``None`` if it is undefined there."""
+        summands = parts(self.reader, decided(node, self.variable, n), self.reader.frame.base is not None)
+        values = [self.values.exact(part.node.substitute({self.variable: n})) for part in summands]
+        return None if None in values else [(f, self.one.unit) for f in values if f]

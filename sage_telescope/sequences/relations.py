@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from ..arithmetic.rational import RationalFunction, primitive_part
-from ..ore.lists import Operator, cofactor, lclm, multiply
+from ..ore.operator import Operator
 from ..recurrences.unrolling import unroll
 from .annihilation import sequence_annihilator
 from .closed import ClosedSequence, Lift, SequenceSpace
@@ -26,13 +26,14 @@ class Relation:
     def of(operator: Operator, rhs: ClosedSequence, start: int = 0) -> Relation:
         """Return the relation with its operator made primitive."""
         polynomials, scale = primitive_part(operator)
+        primitive = Operator(operator.action, (RationalFunction(scale.ring, c) for c in polynomials))
         rhs = rhs if scale == 1 else rhs.scaled(~scale)
-        return Relation([RationalFunction(scale.ring, c) for c in polynomials], rhs, max(start, rhs.start))
+        return Relation(primitive, rhs, max(start, rhs.start))
 
     @staticmethod
     def closed(sequence: ClosedSequence) -> Relation:
         """Return the relation of order 0 that says that `S` is this sequence."""
-        return Relation([sequence.space.one.unit], sequence, sequence.start)
+        return Relation(Operator.one(sequence.space.sigma), sequence, sequence.start)
 
     @property
     def space(self) -> SequenceSpace:
@@ -40,12 +41,17 @@ class Relation:
 
     @property
     def order(self) -> int:
-        return len(self.operator) - 1
+        return self.operator.order
 
     @cached_property
     def regular_from(self) -> int:
         """The index from which the leading coefficient does not vanish."""
-        return self.space.past_roots(self.operator[-1])
+        return self.space.past_roots(self.operator.leading)
+
+    def solved(self) -> ClosedSequence:
+        """Return the sequence itself, from a relation of order 0."""
+        (coefficient,) = self.operator
+        return replace(self.rhs, start=self.start).scaled(~coefficient)
 
     def determined_after(self, first: int = 0) -> int:
         """Return the index from which each value follows from earlier ones, none of them before ``first``."""
@@ -56,9 +62,9 @@ class Relation:
 
     def __add__(self, other: Relation) -> Relation:
         """Return a relation for the sum of two sequences."""
-        sigma = self.space.sigma
-        operator = lclm(sigma, [self.operator, other.operator])
-        rhs = self.space.total(x.rhs.applied(cofactor(sigma, operator, x.operator)) for x in (self, other))
+        operator = self.operator.lclm(other.operator)
+        # The cofactors are rational. Applying them moves the start past their poles, even to the sequence 0.
+        rhs = self.space.total(x.rhs.applied(operator.cofactor(x.operator)) for x in (self, other))
         return Relation(operator, rhs, max(self.start, other.start, rhs.start))
 
     def homogeneous(self) -> Relation:
@@ -66,7 +72,7 @@ class Relation:
         if not self.rhs:
             return self
         space = self.space
-        operator = multiply(space.sigma, sequence_annihilator(self.rhs), self.operator)
+        operator = sequence_annihilator(self.rhs) * self.operator
         return Relation.of(operator, space.zero, max(self.start, self.rhs.start))
 
     def values(self, initial: list[Any], lift: Lift) -> Iterator[Any]:

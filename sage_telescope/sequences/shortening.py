@@ -15,7 +15,7 @@ from ..arithmetic.rational import RationalFunction, total
 from ..modular.elimination import first_dependence
 from ..modular.points import Point
 from ..modular.reconstruction import reconstruct
-from ..ore.lists import cofactor, lclm
+from ..ore.operator import Operator
 from .closed import ClosedSequence, Lift
 from .relations import Relation
 
@@ -31,14 +31,14 @@ class _Unknown(NamedTuple):
     which: int
 
 
-def shortened(relation: Relation, initial: Callable[[Lift], list[Any]], point: Point) -> Relation | None:
+def shortened(relation: Relation, initial: Callable[[Lift], list[Any]]) -> Relation | None:
     """
     Return a proved relation of lower order for the same sequence, if one is found.
 
     Its degree is sought up to a little above that of ``relation``, and its right-hand side among the terms
     similar to those there. ``initial`` gives the lifted initial values.
     """
-    guesser = _Guesser(relation, initial, point)
+    guesser = _Guesser(relation, initial, relation.space.is_zero.point())
     if not relation.order or not guesser.may_exist():
         return None
     for order in range(relation.order):
@@ -117,14 +117,15 @@ class _Guesser:
         operator = [polynomial(which) for which in range(max(u.which for u in unknowns) + 1)]
         if not operator or not operator[-1]:
             return None
-        return Relation.of(operator, -space.total(h.scaled(polynomial(-1 - i)) for i, h in enumerate(self.known)))
+        rhs = -space.total(h.scaled(polynomial(-1 - i)) for i, h in enumerate(self.known))
+        return Relation.of(Operator(space.sigma, operator), rhs)
 
 
 def _proved(relation: Relation, guess: Relation, table: _Table) -> Relation | None:
     """With `A*L = B*M`, the defect `M(S) - rhs` of the guess `M` is annihilated by `B`, if the guess is true."""
     space = relation.space
-    multiple = lclm(space.sigma, [relation.operator, guess.operator])
-    left, right = (cofactor(space.sigma, multiple, x.operator) for x in (relation, guess))
+    multiple = relation.operator.lclm(guess.operator)
+    left, right = (multiple.cofactor(x.operator) for x in (relation, guess))
     defect = Relation.of(right, relation.rhs.applied(left) - guess.rhs.applied(right), max(relation.start, guess.start))
     if defect.rhs:
         return None

@@ -1,9 +1,9 @@
 """
-Find the combination of hypergeometric terms that solves a relation and has the values of a sum.
+Find the combination of hypergeometric terms that solves a relation and has the values of a sequence.
 
 Each residue class has a recurrence of its own. Its solutions in closed form are a particular one, similar term
 by term to the right-hand side, plus any hypergeometric solutions. Past all singular indices, as many values as
-the order decide whether one of them is the sum.
+the order decide whether one of them is the sequence.
 """
 
 from __future__ import annotations
@@ -17,36 +17,39 @@ from typing import Any
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.linear_algebra import kernel as null_space
-from ..arithmetic.rational import RationalFunction, common_denominator, product, total
-from ..difference.automorphism import QShift
+from ..arithmetic.rational import RationalFunction, common_denominator, total
 from ..errors import UndecidedError
 from ..modular.elimination import pivot_columns
-from ..ore.lists import Operator
-from ..recurrences.lists import hypergeometric_solutions, interlacing_moduli, rational_solutions, section
-from ..sums.sum import Sum
+from ..ore.operator import Operator
+from ..recurrences.hypergeometric_solutions import hypergeometric_solutions
+from ..recurrences.rational_solutions import rational_solutions
+from ..recurrences.sections import interlacing_moduli, section
 from .closed import Lift, SequenceSpace, Term, Terms
+from .recurrent import RecurrentSequence
 from .relations import Relation
 
 Found = tuple[list[Term], int]
-"""Terms that add up to the sum, and an index from which they are proved to."""
+"""Terms that add up to the sequence, and an index from which they are proved to."""
 
 
-class _NoParticularSolution(Exception):  # noqa: N818
-    """No modulus can give a closed form."""
+def solve(sequence: RecurrentSequence) -> Found | None:
+    """Return the closed form of a sequence, or ``None`` if it provably has none."""
+    return _solve(sequence, sequence.derived)
 
 
-def solve(definite: Sum, relation: Relation) -> Found | None:
-    """Return the closed form of a sum that satisfies a relation, or ``None`` if it has none."""
-    solver, least = _Solver(definite, relation), relation.rhs.modulus
-    try:
-        found = solver.modulo(least)
-        moduli = [] if found else interlacing_moduli(relation.space.sigma, relation.operator)
-        if moduli and definite.relation.order < relation.order:
-            return solve(definite, definite.relation)
-        for modulus in sorted({math.lcm(least, *m) for m in (*zip(moduli), moduli)} - {least}):
-            found = found or solver.modulo(modulus)
-    except _NoParticularSolution:
-        return None
+def _solve(sequence: RecurrentSequence, relation: Relation) -> Found | None:
+    solver, least = _Solver(sequence, relation), relation.rhs.modulus
+    found = solver.modulo(least)
+    if found is None and not solver.is_hopeless:
+        moduli = interlacing_moduli(relation.operator)
+        # Residue classes multiply the work by the order, so now a shorter relation is worth the search.
+        if moduli and sequence.relation.order < relation.order:
+            return _solve(sequence, sequence.relation)
+        # One modulus alone gives the simplest answer; their common multiple is the one that settles the question.
+        candidates = {math.lcm(least, m) for m in moduli} | {math.lcm(least, *moduli)}
+        for modulus in sorted(candidates - {least}):
+            if (found := solver.modulo(modulus)) or solver.is_hopeless:
+                break
     return found and (solver.without_radicals(found[0]) or found)
 
 
@@ -55,9 +58,9 @@ def _base(space: SequenceSpace, term: Term) -> RationalFunction:
 
 
 class _Solver:
-    def __init__(self, definite: Sum, relation: Relation) -> None:
-        self.definite, self.relation, self.space, self.ring = definite, relation, relation.space, relation.space.ring
-        self.point = definite.is_zero.point()
+    def __init__(self, sequence: RecurrentSequence, relation: Relation) -> None:
+        self.sequence, self.relation, self.space, self.ring = sequence, relation, relation.space, relation.space.ring
+        self.point, self.is_hopeless = self.space.is_zero.point(), False
         self._values: dict[bool, tuple[Iterator[Any], list[Any]]] = {}
 
     def without_radicals(self, terms: list[Term]) -> Found | None:
@@ -72,7 +75,7 @@ class _Solver:
 
     def modulo(self, modulus: int) -> Found | None:
         relation, terms, start = self.relation, [], 0
-        operator, cofactor = section(self.space.sigma, relation.operator, modulus)
+        operator, cofactor = section(relation.operator, modulus)
         rhs = relation.rhs.applied(cofactor)
         for residue, side in enumerate(rhs.refined(modulus).classes):
             first = -((residue - max(relation.start, rhs.start)) // modulus)
@@ -84,20 +87,22 @@ class _Solver:
 
     def _in_class(self, section: Operator, side: Terms, modulus: int, residue: int, first: int) -> Found | None:
         space = self.space
-        operator = [space.along(c, modulus, residue) for c in section]
+        operator = Operator(space.sigma, (space.along(c, modulus, residue) for c in section))
         particular, basis = [], []
         for kernel, rational in side.items():
             homogeneous, solution = self._similar_solutions(operator, kernel, rational)
             if solution is None:
-                raise _NoParticularSolution
+                self.is_hopeless = True  # a closed form in any modulus would give a particular solution
+                return None
             particular.append(Term(kernel, solution))
             basis += [Term(kernel, f) for f in homogeneous]
         ends = [c for c in operator if c]
+        # Past the roots of both outer coefficients, any `order` consecutive values determine a solution.
         first = max(first, space.past_roots(ends[0]), space.past_roots(ends[-1]))
         for more in itertools.chain([[]], self._homogeneous_solutions(section, operator, modulus, residue)):
             basis += more
             first = max([first, *(space.past_roots(~term.rational) for term in (*particular, *basis))])
-            rows = {m: modulus * m + residue for m in range(first, first + len(operator) - 1)}
+            rows = {m: modulus * m + residue for m in range(first, first + operator.order)}
             if (terms := self._fit(particular, basis, rows)) is not None:
                 return terms, first
         return None
@@ -106,12 +111,13 @@ class _Solver:
         self, section: Operator, operator: Operator, modulus: int, residue: int
     ) -> Iterator[list[Term]]:
         """Yield more and more terms, until they span the solutions in closed form over the parameters."""
-        space, sigma, stretch = self.space, self.space.sigma, 1
-        coefficients, kernels = operator, []
-        if isinstance(sigma, QShift) and modulus > 1:
-            coefficients, stretch = [sigma(c, residue) for c in section], modulus
-            sigma = QShift(self.ring, sigma.index, sigma.q**modulus)
-        for family in hypergeometric_solutions(sigma, coefficients):
+        space, stretch, kernels = self.space, 1, []
+        if space.sigma.is_q_shift and modulus > 1:
+            # The coefficients are functions of q^(modulus*m). Solving in that variable keeps their degrees low.
+            solved, stretch = section.map(lambda c: space.sigma(c, residue)), modulus
+        else:
+            solved = operator
+        for family in hypergeometric_solutions(solved):
             factors = (Factored.of(space.along(f, stretch, 0)) ** e for f, e in family.factors.items())
             kernel, shell = space.canonical(math.prod(factors, start=Factored.of(family.base)))
             field = family.field if family.field.degree > 1 else None
@@ -126,14 +132,16 @@ class _Solver:
             ]
             kernels += [] if field else [kernel]
         for kernel in kernels if space.sigma.is_q_shift else ():
-            yield [Term(kernel, f) for f in self._similar_solutions(operator, kernel, kernel.unit * 0)[0]]
+            yield [
+                Term(kernel, f) for f in self._similar_solutions(operator, kernel, RationalFunction.zero(self.ring))[0]
+            ]
 
     def _similar_solutions(
         self, operator: Operator, kernel: Factored, side: RationalFunction
     ) -> tuple[list[RationalFunction], RationalFunction | None]:
         """Return the rational factors of the homogeneous solutions with a kernel, and that of a particular one."""
         space, sigma, ring = self.space, self.space.sigma, self.ring
-        if len(operator) == 1:
+        if not operator.order:
             return [], side / operator[0]
         n = space.shifts[0]
         foreign = space.moving - {sigma.index}
@@ -142,19 +150,19 @@ class _Solver:
         if space.sigma.is_q_shift:
             pairs = _with_powers_of_index(space, operator, kernel, side)
         else:
-            pairs = [(y, c) for y, (c,) in rational_solutions(sigma, operator, [side], kernel)]
+            pairs = [(y, c) for y, (c,) in rational_solutions(operator, [side], kernel)]
         return [y for y, c in pairs if not c], next((y / c for y, c in pairs if c), None)
 
     def _value(self, n: int, exact: bool) -> Any:
         if exact not in self._values:
             lift: Lift = (lambda f: f) if exact else self.point
-            self._values[exact] = self.definite.values(self.relation, lift, self.relation.start), []
+            self._values[exact] = self.sequence.values(self.relation, lift, self.relation.start), []
         source, known = self._values[exact]
         known += itertools.islice(source, max(0, n - self.relation.start + 1 - len(known)))
         return known[n - self.relation.start]
 
     def _fit(self, particular: list[Term], basis: list[Term], rows: dict[int, int]) -> list[Term] | None:
-        """Return the solution that has the values of the sum at the indices ``rows[m]``, if there is one."""
+        """Return the solution that has the values of the sequence at the indices ``rows[m]``, if there is one."""
         if not rows:
             return particular
         space, ring, point = self.space, self.ring, self.point
@@ -162,6 +170,7 @@ class _Solver:
         matrix = [[value_at(space, term, m) for term in basis] for m in rows]
         sides = [self._value(n, False) - point(f) for n, f in zip(rows.values(), known, strict=True)]
         images = [[*map(point, row), side] for row, side in zip(matrix, sides, strict=True)]
+        # A rank can only drop modulo a prime, so full rank there proves that nothing fits.
         if len(pivot_columns(images, point.prime)) > len(basis):
             return None
         exact = [[*row, f - self._value(n, True)] for row, f, n in zip(matrix, known, rows.values(), strict=True)]
@@ -189,11 +198,11 @@ def _with_powers_of_index(
 ) -> list[tuple[RationalFunction, RationalFunction]]:
     """Return a basis of the solutions `(y, c)` for ``c*side``, with `y` polynomial in `n` and rational in `q^n`."""
     ring, n = space.ring, space.shifts[0]
-    steps = [space.sigma.factored(kernel, j).expand() for j in range(len(operator) - 1)]
-    twisted = [c * product(ring, steps[:j]) for j, c in enumerate(operator)]
-    pairs = [(side * 0, side**0)]
+    twisted = operator.twisted(kernel.expand())
+    pairs = [(RationalFunction.zero(ring), RationalFunction.one(ring))]
     # Each power of n beyond those of the side takes a homogeneous solution that is rational in q^n.
-    spare = len(operator) - 1 if rational_solutions(space.sigma, operator, (), kernel) else 0
+    spare = operator.order if rational_solutions(operator, (), kernel) else 0
+    # The equation is triangular in the powers of n: the solutions so far give the sides for the next lower one.
     for power in reversed(range(max(side.degree(n.index), -1) + 1 + spare)):
         images = [total(ring, (a * space.along(y, 1, j) for j, a in enumerate(twisted))) for y, _ in pairs]
         sides = [(side * c - f).coefficient(power, n.index) for f, (_, c) in zip(images, pairs, strict=True)]
@@ -202,6 +211,6 @@ def _with_powers_of_index(
                 total(ring, [y * n.variable**power, *(c * z for c, (z, _) in zip(constants, pairs, strict=True))]),
                 total(ring, (c * d for c, (_, d) in zip(constants, pairs, strict=True))),
             )
-            for y, constants in rational_solutions(space.sigma, operator, sides, kernel)
+            for y, constants in rational_solutions(operator, sides, kernel)
         ]
     return pairs

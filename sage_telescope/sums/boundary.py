@@ -17,6 +17,7 @@ from fractions import Fraction
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import sum_of_products
+from ..ore.operator import Operator
 from ..sequences.closed import ClosedSequence
 from ..sequences.reading import FramedSpace, by_classes
 from ..syntax.nodes import Node, Symbol
@@ -46,7 +47,7 @@ class Identity:
 
     parts: list[Part]
     ratios: list[Factored]
-    coefficients: list[RationalFunction]
+    operator: Operator
     certificate: RationalFunction
     weight: RationalFunction
     lines: set[Line]
@@ -118,7 +119,7 @@ def short_sum(space: FramedSpace, parts: list[Part], lo: Bound, hi: Bound) -> Cl
 
 def boundary_terms(space: FramedSpace, identity: Identity, lo: Bound, hi: Bound) -> ClosedSequence:
     """Return the value of the telescoper on the sum. The slope of ``lo`` is at most that of ``hi``."""
-    order = len(identity.coefficients) - 1
+    order = identity.operator.order
     reaches: dict[Fraction, list[tuple[Fraction, Fraction]]] = {lo.slope: [], hi.slope: []}
     start = 0
     for lines, shift in ((identity.lines, order), (identity.poles, 0)):
@@ -152,7 +153,7 @@ class _Band:
     ) -> None:
         self.space, self.identity, self.slope, self.reaches = space, identity, slope, reaches
         self.lo, self.hi = (bound if bound.slope == slope else None for bound in (lo, hi))
-        self.shifts = range(len(identity.coefficients))
+        self.shifts = range(len(identity.operator))
         self.period = math.lcm(slope.denominator, *(bound.period for bound in (self.lo, self.hi) if bound))
         marks = [k - slope * r for r in range(self.period) for k in self._marks(r)]
         self.extent = min(marks), max(marks)
@@ -187,7 +188,7 @@ class _Band:
             LineSum(self.space, self.slope, modulus, residue),
             [self._range(residue, i) for i in self.shifts],
         )
-        for shift, (c, (first, last)) in enumerate(zip(identity.coefficients, ranges, strict=True)):
+        for shift, (c, (first, last)) in enumerate(zip(identity.operator, ranges, strict=True)):
             cofactor = total.restricted(c)
             for k in sorted(bad):
                 for part in identity.parts if first <= k <= last else ():

@@ -11,10 +11,15 @@ from ..formulas.display import Written, assembled, terms_of, written
 from ..formulas.jumps import Summand, jump_conditions
 from ..sequences.closed import Term
 from ..sequences.reading import FramedSpace
+from ..sequences.recurrent import RecurrentSequence
+from ..sequences.relations import Relation
 from ..sequences.solving import solve, summed, value_at
 from ..sequences.vanishing import Pairs, less
-from ..syntax.nodes import Call, Node, Symbol
-from .sum import Sum
+from ..syntax.nodes import Call, Node, Symbol, call, multiply
+from .expressions import monomials
+from .residue_classes import InterlacedSum
+from .telescoped import TelescopedSum
+from .workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -31,15 +36,15 @@ class Solution:
     hidden: tuple[Node, ...] = ()
 
 
-def closed_form(total: Sum) -> Solution | None:
-    """Return the closed form of a sum, or ``None`` if it provably has none."""
-    space = total.space
-    if (found := solve(total, total.telescoped)) is None:
-        _take_root_of_power(space)
-        return None
+def closed_form(workspace: Workspace) -> Solution | None:
+    """Return the closed form of the last expression of a workspace, or ``None`` if it provably has none."""
+    sequence, space = workspace.expressions[-1].sequence, workspace.space
+    if (found := solve(sequence)) is None:
+        finer = workspace.with_root_of_power()
+        return None if finer is None else closed_form(finer)
     terms, proved = found
     period = math.lcm(*(term.modulus for term in terms))
-    start = total.least_index(proved, lambda n: _less_sum(total, _term_values(space, terms, n), n))
+    start = sequence.least_index(proved, lambda n: less(sequence.terms(n), _term_values(space, terms, n)))
     rational = space.total(
         space.in_class({t.kernel: t.rational}, t.modulus, t.residue, 0) for t in terms if not t.field
     )
@@ -47,37 +52,40 @@ def closed_form(total: Sum) -> Solution | None:
     formula = [written(space, term, start) for term in terms]
 
     def difference(n: int) -> Pairs | None:
-        return _less_sum(total, _formula_values(space, formula, n), n)
+        return less(sequence.terms(n), _formula_values(space, formula, n))
 
-    for first in (start, proved + period * total.telescoped.order):
+    # What is shown is checked in each residue class: at its start, and past the values to which it was fitted.
+    for first in (start, proved + period * sequence.derived.order):
         for n in range(first, first + period):
-            total.guard(n, difference)
-    start = total.least_index(start, difference)
-    node = assembled(formula)
-    hidden = jump_conditions(space, list(_summands(total)), node, start)
+            sequence.guard(n, difference)
+    start = sequence.least_index(start, difference)
+    node, question = assembled(formula), workspace.expressions[-1]
+    summands = [summand for total in question.sums for summand in _summands(total)]
+    outside = multiply([node, *monomials(question.node).values()])
+    hidden = jump_conditions(space, summands, outside, start)
     return Solution(node, start, tuple(dict.fromkeys([*conditions(space, formula, start), *hidden])), hidden)
 
 
-def _summands(total: Sum) -> Iterator[Summand]:
-    n = Symbol(total.space.variable)
+def _summands(total: TelescopedSum) -> Iterator[Summand]:
+    n = Symbol(total.n)
+    index = {total.n: call("floor", n / len(total.classes))} if isinstance(total, InterlacedSum) else {}
     for piece in total.pieces:
-        bounds = piece.statement.lo, piece.statement.hi
-        lo, hi = (
+        lo, hi = piece.statement.lo, piece.statement.hi
+        first, last = (
             node if given else bound.slope * n + bound.offsets[0]
-            for node, given, bound in zip(bounds, piece.given, piece.bounds, strict=True)
+            for node, given, bound in zip((lo, hi), piece.given, piece.bounds, strict=True)
         )
-        yield from (Summand(part.node, bounds, (lo, hi)) for part in piece.parts)
+        lo, hi, first, last = (x.substitute(index) for x in (lo, hi, first, last))
+        yield from (Summand(part.node.substitute(index), (lo, hi), (first, last)) for part in piece.parts)
 
 
-def _take_root_of_power(space: FramedSpace) -> None:
-    """If the frame has `q^(1/d)` but not `q^(n/d)`, start again with that, which allows more closed forms."""
-    frame = space.reader.frame
-    if space.sigma.is_q_shift and frame.base is not None and (index := frame.index(frame.base)) is not None:
-        frame.power(frame.base, Symbol(space.variable), frame.generators[index].unit)
-
-
-def _less_sum(total: Sum, values: Pairs | None, n: int) -> Pairs | None:
-    return None if values is None else less(total.defined_terms(n), values)
+def shown_rhs(space: FramedSpace, sequence: RecurrentSequence, relation: Relation) -> Node:
+    """Return the right-hand side of a relation of ``sequence`` as a tree, checked in each residue class."""
+    rhs = relation.rhs
+    formula = [written(space, term, rhs.start) for term in terms_of(rhs)]
+    for n in range(rhs.start, rhs.start + 2 * rhs.modulus):
+        sequence.guard(n, lambda n: less(rhs.defined_terms(n), _formula_values(space, formula, n)))
+    return assembled(formula)
 
 
 def _term_values(space: FramedSpace, terms: list[Term], n: int) -> Pairs | None:

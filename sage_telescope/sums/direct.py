@@ -35,7 +35,7 @@ class Statement:
 
 
 class DirectSum:
-    """A sum in one frame. Like the reader, it must be used under :meth:`Frame.run`."""
+    """A sum in one frame, known by its values."""
 
     def __init__(self, statement: Statement, space: FramedSpace) -> None:
         self.statement, self.space, self.reader = statement, space, space.reader
@@ -55,7 +55,7 @@ class DirectSum:
 
     def range(self, n: int) -> tuple[int, int]:
         """Return the first and the last `k` at ``n``."""
-        return self._end(-1, n), self._end(1, n)
+        return self.end(-1, n), self.end(1, n)
 
     def terms_at(self, n: int, k: int) -> Pairs | None:
         """Return the nonzero parts of the summand at a point, or ``None`` at a pole."""
@@ -111,7 +111,7 @@ class DirectSum:
             f"{side * INFINITY}. Take a finite bound for its partial sums"
         )
 
-    def _end(self, side: int, n: int) -> int:
+    def end(self, side: int, n: int) -> int:
         """Return the lower (``side`` -1) or upper (1) bound at ``n``; for an infinite one, where the terms end."""
         if bound := self.given[side > 0]:
             return bound(n)

@@ -15,7 +15,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.factored import Factored
 from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import past_roots
-from ..errors import TelescopeError
+from ..errors import NotHypergeometricError, TelescopeError
 from ..syntax.nodes import Call, Symbol
 from ..terms.parts import Part, denominators
 from ..terms.products import Gamma
@@ -34,7 +34,7 @@ Region = tuple[Line | None, Line | None]
 """The lines below and above a region; ``None`` where it is unbounded."""
 
 
-class _Linear(NamedTuple):
+class Linear(NamedTuple):
     """The coefficients of a linear form."""
 
     n: Fraction
@@ -47,7 +47,7 @@ def _zero_line(a: Fraction, b: Fraction, c: Fraction) -> list[Line]:
     return [Line(-a / b, -c / b)] if b else [Line(None, -c / a)] if a else []
 
 
-def _gammas(reader: Reader, part: Part) -> Iterator[_Linear]:
+def critical_levels(reader: Reader, part: Part) -> Iterator[Linear]:
     """Yield the levels of those gamma functions of a part that can meet a pole."""
     for node in part.core.walk():
         for piece in definition(node) if isinstance(node, Call) else ():
@@ -56,7 +56,7 @@ def _gammas(reader: Reader, part: Part) -> Iterator[_Linear]:
 
 def pole_period(reader: Reader, part: Part) -> int:
     """Return the period in `k` with which poles recur between the critical lines."""
-    return math.lcm(*(level.k.denominator for level in _gammas(reader, part)))
+    return math.lcm(*(level.k.denominator for level in critical_levels(reader, part)))
 
 
 def check_binomials(reader: Reader, part: Part) -> None:
@@ -69,14 +69,14 @@ def check_binomials(reader: Reader, part: Part) -> None:
         if isinstance(node, Call) and node.function in ("binomial", "qbinomial"):
             u, v = (_level(reader, Gamma(reader.rational(x))) for x in node.arguments[:2])
             if u and v and (u.k or u.n < 0) and (v.k.denominator > 1 or v.n.denominator > 1):
-                raise TelescopeError(
+                raise NotHypergeometricError(
                     f"{node} is not hypergeometric: it drops to 0 wherever {node.arguments[1]} is a negative integer"
                 )
 
 
 def critical_lines(reader: Reader, part: Part, region: Region) -> set[Line]:
     """Return the lines where a gamma function of the part reaches its poles, or a denominator vanishes."""
-    lines = {line for level in _gammas(reader, part) for line in _zero_line(*level)}
+    lines = {line for level in critical_levels(reader, part) for line in _zero_line(*level)}
     for node in denominators(part.rational):
         if not (f := reader.factored(node)):
             raise TelescopeError(f"the denominator {node} is zero")
@@ -84,14 +84,14 @@ def critical_lines(reader: Reader, part: Part, region: Region) -> set[Line]:
     return lines
 
 
-def _level(reader: Reader, gamma: Gamma) -> _Linear | None:
+def _level(reader: Reader, gamma: Gamma) -> Linear | None:
     (k, n), levels = reader.frame.variables, []
     for i, j in ((0, 0), (1, 0), (0, 1)):
         level = rational_level(Gamma(reader.at(reader.at(gamma.z, k, j), n, i), gamma.base))
         if level is None:
             return None
         levels.append(level)
-    return _Linear(levels[1] - levels[0], levels[2] - levels[0], levels[0])
+    return Linear(levels[1] - levels[0], levels[2] - levels[0], levels[0])
 
 
 def zero_lines(reader: Reader, polynomials: Iterable[Irreducible], region: Region) -> set[Line]:

@@ -1,19 +1,28 @@
-"""Sums whose summand is hypergeometric only in residue classes of `k`, such as those with ``floor(k/2)``."""
+"""
+Sums whose summand is hypergeometric only in residue classes: of `k`, as with ``floor(k/2)``, or of `n`.
+
+A *plan* says how a sum is taken apart. It is a tree whose leaves are statements with hypergeometric summands.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
+from typing import TypeAlias
 
+from ..errors import UndefinedSumError
+from ..sequences.closure import interlaced
 from ..sequences.reading import FramedSpace
-from ..sequences.vanishing import Pairs, ZeroTest
+from ..sequences.relations import Relation
+from ..sequences.vanishing import Pairs
 from ..syntax.nodes import INFINITY, ONE, Call, Node, Number, Power, Symbol, add, call, linear_form
 from ..terms.parts import Part
 from .direct import DirectSum, Statement
 from .lines import Line
-from .sum import Sum
+from .telescoped import TelescopedSum
 
 _LARGEST_MODULUS = 12
 
@@ -22,6 +31,7 @@ _LARGEST_MODULUS = 12
 class Split:
     """A sum as the total of ``classes``. In ``classes[r]``, ``modulus*k + shear*n + r`` has taken the place of `k`."""
 
+    whole: Statement
     shear: int
     classes: tuple[Statement, ...]
 
@@ -30,20 +40,54 @@ class Split:
         return len(self.classes)
 
 
-def splits(statement: Statement, variables: Sequence[str]) -> Iterator[Split]:
-    """Yield the splits that may clear the denominators of arguments and exponents, the coarsest first."""
-    k, n = variables
-    arguments = [x for node in statement.term.walk() for x in _arguments(node) if k in x.names()]
+@dataclass(frozen=True)
+class Interlacing:
+    """A sum by the residue classes of `n`. In ``classes[r]``, ``modulus*n + r`` has taken the place of `n`."""
+
+    whole: Statement
+    classes: tuple[Statement | Split, ...]
+
+
+Plan: TypeAlias = Statement | Split | Interlacing
+
+
+def leaves(plan: Plan) -> list[Statement]:
+    return [plan] if isinstance(plan, Statement) else [leaf for part in plan.classes for leaf in leaves(part)]
+
+
+def planned_sum(plan: Plan, space: FramedSpace) -> TelescopedSum:
+    """Return the sum that is evaluated and telescoped by a plan."""
+    if isinstance(plan, Statement):
+        return TelescopedSum(plan, space)
+    return SplitSum(plan, space) if isinstance(plan, Split) else InterlacedSum(plan, space)
+
+
+def moduli(statement: Statement, variable: str) -> list[int]:
+    """Return the moduli for a variable that may clear the denominators of arguments and exponents."""
+    arguments = [x for node in statement.term.walk() for x in _arguments(node) if variable in x.names()]
     numbers = [x.value for argument in arguments for x in argument.walk() if isinstance(x, Number)]
-    multiple = 2 * math.prod(x.denominator for x in numbers) if arguments else 1
-    for modulus in range(2, _LARGEST_MODULUS + 1):
-        for shear in range(modulus) if multiple % modulus == 0 else ():
-            offsets = (_collected(shear * Symbol(n) + r) for r in range(modulus))
-            yield Split(shear, tuple(_in_class(statement, variables, modulus, offset) for offset in offsets))
+    # A base such as q^2 divides the slopes as a denominator does. The 2 is for signs such as (-1)^(k*(k - 1)/2).
+    multiple = 2 * math.prod(x.denominator for x in numbers) * math.prod(_base_exponents(statement.term))
+    return [m for m in range(2, _LARGEST_MODULUS + 1) if arguments and multiple % m == 0]
 
 
 def _arguments(node: Node) -> tuple[Node, ...]:
     return node.arguments if isinstance(node, Call) else (node.exponent,) if isinstance(node, Power) else ()
+
+
+def _base_exponents(term: Node) -> set[int]:
+    """Return the whole exponents, such as the 3 of `q^3`, of the powers that are arguments of functions."""
+    powers = (x for node in term.walk() if isinstance(node, Call) for x in node.arguments if isinstance(x, Power))
+    return {abs(x.exponent.value.numerator) or 1 for x in powers if isinstance(x.exponent, Number)}
+
+
+def splits(statement: Statement, variables: Sequence[str]) -> Iterator[Split]:
+    """Yield the splits of the range that may make the summand hypergeometric, the coarsest first."""
+    k, n = variables
+    for modulus in moduli(statement, k):
+        for shear in range(modulus):
+            offsets = (_collected(shear * Symbol(n) + r) for r in range(modulus))
+            yield Split(statement, shear, tuple(_in_class(statement, variables, modulus, x) for x in offsets))
 
 
 def _in_class(statement: Statement, variables: Sequence[str], modulus: int, offset: Node) -> Statement:
@@ -53,6 +97,15 @@ def _in_class(statement: Statement, variables: Sequence[str], modulus: int, offs
         lo if lo in (INFINITY, -INFINITY) else -call("floor", (offset - lo) / modulus),
         hi if hi in (INFINITY, -INFINITY) else call("floor", (hi - offset) / modulus),
     )
+
+
+def sections(statement: Statement, variables: Sequence[str], modulus: int) -> Iterator[Statement]:
+    """Yield the sum in each residue class of `n`."""
+    n = variables[1]
+    for residue in range(modulus):
+        place = {n: modulus * Symbol(n) + residue}
+        term, lo, hi = (x.substitute(place) for x in (statement.term, statement.lo, statement.hi))
+        yield Statement(_without_floors(term, variables), lo, hi)
 
 
 def _collected(node: Node) -> Node:
@@ -72,21 +125,21 @@ def _without_floors(node: Node, variables: Sequence[str]) -> Node:
     return node
 
 
-class SplitSum(Sum):
-    """A sum that is evaluated and telescoped class by class."""
+class SplitSum(TelescopedSum):
+    """A sum that is evaluated and telescoped by the residue classes of `k`."""
 
-    def __init__(self, statement: Statement, space: FramedSpace, is_zero: ZeroTest, split: Split) -> None:
-        super().__init__(statement, space, is_zero)
+    def __init__(self, split: Split, space: FramedSpace) -> None:
+        super().__init__(split.whole, space)
         self.split, self.classes = split, [DirectSum(x, space) for x in split.classes]
 
     def terms_at(self, n: int, k: int) -> Pairs | None:
         index, residue = divmod(k - self.split.shear * n, self.split.modulus)
         return self.classes[residue].terms_at(n, index)
 
-    def _end(self, side: int, n: int) -> int:
+    def end(self, side: int, n: int) -> int:
         if bound := self.given[side > 0]:
             return bound(n)
-        ends = (self.split.modulus * x._end(side, n) + self.split.shear * n + r for r, x in enumerate(self.classes))
+        ends = (self.split.modulus * x.end(side, n) + self.split.shear * n + r for r, x in enumerate(self.classes))
         return side * max(side * end for end in ends)
 
     @cached_property
@@ -104,3 +157,43 @@ class SplitSum(Sum):
     @property
     def pieces(self) -> list[DirectSum]:
         return self.classes
+
+
+class InterlacedSum(TelescopedSum):
+    """A sum that is evaluated and telescoped by the residue classes of `n`. Its steps are those of its ``classes``."""
+
+    def __init__(self, interlacing: Interlacing, space: FramedSpace) -> None:
+        super().__init__(interlacing.whole, space)
+        self.classes = [planned_sum(plan, space) for plan in interlacing.classes]
+
+    def terms_at(self, n: int, k: int) -> Pairs | None:
+        index, residue = divmod(n, len(self.classes))
+        return self.classes[residue].terms_at(index, k)
+
+    def end(self, side: int, n: int) -> int:
+        index, residue = divmod(n, len(self.classes))
+        return self.classes[residue].end(side, index)
+
+    @cached_property
+    def lines(self) -> dict[Part, set[Line]]:
+        def original(line: Line, residue: int) -> Line:
+            modulus = len(self.classes)
+            if line.slope is None:
+                return Line(None, modulus * line.offset + residue)
+            return Line(line.slope / modulus, line.offset - line.slope * Fraction(residue, modulus))
+
+        return {
+            part: {original(line, residue) for line in lines}
+            for residue, total in enumerate(self.classes)
+            for part, lines in total.lines.items()
+        }
+
+    @property
+    def pieces(self) -> list[DirectSum]:
+        return [piece for total in self.classes for piece in total.pieces]
+
+    def _derive(self) -> Relation:
+        try:
+            return interlaced([total.sequence.relation for total in self.classes])
+        except UndefinedSumError:  # it names the place in the terms of one class
+            raise self.lasting_pole() from None

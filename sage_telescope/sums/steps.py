@@ -9,6 +9,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import expanded_sum
 from ..errors import NoTelescoperError
+from ..ore.operator import Operator
 from ..sequences.closed import ClosedSequence
 from ..sequences.relations import Relation
 from ..size_limits import limits
@@ -17,6 +18,7 @@ from ..terms.parts import Part
 from ..terms.powers import NotRationalError
 from ..terms.products import Product
 from ..terms.quotients import compact
+from ..terms.reader import Reader
 from .boundary import Identity, PartsDisagree, boundary_terms, short_sum
 from .bounds import Bound
 from .direct import DirectSum
@@ -36,7 +38,7 @@ class Step:
 
     @property
     def relation(self) -> Relation:
-        return Relation.of(self.identity.coefficients, self.rhs) if self.identity else Relation.closed(self.rhs)
+        return Relation.of(self.identity.operator, self.rhs) if self.identity else Relation.closed(self.rhs)
 
 
 def telescope(total: DirectSum) -> list[Step]:
@@ -45,22 +47,18 @@ def telescope(total: DirectSum) -> list[Step]:
     if lo.slope > hi.slope:
         empty = math.floor((hi.edge(1).offset - lo.edge(-1).offset) / (lo.slope - hi.slope)) + 1
         return [Step(total.parts, None, replace(total.space.zero, start=max(0, empty, _support_settled(total))))]
-    return [step for group in _groups(total) for step in _steps(total, group, lo, hi)]
+    groups = similar_groups(total.reader, total.parts, total.space.sigma.is_q_shift)
+    return [step for group in groups for step in _steps(total, group, lo, hi)]
 
 
-def _ratio(total: DirectSum, part: Part, other: Part) -> Factored | None:
+def _ratio(reader: Reader, part: Part, other: Part, q_case: bool) -> Factored | None:
     """Return the formal quotient of two cores, if they are similar."""
-    reader = total.reader
     first, second = reader.product(part.core), reader.product(other.core)
     if not (first.rational and second.rational):
         return None
     quotient = first / second
     varying = any(x.variables() & reader.frame.moving for x in quotient.powers.values())
-    if (
-        varying
-        and not total.space.sigma.is_q_shift
-        and not any(g.z.variables() & reader.frame.moving for g in quotient.gammas)
-    ):
+    if varying and not q_case and not any(g.z.variables() & reader.frame.moving for g in quotient.gammas):
         return None
     try:
         return reader.ratio(first, second)
@@ -68,15 +66,16 @@ def _ratio(total: DirectSum, part: Part, other: Part) -> Factored | None:
         return None
 
 
-def _groups(total: DirectSum) -> list[list[tuple[Part, Factored]]]:
+def similar_groups(reader: Reader, parts: list[Part], q_case: bool) -> list[list[tuple[Part, Factored]]]:
+    """Group similar parts. Each comes with the quotient of its core by that of the first in its group."""
     groups: list[list[tuple[Part, Factored]]] = []
-    for part in total.parts:
+    for part in parts:
         for group in groups:
-            if (ratio := _ratio(total, part, group[0][0])) is not None:
+            if (ratio := _ratio(reader, part, group[0][0], q_case)) is not None:
                 group.append((part, ratio))
                 break
         else:
-            groups.append([(part, total.reader.one)])
+            groups.append([(part, reader.one)])
     return groups
 
 
@@ -123,4 +122,4 @@ def _identity(total: DirectSum, group: list[tuple[Part, Factored]]) -> Identity:
     lines = {line for part in members for line in total.lines[part]}
     lines |= zero_lines(reader, (p for ratio in ratios for p in ratio.factors), total.region())
     poles = zero_lines(reader, Factored.of(RationalFunction(reader.ring, weight.den)).factors, total.region(1))
-    return Identity(members, ratios, coefficients, certificate, weight, lines, poles)
+    return Identity(members, ratios, Operator(total.space.sigma, coefficients), certificate, weight, lines, poles)

@@ -1,103 +1,116 @@
-"""Work on sums in a frame that grows as the work needs it."""
+"""Trees with sums in them, as sequences in one frame that has finished growing."""
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from ..errors import TelescopeError
-from ..progress import shown
 from ..sequences.reading import FramedSpace
-from ..sequences.vanishing import ZeroTest
-from ..syntax.nodes import BASE_POSITIONS, Call, Node, Symbol
+from ..size_limits import bounded_recursion
+from ..syntax.nodes import Node, Sum, Symbol, fresh_name
 from ..terms.frames import Frame, Generator
-from ..terms.parts import parts
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .direct import Statement
-from .lines import check_binomials
-from .residue_classes import Split, SplitSum, splits
-from .sum import Sum
+from .expressions import Expression, monomials
+from .planning import frame_of_quotients, plan
+from .residue_classes import Plan, leaves, planned_sum
+from .survey import survey_expression, survey_sum
 
 T = TypeVar("T")
 
 
-def _classified(statements: Sequence[Statement], variables: Sequence[str], q: Node | None = None) -> Frame:
-    """Check that all parts are (`q`-)hypergeometric. Without ``q``, the frame gets a base only if one needs it."""
-
-    def classify(reader: Reader) -> Frame:
-        for statement in statements:
-            for node in statement.term.walk():
-                if isinstance(node, Call) and node.function in BASE_POSITIONS:
-                    reader.product(node)
-            for part in parts(reader, statement.term, reader.frame.base is not None):
-                reader.product(part.rational)
-                if (term := reader.product(part.core)).rational:
-                    for variable in variables:
-                        reader.shift_quotient(term, variable)
-                    check_binomials(reader, part)
-        return reader.frame
-
-    return reading(variables, [node for x in statements for node in (x.term, x.lo, x.hi)], q, classify)
-
-
-def _split(statement: Statement, variables: Sequence[str]) -> Split | None:
-    """Return residue classes of `k` that make the summand (`q`-)hypergeometric, if it needs any."""
-    try:
-        _classified([statement], variables)
-    except TelescopeError:
-        for split in splits(statement, variables):
-            with suppress(TelescopeError):
-                _classified(split.classes, variables)
-                return split
-        raise
-    return None
-
-
 class Workspace:
-    """One sum, or two that are compared, in the variables `k` and `n`. The sums of the last frame are kept."""
+    """
+    Some trees in the integer ``n``, each a polynomial in single sums. ``q`` is the base, if it is named.
 
-    def __init__(
-        self, statements: Sequence[Statement], variables: Sequence[str], q: Node | None, progress: bool | None
-    ) -> None:
-        self.statements, self.q, self.progress = statements, q, progress
-        self._splits: list[Split | None] = [None for _ in statements]
-        try:
-            frame = _classified(statements, variables)
-        except TelescopeError:
-            self._splits = [_split(statement, variables) for statement in statements]
-            pairs = zip(statements, self._splits, strict=True)
-            statements = [x for statement, split in pairs for x in (split.classes if split else [statement])]
-            frame = _classified(statements, variables)
-        self.q_case = frame.base is not None
-        self.frame = _classified(statements, variables, q) if self.q_case and q is not None else frame
-        self._sums: list[Sum] = []
+    It is made in three stages: each sum gets a plan, a survey grows the frame, and the frame is sealed. All work on
+    the ``expressions`` comes after that, so it runs once and keeps what it has found.
+    """
 
-    def _in(self, frame: Frame) -> list[Sum]:
-        if self._sums and self._sums[0].reader.frame is frame:
-            return self._sums
-        space, is_zero = FramedSpace(Reader(frame), self.q_case), ZeroTest(frame.ring)
-        pairs = zip(self.statements, self._splits, strict=True)
-        return [SplitSum(x, space, is_zero, split) if split else Sum(x, space, is_zero) for x, split in pairs]
+    def __init__(self, nodes: Sequence[Node], n: str, q: Node | None = None) -> None:
+        self.nodes, self.n, self.q = tuple(nodes), n, q
+        sums = list(dict.fromkeys(x for node in nodes for factors in monomials(node) for x in factors))
+        # All sums share one index, which is a free symbol of no tree.
+        self.k = fresh_name(sums[0].index if sums else "k", {n}.union(*(node.names() for node in nodes)))
+        variables = self.k, n
+        statements = {x: Statement(x.term.substitute({x.index: Symbol(self.k)}), x.lo, x.hi) for x in sums}
+        plans = {statement: plan(statement, variables) for statement in statements.values()}
+        self._plans: dict[Sum, Plan] = {x: plans[statement] for x, statement in statements.items()}
+        frame = frame_of_quotients(self._leaves(), variables) if sums else self._frame_of_terms(None)
+        # The ordinary case is preferred, so a named base counts only if some base is needed.
+        self._q_case = frame.base is not None
+        if self._q_case and q is not None:
+            frame = frame_of_quotients(self._leaves(), variables, q) if sums else self._frame_of_terms(q)
+        self._open(self._surveyed(frame))
+
+    def _leaves(self) -> list[Statement]:
+        return [leaf for plan in self._plans.values() for leaf in leaves(plan)]
+
+    def _frame_of_terms(self, q: Node | None) -> Frame:
+        def read(reader: Reader) -> Frame:
+            for node in self.nodes:
+                survey_expression(reader, node)
+            return reader.frame
+
+        return reading((self.k, self.n), self.nodes, q, read)
+
+    def _surveyed(self, frame: Frame) -> Frame:
+        """Return the frame that holds all that the trees need; ``frame`` itself if it does."""
+        names = sorted({name for node in self.nodes for name in node.names()})
+        if new := [Generator(Symbol(name)) for name in names if frame.index(Symbol(name)) is None]:
+            frame = replace(frame, generators=(*frame.generators, *new))
+
+        def survey(frame: Frame) -> Frame:
+            reader = Reader(frame)
+            for statement in self._leaves():
+                survey_sum(reader, statement, self._q_case)
+            for node in self.nodes:
+                for coefficient in monomials(node).values():
+                    survey_expression(reader, coefficient)
+            return frame
+
+        with bounded_recursion():
+            return frame.run(survey)
+
+    def _open(self, frame: Frame) -> None:
+        self._frame, self.frame = frame, frame.sealed()
+        self.space = FramedSpace(Reader(self.frame), self._q_case)
+        totals = {plan: planned_sum(plan, self.space) for plan in self._plans.values()}
+        self._sums = {x: totals[plan] for x, plan in self._plans.items()}
+        self.expressions = [Expression(node, self.space, self._sums) for node in self.nodes]
+
+    def including(self, node: Node) -> Workspace:
+        """Return a workspace that also has ``node``, as its last. What was found here is kept as far as it can be."""
+        has_new_sum = any(x not in self._plans for factors in monomials(node) for x in factors)
+        if has_new_sum or self.k in node.names():
+            return Workspace([*self.nodes, node], self.n, self.q)
+        larger = copy.copy(self)
+        larger.nodes = (*self.nodes, node)
+        if (frame := larger._surveyed(self._frame)) is self._frame:
+            larger.expressions = [*self.expressions, Expression(node, self.space, self._sums)]
+        else:
+            larger._open(frame)
+        return larger
+
+    def with_root_of_power(self) -> Workspace | None:
+        """If the frame has `q^(1/d)` but not `q^(n/d)`, return one that has: it allows more closed forms."""
+        base, index = self._frame.base, self._frame.index(self._frame.base)
+        if not self._q_case or base is None or index is None:
+            return None
+
+        def refine(frame: Frame) -> Frame:
+            frame.power(base, Symbol(self.n), frame.generators[index].unit)
+            return frame
+
+        if (frame := self._frame.run(refine)) is self._frame:
+            return None
+        finer = copy.copy(self)
+        finer._open(finer._surveyed(frame))
+        return finer
 
     def run(self, function: Callable[..., T]) -> T:
-        """Call ``function`` on the sums, and keep the frame that it needs."""
-
-        def attempt(frame: Frame) -> T:
-            self._sums, self.frame = self._in(frame), frame
-            return function(*self._sums)
-
-        with shown(self.progress):
-            return self.frame.run(attempt)
-
-    def branch(self, *nodes: Node) -> Workspace:
-        """Return a copy that also knows the symbols of ``nodes``, and whose growth leaves this one as it is."""
-        self.run(lambda *sums: None)
-        branch = object.__new__(Workspace)
-        branch.__dict__.update(self.__dict__)
-        names = sorted({name for node in nodes for name in node.names()})
-        if new := [Generator(Symbol(name)) for name in names if self.frame.index(Symbol(name)) is None]:
-            branch.frame = replace(self.frame, generators=(*self.frame.generators, *new))
-        return branch
+        """Call ``function`` on the first sum."""
+        return function(self.expressions[0].sums[0])

@@ -23,6 +23,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.number_fields import NumberFieldRing, ring_containing
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial, Ring
+from ..errors import InternalError
 from ..size_limits import limits
 from ..syntax.nodes import ONE, Algebraic, Constant, Node, Number, Symbol, add, multiply
 
@@ -55,6 +56,8 @@ class Extension(Exception):  # noqa: N818
     """The reading must start again in ``frame``. Never catch it, other than by :meth:`Frame.run`."""
 
     def __init__(self, frame: Frame) -> None:
+        if frame.is_sealed:
+            raise InternalError("a frame lacks a generator or a number after it was sealed")
         self.frame = frame
 
 
@@ -75,6 +78,7 @@ class Frame:
     base: Node | None = None
     base_unit: Fraction = Fraction(1)
     trades: tuple[Trade, ...] = ()
+    is_sealed: bool = False
 
     @staticmethod
     def of(variables: Sequence[str], nodes: Iterable[Node]) -> Frame:
@@ -91,6 +95,10 @@ class Frame:
                 return function(frame)
             except Extension as extension:
                 frame = extension.frame
+
+    def sealed(self) -> Frame:
+        """Return this frame for work that must not start again. To ask for a larger one is then a fault."""
+        return replace(self, is_sealed=True)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
-from ..errors import TelescopeError
+from ..errors import NotHypergeometricError, TelescopeError
 from ..size_limits import limits
 from ..syntax.nodes import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call, delta_as_binomial
 from .powers import NotRationalError, adopt_base
@@ -57,7 +57,7 @@ def read_call(reader: Reader, node: Call) -> Product:
             return reader.product(delta_as_binomial(node))
         case "floor", (x,) if (value := reader.rational(x).rational()) is not None:
             return Product(reader.one * math.floor(value))
-    raise TelescopeError(
+    raise NotHypergeometricError(
         f"{node} is not hypergeometric; a floor may stand in the bounds of a sum, or around a fraction of its index"
     )
 

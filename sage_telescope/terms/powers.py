@@ -16,7 +16,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity, logarithm, rational_logarithm
-from ..errors import TelescopeError
+from ..errors import NotHypergeometricError, TelescopeError
 from ..size_limits import limits
 from ..syntax.nodes import MINUS_ONE, ONE, Add, Algebraic, Constant, Node, Number, Symbol, as_node, multiply
 from ..syntax.radicals import joint_roots
@@ -35,7 +35,7 @@ _MOST_BITS_SPLIT = 500
 """From a longer base only the small primes are split off."""
 
 
-class NotRationalError(TelescopeError):
+class NotRationalError(NotHypergeometricError):
     """A product is no rational function, because of its gamma function or its power of the base ``culprit``."""
 
     def __init__(self, culprit: Gamma | Node, hint: str = "") -> None:

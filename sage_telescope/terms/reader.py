@@ -11,7 +11,7 @@ from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.trees import balanced
 from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
-from ..errors import TelescopeError, shortened
+from ..errors import NotHypergeometricError, TelescopeError, shortened
 from ..size_limits import limits
 from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
@@ -175,14 +175,14 @@ class Reader:
             check_numbers([base.rational.unit], e, node)
             return base**e
         if not base.rational:
-            raise TelescopeError(f"{node} is not hypergeometric: its base is zero")
+            raise NotHypergeometricError(f"{node} is not hypergeometric: its base is zero")
         try:
             base = Product(base.rational * rational_gammas(self, base.gammas), {}, base.powers)
             result = symbolic_power(self, base, exponent)
         except (NotRationalError, ZeroDivisionError) as error:
             hint = f": {error.hint}" if isinstance(error, NotRationalError) and error.hint else ""
             variables = " and ".join(self.frame.variables)
-            raise TelescopeError(f"{node} is not hypergeometric in {variables}{hint}") from None
+            raise NotHypergeometricError(f"{node} is not hypergeometric in {variables}{hint}") from None
         for key in result.powers:
             self.origins[key] = node if _weight(node) >= _weight(self.origins.get(key, ONE)) else self.origins[key]
         return result
@@ -206,7 +206,7 @@ class Reader:
         if len(classes) <= _MOST_CLASSES:
             sums = [(node, term) for node, term in sums if term.rational]
         if len(sums) > 1:
-            raise TelescopeError(
+            raise NotHypergeometricError(
                 f"{origin} is not hypergeometric: {sums[0][0]} and {sums[1][0]} are dissimilar terms{hint}"
             )
         return sums[0][1] if sums else Product(self.one * 0)
@@ -292,7 +292,7 @@ class Reader:
     def _refusal(self, error: NotRationalError, whole: Node, complaint: str, narrow: bool = True) -> TelescopeError:
         culprit = self.origins.get(error.culprit, whole) if narrow else whole
         hint = f": {error.hint}" if error.hint else ""
-        return TelescopeError(f"{'the term' if culprit == ONE else culprit} {complaint}{hint}")
+        return NotHypergeometricError(f"{'the term' if culprit == ONE else culprit} {complaint}{hint}")
 
 
 def _weight(node: Node) -> int:
