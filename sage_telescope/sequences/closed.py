@@ -252,6 +252,10 @@ class ClosedSequence:
             result, shifted = result + shifted.scaled(c), shifted.shifted()
         return result
 
+    def terms(self) -> list[Term]:
+        classes = enumerate(self.classes)
+        return [Term(kernel, f, self.modulus, residue) for residue, terms in classes for kernel, f in terms.items()]
+
     def terms_at(self, n: int) -> list[tuple[Factored, RationalFunction]]:
         """Return the value at ``n`` as a sum of products. Below ``start`` this may raise ``ZeroDivisionError``."""
         m, residue = divmod(n, self.modulus)

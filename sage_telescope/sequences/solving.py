@@ -12,7 +12,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
@@ -28,8 +28,12 @@ from .closed import Lift, SequenceSpace, Term, Terms
 from .recurrent import RecurrentSequence
 from .relations import Relation
 
-Found = tuple[list[Term], int]
-"""Terms that add up to the sequence, and an index from which they are proved to."""
+
+class Found(NamedTuple):
+    """Terms that add up to a sequence, and an index from which they are proved to."""
+
+    terms: list[Term]
+    start: int
 
 
 def solve(sequence: RecurrentSequence) -> Found | None:
@@ -50,7 +54,7 @@ def _solve(sequence: RecurrentSequence, relation: Relation) -> Found | None:
         for modulus in sorted(candidates - {least}):
             if (found := solver.modulo(modulus)) or solver.is_hopeless:
                 break
-    return found and (solver.without_radicals(found[0]) or found)
+    return found and (solver.without_radicals(found.terms) or found)
 
 
 def _base(space: SequenceSpace, term: Term) -> RationalFunction:
@@ -69,7 +73,7 @@ class _Solver:
         for power in (2, 3) if fields else ():
             if all(not field.reduce(_base(self.space, term) ** power).degree() for field, term in fields):
                 found = self.modulo(fields[0][1].modulus * power)
-                if found and all(term.field is None for term in found[0]):
+                if found and all(term.field is None for term in found.terms):
                     return found
         return None
 
@@ -81,9 +85,9 @@ class _Solver:
             first = -((residue - max(relation.start, rhs.start)) // modulus)
             if (found := self._in_class(operator, side, modulus, residue, first)) is None:
                 return None
-            terms += [replace(term, modulus=modulus, residue=residue) for term in found[0]]
-            start = max(start, modulus * (found[1] - 1) + residue + 1)
-        return terms, start
+            terms += [replace(term, modulus=modulus, residue=residue) for term in found.terms]
+            start = max(start, modulus * (found.start - 1) + residue + 1)
+        return Found(terms, start)
 
     def _in_class(self, section: Operator, side: Terms, modulus: int, residue: int, first: int) -> Found | None:
         space = self.space
@@ -104,7 +108,7 @@ class _Solver:
             first = max([first, *(space.past_roots(~term.rational) for term in (*particular, *basis))])
             rows = {m: modulus * m + residue for m in range(first, first + operator.order)}
             if (terms := self._fit(particular, basis, rows)) is not None:
-                return terms, first
+                return Found(terms, first)
         return None
 
     def _homogeneous_solutions(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..formulas.conditions import conditions, integer_value
 from ..formulas.display import Written, assembled, terms_of, written
@@ -13,11 +13,12 @@ from ..sequences.closed import Term
 from ..sequences.reading import FramedSpace
 from ..sequences.recurrent import RecurrentSequence
 from ..sequences.relations import Relation
-from ..sequences.solving import solve, summed, value_at
+from ..sequences.solving import Found, summed, value_at
 from ..sequences.vanishing import Pairs, less
 from ..syntax.nodes import Call, Node, Symbol, call, multiply
 from .expressions import monomials
 from .residue_classes import InterlacedSum
+from .solutions import as_sequence, solve_expression
 from .telescoped import TelescopedSum
 from .workspace import Workspace
 
@@ -38,28 +39,25 @@ class Solution:
 
 def closed_form(workspace: Workspace) -> Solution | None:
     """Return the closed form of the last expression of a workspace, or ``None`` if it provably has none."""
-    sequence, space = workspace.expressions[-1].sequence, workspace.space
-    if (found := solve(sequence)) is None:
+    question, space = workspace.expressions[-1], workspace.space
+    if (found := solve_expression(question)) is None:
         finer = workspace.with_root_of_power()
         return None if finer is None else closed_form(finer)
-    terms, proved = found
-    period = math.lcm(*(term.modulus for term in terms))
-    start = sequence.least_index(proved, lambda n: less(sequence.terms(n), _term_values(space, terms, n)))
-    rational = space.total(
-        space.in_class({t.kernel: t.rational}, t.modulus, t.residue, 0) for t in terms if not t.field
-    )
-    terms = [*terms_of(replace(rational, start=start)), *(term for term in terms if term.field)]
+    sequence, period = question.sequence, math.lcm(*(term.modulus for term in found.terms))
+    start = sequence.least_index(found.start, lambda n: less(sequence.terms(n), _term_values(space, found.terms, n)))
+    terms = [*terms_of(as_sequence(space, Found(found.terms, start))), *(term for term in found.terms if term.field)]
     formula = [written(space, term, start) for term in terms]
 
     def difference(n: int) -> Pairs | None:
         return less(sequence.terms(n), _formula_values(space, formula, n))
 
     # What is shown is checked in each residue class: at its start, and past the values to which it was fitted.
-    for first in (start, proved + period * sequence.derived.order):
+    order = sum(total.sequence.derived.order for total in question.sums)
+    for first in (start, found.start + period * order):
         for n in range(first, first + period):
             sequence.guard(n, difference)
     start = sequence.least_index(start, difference)
-    node, question = assembled(formula), workspace.expressions[-1]
+    node = assembled(formula)
     summands = [summand for total in question.sums for summand in _summands(total)]
     outside = multiply([node, *monomials(question.node).values()])
     hidden = jump_conditions(space, summands, outside, start)
