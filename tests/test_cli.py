@@ -10,12 +10,15 @@ import sys
 import time
 from pathlib import Path
 
+import mpmath
 import pytest
 
 from sage_telescope import limits
 from sage_telescope.cli import main
 from sage_telescope.cli.answers import Question
 from sage_telescope.cli.batches import entries
+from sage_telescope.syntax.from_sage import read
+from sage_telescope.syntax.to_sage import expression
 
 FRANEL = "(n^2 + 4*n + 4)*Sn^2 + (-7*n^2 - 21*n - 16)*Sn - 8*n^2 - 16*n - 8"
 
@@ -56,6 +59,38 @@ def test_sums(run):
     record = json.loads(run("binomial(n,k)^3", "--from", "0", "--to", "n", "--format", "json")[1])
     assert record["closed_form"] is None
     assert (record["recurrence"]["operator"], record["recurrence"]["initial_values"]) == (FRANEL, ["1", "2"])
+
+
+@pytest.mark.parametrize(
+    "typed, x",
+    [
+        ("2^(1/3)+sqrt(3)", mpmath.cbrt(2) + mpmath.sqrt(3)),
+        ("sqrt(2)", mpmath.sqrt(2)),
+        ("alpha*root_of(x^3-x-1,2)", 5 * mpmath.findroot(lambda x: x**3 - x - 1, 1.3)),
+        ("exp(1)", mpmath.e),
+        ("sqrt(alpha+1)", mpmath.sqrt(6)),
+    ],
+)
+def test_results_are_exact_and_can_be_read_back(run, typed, x):
+    def number(text, record):
+        meanings = {name: read(meaning) for name, meaning in record["definitions"].items()}
+        return complex(expression(read(text).substitute(meanings).substitute({"n": 3, "alpha": 5})).n())
+
+    term = f"binomial(n,k)*({typed})^k"
+    record = json.loads(run(term, "--format", "json")[1])
+    low, high = (number(c, record) for c in record["coefficients"])
+    assert -low / high == pytest.approx(float(1 + x))
+    total = term, "--from", "1", "--to", "n+1"
+    record = json.loads(run(*total, "--format", "json")[1])
+    low, high = (number(c, record) for c in record["recurrence"]["coefficients"])
+    third, fourth = (float((1 + x) ** n - 1) for n in (3, 4))
+    assert number(record["closed_form"]["expression"], record) == pytest.approx(third)
+    assert number(record["recurrence"]["rhs"], record) == pytest.approx(low * third + high * fourth)
+    text = run(*total)[1]
+    assert all(f"where {name} = {meaning}" in text for name, meaning in record["definitions"].items())
+    assert record["closed_form"]["expression"] in text and "?" not in text + run(*total, "--format", "latex")[1]
+    value = json.loads(run(f"({typed})^k", "--from", "1", "--to", "2", "--format", "json")[1])["sum"]
+    assert number(value, record) == pytest.approx(float(x + x**2))
 
 
 def test_claims(run):

@@ -8,12 +8,14 @@ import brute
 import pytest
 
 from sage_telescope import (
+    AssumptionWarning,
     HypergeometricTerm,
     NotSummableError,
     TelescopeError,
     additive_decomposition,
     antidifference,
     is_summable,
+    telescoper,
 )
 from sage_telescope._bootstrap import QQ, SR, factorial, function, latex
 
@@ -110,6 +112,60 @@ def test_adding_a_difference_changes_no_invariant(seed):
     assert_adds_up(f"{plain} + {difference}", (7, 8), q=Fraction(2, 3))
     first, second = (additive_decomposition(x, "k") for x in (plain, f"{plain} + {difference}"))
     assert first.significant_denominator.degree() == second.significant_denominator.degree()
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "binomial(1-k,1-k)*2^k",
+        "binomial(5,k)",
+        "pochhammer(-3,k)",
+        "factorial(k)/factorial(2-k)",
+        "kronecker_delta(k,2)/(k+1)",
+        "qbinomial(1-k,1-k,q)*q^k",
+        "qpochhammer(q^(-2),q,k)",
+        "(k+binomial(1-k,1-k))*2^k",
+        "factorial(k)*(k+binomial(2-k,2-k))",
+        "q^k*(q^k+qbinomial(1-k,1-k,q))",
+        "2^k/(1+binomial(1-k,1-k))",
+    ],
+)
+def test_parts_that_vanish_for_large_k(term):
+    with pytest.warns(AssumptionWarning, match="is 0 for large k"):
+        assert is_summable(term, "k")
+        assert_adds_up(term, (7, 8), q=Fraction(2, 3))
+
+
+def test_a_part_that_vanishes_does_not_make_the_rest_summable():
+    with pytest.warns(AssumptionWarning):
+        assert not is_summable("factorial(k)*(k+1-binomial(2-k,2-k))", "k")
+
+
+def test_factors_that_take_turns_at_vanishing():
+    with pytest.warns(AssumptionWarning):
+        assert is_summable("1/(gamma(-k/2)*gamma((1-k)/2))", "k")
+    assert not is_summable("1/(gamma(k/2)*gamma((1+k)/2))", "k")
+
+
+@pytest.mark.filterwarnings("error::sage_telescope.AssumptionWarning")
+@pytest.mark.parametrize("term", ["(-1)^k*binomial(5,k)", "(5-2*k)*binomial(5,k)", "(k-4)*pochhammer(-3,k)"])
+def test_an_antidifference_that_vanishes_with_its_term_is_kept(term):
+    assert is_summable(term, "k")
+    assert_adds_up(term, range(8))
+
+
+@pytest.mark.filterwarnings("error::sage_telescope.AssumptionWarning")
+@pytest.mark.parametrize("zero", ["1/factorial(-1)", "1/(n!*gamma(0))", "1/qfactorial(-2,q)", "binomial(-1,1/2)^(-1)"])
+def test_a_constant_factor_that_is_zero(zero):
+    assert antidifference(f"k!*{zero}", "k") == 0 and telescoper(f"binomial(n,k)^3*{zero}", "k", "n") == 1
+    assert list(telescoper(f"binomial(n,k)*(1+k*{zero})", "k", "n")) == [-2, 1]
+
+
+def test_terms_that_are_undefined():
+    with pytest.warns(AssumptionWarning, match="undefined for large k"):
+        assert_adds_up("(5-k)*factorial(5-k)", range(5))
+    with pytest.raises(TelescopeError, match="is undefined"):
+        is_summable("k!*gamma(-1)", "k")
 
 
 def test_distant_poles():

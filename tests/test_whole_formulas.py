@@ -158,6 +158,7 @@ def test_constants_of_other_systems():
     assert read("%e^k*%pi*%i") == read("E^k Pi I Sqrt[1]") == read("exp(k)*pi*I")
     assert read("EulerGamma*Catalan") == read("euler_gamma*catalan") == Constant("euler_gamma") * Constant("catalan")
     assert read("GoldenRatio") == read("%phi") == read("(1+sqrt(5))/2")
+    assert DefiniteSum("Binomial[n,k] E^k", k, 0, n, n).prove("(1+E)^n")
     assert read("E*e*binomial(n,k)").names() == {"E", "e", "n", "k"}
     assert read("E*Binomial[n,inf]", ("E", "inf")).names() == {"E", "n", "inf"}
 

@@ -175,12 +175,9 @@ class DefiniteSum(Stored, kind="definite sum"):
             return self._proof(Workspace([self._statement, other._statement], n, self._q or other._q), first)
         other = other._solution.node if isinstance(other, ClosedForm) else other
         (claim,), _ = read_with_base([summand(other)], self._variables, self._q)
-        if (
-            isinstance(other, str)
-            and Constant("e") in (term := self._statement.term).walk()
-            and "e" not in {*term.names(), *self._variables}
-        ):
-            claim = claim.substitute({"e": Constant("e")})  # as Sage prints exp(1)
+        if isinstance(other, str) and Constant("e") in (term := self._statement.term).walk():
+            unused = {"e", "E"} - {*term.names(), *self._variables}  # as Sage and Mathematica print exp(1)
+            claim = claim.substitute(dict.fromkeys(unused, Constant("e")))
         if self._variables[0] in claim.names():
             raise TelescopeError(f"the claim {claim} depends on the summation variable {self._variables[0]}")
         return self._proof(self._subject.workspace.including(claim), first)

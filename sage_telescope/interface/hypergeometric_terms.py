@@ -21,6 +21,7 @@ from ..syntax.to_sage import expression
 from ..telescoping.module import RemainderModule
 from ..terms.multiples import multiple
 from ..terms.quotients import Quotients, read_quotients, read_term
+from ..terms.zeros import everywhere
 
 
 class HypergeometricTerm(Stored, kind="term"):
@@ -51,7 +52,7 @@ class HypergeometricTerm(Stored, kind="term"):
         (node,), self._q = read_with_base([term], self._variables, q)
         self._node: Node | None = node
         self._given: tuple[Node, ...] = ()
-        self._quotients = read_term(node, self._variables, self._q)
+        self._quotients = read_term(everywhere(node, self._variables, self._q).node, self._variables, self._q)
 
     @classmethod
     def from_quotients(

@@ -11,10 +11,13 @@ from ..arithmetic.conversion import tower_polynomial
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Polynomial, Ring
-from ..errors import NotSummableError
+from ..errors import NotSummableError, TelescopeError, shortened, warn
 from ..reduction.decomposition import Decomposition
 from ..reduction.reducer import fraction
 from ..storage import Stored
+from ..syntax.from_sage import read
+from ..syntax.nodes import ZERO
+from ..terms.zeros import eventually, everywhere
 from .hypergeometric_terms import HypergeometricTerm, as_term
 
 _MOST_POLES_IN_ONE_FRACTION = 6
@@ -52,7 +55,8 @@ def antidifference(term: Any, k: Any, *, q: Any = None) -> Any:
 
     The identity is one of terms, for generic parameters. It holds for all large `k`, and at each integer where both
     sides are defined and `F` follows its quotient; ``pochhammer(k, k)`` does not at 0. :func:`summation` takes care
-    of such points.
+    of such points. If `F`, or a part of it, is 0 for all large `k`, an :class:`AssumptionWarning` says where the
+    result holds there only. A term that is undefined for all large `k` gets one too, and is taken by its quotient.
 
     EXAMPLES::
 
@@ -99,7 +103,33 @@ def additive_decomposition(term: Any, k: Any, *, q: Any = None) -> AdditiveDecom
     ALGORITHM: The unified reduction of Chen, Du, Gao, Huang and Li. It solves the problem posed by Abramov and
     Petkovšek, *Rational normal forms and minimal decompositions of hypergeometric terms*.
     """
-    return AdditiveDecomposition(as_term(term, k, None, q))
+    formal = AdditiveDecomposition(as_term(term, k, None, q))
+    return formal if formal._term._node is None else _true_for_large_k(formal)
+
+
+def _true_for_large_k(formal: AdditiveDecomposition) -> AdditiveDecomposition:
+    """Correct a decomposition, which knows the quotient of its term only, for the zeros of the term."""
+    term = formal._term
+    node, (k,), q = term._node, term._variables, term._q
+    assert node is not None
+    constant = everywhere(node, (k,), q)
+    if constant.pole:
+        raise TelescopeError(f"{shortened(node)} is undefined: it has a pole whatever its symbols are")
+    if constant.node != node:
+        node = constant.node
+        formal = AdditiveDecomposition(HypergeometricTerm(node, k, q=q))
+    tail = eventually(node, k, q)
+    if tail.pole:
+        warn(f"{shortened(node)} is undefined for large {k}: the result is that for its shift quotient")
+        return formal
+    if tail.node == node:
+        return formal
+    # The antidifference of (-1)^k*binomial(5, k) vanishes with the term, so it is right and says more than 0 does.
+    if tail.zero and not formal._parts.remainder and eventually(read(formal.summable), k, q).node == ZERO:
+        return formal
+    part = "" if tail.zero else "a part of "
+    warn(f"{part}{shortened(node)} is 0 for large {k}, and the result holds there only; summation takes any range")
+    return AdditiveDecomposition(HypergeometricTerm(tail.node, k, q=q))
 
 
 class AdditiveDecomposition(Stored, kind="additive decomposition"):
@@ -205,7 +235,8 @@ def _grouped(summands: list[RationalFunction], weight: Factored) -> list[Rationa
     """Add up the summands; if they have many poles that ``weight`` does not cancel, only those that have the same."""
     groups: dict[frozenset, list[RationalFunction]] = {}
     for f in summands:
-        poles = Factored.of(RationalFunction(f.ring, f.den)).factors if f.ring.degree(f.den) > 0 else {}
-        groups.setdefault(frozenset(p for p in poles if p.degrees[0] and p not in weight.factors), []).append(f)
+        factors = Factored.of(RationalFunction(f.ring, f.den)).factors if f.ring.degree(f.den) > 0 else {}
+        poles = frozenset(p for p in factors if p.degrees[0] and p not in weight.factors)
+        groups.setdefault(poles, []).append(f)
     lists = list(groups.values()) if len(groups) > _MOST_POLES_IN_ONE_FRACTION else [summands]
     return [total(group[0].ring, group) for group in lists if group]

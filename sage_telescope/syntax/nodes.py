@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 from ..arithmetic.names import fresh_name as fresh_name
 
@@ -25,6 +25,9 @@ class Node:
     """A node of the tree."""
 
     __slots__ = ()
+
+    printer: ClassVar[Callable[[Node], str]]
+    """What ``str`` uses. The module ``printing`` puts it here, since it needs the classes of this one."""
 
     def children(self) -> tuple[Node, ...]:
         return ()
@@ -95,9 +98,7 @@ class Node:
         return self if exponent == ONE else Power(self, exponent)
 
     def __str__(self) -> str:
-        from .printing import text
-
-        return text(self)
+        return Node.printer(self)
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,7 +23,7 @@ from ..errors import TelescopeError, shortened
 from ..size_limits import limits
 from .cases import from_conditions
 from .named_constants import CONSTANTS, MATHEMATICA_CONSTANTS, NO_NUMBERS
-from .nodes import ONE, Node, Sum, Symbol, add, as_node, call, multiply
+from .nodes import ONE, ZERO, Call, Node, Sum, Symbol, add, as_node, call, multiply
 from .series import SERIES, Argument, series
 from .spellings import FUNCTIONS, apply, unknown_function
 from .tokens import Token, integer, tokenize
@@ -243,12 +243,14 @@ class _Parser:
             return self.symbol(name)
         if name == "cases":
             return self.bracketed(lambda: self.bracketed(self.cases) if self.next.text == "[" else self.cases())
-        if name not in FUNCTIONS and name not in SERIES and name not in _SUMS:
-            raise unknown_function(name, self.call_text(), self.variables)
+        if name in ("piecewise", "Piecewise"):
+            return self.bracketed(self.maple_cases if name == "piecewise" else self.mathematica_cases)
         if name in _SUMS:
             return self.bracketed(self.summation)
         if name in SERIES:
             return series(name, self.bracketed(lambda: self.series_arguments(SERIES[name].lists)), self.variables)
+        if name not in FUNCTIONS:
+            raise unknown_function(name, self.call_text(), self.variables)
         return apply(name, self.bracketed(self.sums), self.variables)
 
     def bracketed(self, rule: Callable[[], T]) -> T:
@@ -273,9 +275,39 @@ class _Parser:
             rows.append((*condition, value))
             self.expect(",")
 
+    def maple_cases(self) -> Node:
+        """Read ``n = 0, x, n = 1, y, z``. The form ``m = n, 1, 0`` is how Maple writes Kronecker's delta."""
+        rows = []
+        for _ in range(len(self.arguments_ahead()) // 2):
+            condition = self.condition()
+            self.expect(",")
+            rows.append((*condition, self.sum()))
+            self.expect(",")
+        general = self.sum()
+        match rows:
+            case [(first, selector, last, value)] if first == last and (value, general) == (ONE, ZERO):
+                if not (isinstance(selector, Call) and selector.function == "mod"):
+                    return apply("kronecker_delta", [selector, first])
+        return from_conditions(rows, general)
+
+    def mathematica_cases(self) -> Node:
+        """Read ``{{x, n == 0}, {y, n == 1}}, z``."""
+        rows: list[tuple[Node, Node, Node, Node]] = []
+        self.expect("{")
+        while not rows or self.take(","):
+            self.expect("{")
+            value = self.sum()
+            self.expect(",")
+            rows.append((*self.condition(), value))
+            self.expect("}")
+        self.expect("}")
+        return from_conditions(rows, self.sum() if self.take(",") else ZERO)
+
     def condition(self) -> tuple[Node, Node, Node]:
         """Return the least value that a condition allows, what it asks about, and the greatest value."""
-        if self.take("mod"):
+        if self.take("mod", "modp", "Mod"):
+            if self.next.text not in _CLOSING:
+                raise self.unexpected("'('")
             left: Node = call("mod", *self.bracketed(self.sums))
         else:
             left = self.sum()
@@ -283,7 +315,7 @@ class _Parser:
             selector = self.sum()
             self.expect("<=")
             return left, selector, self.sum()
-        self.expect("==")
+        self.expect("=" if self.next.text == "=" else "==")
         value = self.sum()
         return value, left, value
 
@@ -319,8 +351,8 @@ class _Parser:
             node = Sum(node, index, lo, hi)
         return node
 
-    def indices_ahead(self) -> tuple[list[str], bool]:
-        """Return the indices of the sum that is being read, and whether the first is the innermost, as in SymPy."""
+    def arguments_ahead(self) -> list[int]:
+        """Return where each argument after the first starts, in the call that is being read."""
         starts, level = [], 0
         for i in range(self.position, len(self.tokens)):
             level += _step(self.tokens[i])
@@ -328,6 +360,11 @@ class _Parser:
                 break
             if level == 0 and self.tokens[i].text == ",":
                 starts.append(i + 1)
+        return starts
+
+    def indices_ahead(self) -> tuple[list[str], bool]:
+        """Return the indices of the sum that is being read, and whether the first is the innermost, as in SymPy."""
+        starts = self.arguments_ahead()
         bracket = self.tokens[starts[0]].text if starts else ""
         if bracket in _CLOSING and all(self.tokens[i].text == bracket for i in starts):
             places = [i + 1 for i in starts]

@@ -4,59 +4,91 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpz
 from sage.misc.latex import common_varnames
 
 from ..arithmetic.number_fields import conjugates
 from .cases import Cases, cases_latex, cases_text
-from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
+from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol, as_node
 from .radicals import IMAGINARY_UNIT, radical_form
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 
-def text(node: Node) -> str:
-    return _text(node)[0]
+class Printer:
+    """Prints a tree on one line. A subclass for another system overrides the methods that spell the leaves."""
+
+    def __call__(self, node: Node) -> str:
+        return self._text(node)[0]
+
+    def symbol(self, name: str) -> str:
+        return name
+
+    def constant(self, name: str) -> str:
+        return "exp(1)" if name == "e" else name
+
+    def root(self, value: Any) -> str:
+        """Spell an algebraic number that is no radical."""
+        return f"root_of({value.minpoly()}, {conjugates(value.minpoly()).index(value)})"
+
+    def call(self, function: str, arguments: Sequence[Node]) -> str:
+        """Spell a call; ``sqrt`` and ``exp`` come here too."""
+        return f"{function}({', '.join(map(self, arguments))})"
+
+    def cases(self, selector: str, modulus: int, values: dict[int, str], general: str) -> str:
+        return cases_text(selector, modulus, values, general)
+
+    def sum(self, node: Sum) -> str:
+        return self.call("sum", [node.term, Symbol(node.index), node.lo, node.hi])
+
+    def _wrapped(self, node: Node, level: int) -> str:
+        string, own = self._text(node)
+        return string if own >= level else f"({string})"
+
+    def _text(self, node: Node) -> tuple[str, int]:
+        """Return the text and how tightly it binds."""
+        match node:
+            case Number(value) if value >= 0 and value.denominator == 1:
+                return _digits(value.numerator), _ATOM
+            case Symbol(name):
+                return self.symbol(name), _ATOM
+            case Constant(name):
+                return self.constant(name), _ATOM
+            case Algebraic(value):
+                if node == IMAGINARY_UNIT:
+                    return "I", _ATOM
+                radicals = radical_form(value)
+                return (self.root(value), _ATOM) if radicals is None else self._text(radicals)
+            case Call("cases"):
+                return self.cases(*_printed_cases(node, self)), _ATOM
+            case Call(function, arguments):
+                return self.call(function, arguments), _ATOM
+            case Sum():
+                return self.sum(node), _ATOM
+            case Add(terms):
+                return _sum(terms, self), _SUM
+            case Power(Constant("e"), exponent):
+                return self.call("exp", [exponent]), _ATOM
+            case Power(base, Number(value)) if value == Fraction(1, 2):
+                return self.call("sqrt", [base]), _ATOM
+            case Power(base, exponent) if not _divides(node):
+                return f"{self._wrapped(base, _ATOM)}^{self._wrapped(exponent, _ATOM)}", _POWER
+        return self._product(node.factors if isinstance(node, Mul) else (node,))
+
+    def _product(self, factors: tuple[Node, ...]) -> tuple[str, int]:
+        sign, above, below = _fraction(factors)
+        top, bottom = ("*".join(self._wrapped(factor, _POWER) for factor in side) for side in (above, below))
+        string = sign + (top or "1")
+        if below:
+            string += "/" + (bottom if len(below) == 1 else f"({bottom})")
+        return string, _SUM if sign else _PRODUCT  # a leading minus binds as loosely as a sum
 
 
-def _wrapped(node: Node, level: int) -> str:
-    string, own = _text(node)
-    return string if own >= level else f"({string})"
-
-
-def _text(node: Node) -> tuple[str, int]:
-    """Return the text and how tightly it binds."""
-    match node:
-        case Number(value):
-            return _product((node,)) if value < 0 or value.denominator != 1 else (_digits(value.numerator), _ATOM)
-        case Constant("e"):
-            return "exp(1)", _ATOM
-        case Symbol(name) | Constant(name):
-            return name, _ATOM
-        case Algebraic(value):
-            if node == IMAGINARY_UNIT:
-                return "I", _ATOM
-            if (radicals := radical_form(value)) is not None:
-                return _text(radicals)
-            return f"root_of({value.minpoly()}, {conjugates(value.minpoly()).index(value)})", _ATOM
-        case Call("cases"):
-            return cases_text(*_printed_cases(node, text)), _ATOM
-        case Call(function, arguments):
-            return f"{function}({', '.join(map(text, arguments))})", _ATOM
-        case Sum(term, index, lo, hi):
-            return f"sum({text(term)}, {index}, {text(lo)}, {text(hi)})", _ATOM
-        case Add(terms):
-            return _sum(terms, text), _SUM
-        case Power(Constant("e"), exponent):
-            return f"exp({text(exponent)})", _ATOM
-        case Power(base, Number(value)) if value == Fraction(1, 2):
-            return f"sqrt({text(base)})", _ATOM
-        case Power(base, exponent) if not _divides(node):
-            return f"{_wrapped(base, _ATOM)}^{_wrapped(exponent, _ATOM)}", _POWER
-    return _product(node.factors if isinstance(node, Mul) else (node,))
+text = Node.printer = Printer()
 
 
 def _printed_cases(node: Call, printer: Callable[[Node], str]) -> tuple[str, int, dict[int, str], str]:
@@ -84,22 +116,15 @@ def _fraction(factors: tuple[Node, ...]) -> tuple[str, list[Node], list[Node]]:
     for factor in factors:
         if isinstance(factor, Number):
             sign = "-" if (factor.value < 0) != bool(sign) else ""
-            for side, part in ((above, abs(factor.value.numerator)), (below, factor.value.denominator)):
-                side += [Number(Fraction(part))] * (part != 1)
+            if abs(factor.value.numerator) != 1:
+                above.append(as_node(abs(factor.value.numerator)))
+            if factor.value.denominator != 1:
+                below.append(as_node(factor.value.denominator))
         elif isinstance(factor, Power) and _divides(factor):
             below.append(factor.base**-factor.exponent)
         else:
             above.append(factor)
     return sign, above, below
-
-
-def _product(factors: tuple[Node, ...]) -> tuple[str, int]:
-    sign, above, below = _fraction(factors)
-    top, bottom = ("*".join(_wrapped(factor, _POWER) for factor in side) for side in (above, below))
-    string = sign + (top or "1")
-    if below:
-        string += "/" + (bottom if len(below) == 1 else f"({bottom})")
-    return string, _SUM if sign else _PRODUCT
 
 
 _CONSTANTS = {"pi": r"\pi", "e": r"\mathrm{e}", "oo": r"\infty", "euler_gamma": r"\gamma_E", "catalan": "G"}
@@ -158,11 +183,16 @@ def _latex(node: Node) -> tuple[str, int]:
             if node == IMAGINARY_UNIT:
                 return r"\mathrm{i}", _ATOM
             radicals = radical_form(value)
-            return (value._latex_(), _SUM) if radicals is None else _latex(radicals)
+            if radicals is not None:
+                return _latex(radicals)
+            index = conjugates(value.minpoly()).index(value)
+            return rf"\operatorname{{root}}_{{{index}}}\left({value.minpoly()._latex_()}\right)", _ATOM
         case Call("factorial", (m,)):
             return (_latex_wrapped(m, _ATOM) if not isinstance(m, Call) else rf"\left({latex(m)}\right)") + "!", _ATOM
         case Call("cases"):
             return cases_latex(*_printed_cases(node, latex)), _POWER
+        case Call(function, arguments) if function not in _TEMPLATES:
+            return rf"{latex_name(function)}\left({', '.join(map(latex, arguments))}\right)", _ATOM
         case Call(function, arguments):
             return re.sub(r"#(\d)", lambda slot: latex(arguments[int(slot[1])]), _TEMPLATES[function]), _ATOM
         case Sum(term, index, lo, hi):

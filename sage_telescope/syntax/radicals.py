@@ -37,7 +37,7 @@ def joint_roots(exponents: Mapping[Fraction, Fraction]) -> list[Any]:
     whole = multiply(as_node(base) ** e for base, e in exponents.items())
     limits._check("algebraic_degree", max(degree, turn.denominator), whole)
     radicand = math.prod((QQ(base) ** int(e * degree) for base, e in positive.items()), start=QQ(1))
-    if turn * degree == 1:
+    if turn * degree == 1:  # the principal root of -x is that of x times (-1)^(1/degree)
         radicand, turn = -radicand, Fraction(0)
     return [QQbar(x) ** QQ(e) for x, e in ((radicand, Fraction(1, degree)), (-1, turn)) if x != 1 and e]
 
@@ -57,12 +57,13 @@ def _one_radical(value: Any) -> Node | None:
         return as_node(fraction(-polynomial[0]))
     if degree > 2 and (order := polynomial.is_cyclotomic(certificate=True)):
         return _turn(value, int(order))
+    # If the number is c plus a radical, its conjugates lie around their mean c, and moving c to 0 leaves x^d - r.
     centre = -polynomial[degree - 1] / degree
     pure = polynomial(polynomial.parent().gen() + centre)
     if pure.number_of_terms() != 2:
         return None
     size, scale = abs(pure[0]), QQ(1)
-    if degree == 2 and size.height() < 10**40:
+    if degree == 2 and size.height() < 10**40:  # sqrt(8) is 2*sqrt(2), but finding that takes a factorization
         scale = (size / size.squarefree_part()).sqrt()
         size = size.squarefree_part()
     turn = _turn((value - centre) / abs(value - centre), 2 * degree)
@@ -72,6 +73,8 @@ def _one_radical(value: Any) -> Node | None:
 
 def _turn(root: Any, order: int) -> Node:
     """Write a root of unity, whose order divides ``order``, as a power of -1."""
-    angle = Fraction(2 * round(cmath.phase(complex(root)) * order / cmath.tau), order) % 2
+    # The phase is known to be a multiple of 2*pi/order, so rounding a float gives it exactly.
+    steps = round(cmath.phase(complex(root)) * order / cmath.tau)
+    angle = Fraction(2 * steps, order) % 2
     quarters = [as_node(1), IMAGINARY_UNIT, MINUS_ONE, -IMAGINARY_UNIT]
     return quarters[int(2 * angle)] if (2 * angle).denominator == 1 else MINUS_ONE**angle

@@ -83,8 +83,9 @@ def _fraction(decimal: str) -> Fraction | None:
 
 
 def _normalized(text: str) -> str:
-    """Join continued lines, and put ASCII for the signs of typeset text."""
-    return _PIECE.sub(_plain, re.sub(r"\\\r?\n", "", text))
+    """Join continued lines, drop the name of Maple's package, and put ASCII for the signs of typeset text."""
+    joined = re.sub(r"\\\r?\n", "", text)
+    return _PIECE.sub(_plain, joined.replace("QDifferenceEquations:-", ""))
 
 
 def _plain(match: re.Match[str]) -> str:
