@@ -43,6 +43,7 @@ class Sparse(NamedTuple):
     def exponents_of(p: Polynomial) -> Array:
         degrees, count = p.degrees(), len(p)
         moving = [i for i, d in enumerate(degrees) if d > 0]
+        # One variable and no gaps: the exponents are known without asking FLINT for a tuple of each term.
         if len(moving) == 1 and count == degrees[moving[0]] + 1:
             exponents = np.zeros((len(degrees), count), np.int32)
             exponents[moving[0]] = np.arange(count - 1, -1, -1)
@@ -53,12 +54,14 @@ class Sparse(NamedTuple):
     def value(self, at: Evaluation) -> int:
         terms, exponents = np.array(self.coefficients, object), self.exponents
         tops = exponents.max(axis=1, initial=0).tolist()
+        # Put in the last variable first. In lexicographic order, the terms that then differ only in their coefficients
+        # are neighbours, so each run of them is added up, and fewer remain for the next variable.
         for i in reversed(range(len(tops))):
             if tops[i]:
                 terms *= at.powers(i, tops[i] + 1)[exponents[i]]
-                new = np.ones(len(terms), bool)
-                new[1:] = (exponents[:i, 1:] != exponents[:i, :-1]).any(axis=0)
-                starts = np.flatnonzero(new)
+                opens_run = np.ones(len(terms), bool)
+                opens_run[1:] = (exponents[:i, 1:] != exponents[:i, :-1]).any(axis=0)
+                starts = np.flatnonzero(opens_run)
                 terms, exponents = np.add.reduceat(terms, starts) % at.modulus, exponents[:, starts]
         return int(terms.sum()) % at.modulus
 
@@ -93,7 +96,8 @@ class Dense(NamedTuple):
 
     def slices(self) -> list[Dense]:
         """Return the coefficients in the first variable, from the constant one up."""
-        rows = [np.zeros([1] * len(self.offsets[1:]), object)] * self.offsets[0] + list(self.coefficients)
+        zero = np.zeros([1] * len(self.offsets[1:]), object)
+        rows = [zero] * self.offsets[0] + list(self.coefficients)
         return [Dense(self.variables[1:], self.offsets[1:], row) for row in rows]
 
     def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:

@@ -107,6 +107,7 @@ def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: S
         return sage_polynomial(ring, p, parent, [main])
     field = parent.base_ring()
     inner, one = field.ring(), field.ring().one()
+    # One box for the whole polynomial is quicker than one for each coefficient, unless it is nearly empty.
     if len(parameters) == 1 and ring.is_rational and not isinstance(p, Dense) and _is_dense(p):
         p = Sparse.of(p).dense([main, *parameters])
     parts = p.slices() if isinstance(p, Dense) else ring.coefficients(p, main)

@@ -100,6 +100,7 @@ class Factored:
         unit, factors = self.unit.project(target, indices), {}
         for p, e in self.factors.items():
             moved = self.ring.project(p.polynomial, target, indices)
+            # In another order of the variables another term may lead, so the factor is normalised again.
             scale = target.unit(moved)
             factors[target.irreducible(moved / scale)] = e
             unit *= RationalFunction(target, scale) ** e
@@ -112,11 +113,13 @@ def common_part(fs: Sequence[Factored]) -> Factored:
     for f in fs:
         for p, e in f.factors.items():
             exponents.setdefault(p, []).append(e)
+    # Where a factor is absent, its exponent is 0.
     least = {p: min(found if len(found) == len(fs) else [0, *found]) for p, found in exponents.items()}
-    return Factored(fs[0].unit ** 0, least)
+    return Factored(RationalFunction.one(fs[0].ring), least)
 
 
 def _factor(ring: Ring, p: Polynomial) -> Factored:
+    # Small polynomials come up again and again. A large one seldom does, and its text would be dear.
     key = str(p) if len(p) <= _MOST_TERMS_REMEMBERED else ""
     if isinstance(known := ring.factorizations.get(key), Factored):
         return known

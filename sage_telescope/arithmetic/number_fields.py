@@ -41,6 +41,7 @@ class NumberFieldRing(Ring):
             return self.number_field(value)
         value = QQbar(value)
         if value not in self._elements:
+            # The field may hold several conjugates of the number. Only the embedding tells which is meant.
             roots = value.minpoly().roots(self.number_field, multiplicities=False)
             self._elements[value] = next((r for r in roots if self.embedding(r) == value), None)
         return self._elements[value]
@@ -82,11 +83,17 @@ def ring_containing(names: Sequence[str], numbers: Sequence[SageElement]) -> Rin
     field, _, embedding = number_field_elements_from_algebraics(numbers, minimal=True)
     if field is QQ:
         return Ring(names)
+    # Results are printed in the generator, so prefer one that the reader knows: a given number, or a square root.
     generator = next(x for x in (*numbers, embedding(field.gen())) if x.degree() == field.degree())
     if field.degree() == 2:
         generator = QQbar(field.discriminant().squarefree_part()).sqrt()
     square = generator**2
-    name = "I" if generator == QQbar.gen() else f"sqrt{ZZ(square)}" if square in ZZ and generator > 0 else "alpha"
+    if generator == QQbar.gen():
+        name = "I"
+    elif square in ZZ and generator > 0:
+        name = f"sqrt{ZZ(square)}"
+    else:
+        name = "alpha"
     name = fresh_name(name.replace("-", "m"), names)
     return NumberFieldRing(names, embedded_field(generator, name).hom([generator], QQbar, check=False))
 
@@ -94,6 +101,7 @@ def ring_containing(names: Sequence[str], numbers: Sequence[SageElement]) -> Rin
 def embedded_field(generator: SageElement, name: str) -> SageParent:
     """Return the number field of an element of ``QQbar``; the same object for equal arguments."""
     polynomial = generator.minpoly()
+    # The key is exact data that is quick to compare, which an element of QQbar is not.
     return _embedded_field(polynomial, conjugates(polynomial).index(generator), name)
 
 

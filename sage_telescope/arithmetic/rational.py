@@ -75,6 +75,8 @@ class RationalFunction:
             return other if a.is_zero() else self
         if b == d:
             return RationalFunction.quotient(ring, a + c, b)
+        # With a/b and c/d in lowest terms, only a factor of gcd(b, d) can cancel from the sum. So the gcd with the long
+        # new numerator is taken with that alone.
         common = b.gcd(d)
         if common.is_one():
             return RationalFunction(ring, a * d + c * b, b * d)
@@ -87,6 +89,7 @@ class RationalFunction:
             other = self._coerce(other)
         if self.den.is_one() and other.den.is_one():
             return other if self.num.is_one() else RationalFunction(self.ring, self.num * other.num)
+        # Each factor is in lowest terms, so only crosswise can anything cancel. That is done before multiplying.
         (a, d), (c, b) = _cancel(self.num, other.den), _cancel(other.num, self.den)
         return RationalFunction(self.ring, a * c, b * d)
 
@@ -175,6 +178,7 @@ class RationalFunction:
         value = self._coerce(value)
         if self.den.is_one():
             return RationalFunction.quotient(self.ring, *self.ring.substitute(self.num, index, value.num, value.den))
+        # The value is (a/b)/(c/d), where b and d are powers of one polynomial: cancel those first.
         (a, b), (c, d) = (self.ring.substitute(p, index, value.num, value.den) for p in (self.num, self.den))
         b, d = _cancel(b, d)
         return RationalFunction.quotient(self.ring, a * d, b * c)
@@ -200,6 +204,8 @@ def _evaluate(ring: Ring, p: Polynomial, images: Sequence[RationalFunction]) -> 
     target = images[0].ring
     if ring.is_rational and target.is_rational and all(x.den.is_one() for x in images):
         return RationalFunction(target, compose_into(target, p, [x.num for x in images]))
+    # Work in a ring with both sets of variables. No image involves an old variable there, so they can be put in one
+    # after the other.
     size = len(target.gens)
     joint = target.with_names(target.names + ring.names)
     same = {i: i for i in range(size)}
@@ -218,7 +224,7 @@ def total(ring: Ring, summands: Iterable[RationalFunction]) -> RationalFunction:
 
 
 def product(ring: Ring, factors: Iterable[RationalFunction]) -> RationalFunction:
-    return math.prod(factors, start=RationalFunction(ring, ring.one))
+    return math.prod(factors, start=RationalFunction.one(ring))
 
 
 def common_denominator(vector: Sequence[RationalFunction]) -> tuple[list[Polynomial], Polynomial]:

@@ -90,6 +90,7 @@ class Ring:
 
     def irreducible(self, p: Polynomial) -> Irreducible:
         """Return the object for ``p``, which must be irreducible, primitive and normalised."""
+        # FLINT's polynomials are not hashable, and a normalised one has only one text.
         key = str(p)
         if key not in self._irreducibles:
             self._irreducibles[key] = Irreducible(self, p)
@@ -108,6 +109,7 @@ class Ring:
         """Return the coefficients in one variable, from the constant one up."""
         x = self.gens[index]
 
+        # Halving touches each term once on each level. Peeling off one power at a time would be quadratic.
         def split(part: Polynomial, length: int) -> list[Polynomial]:
             if length <= 1 or part.is_zero():
                 return [part] * length
@@ -129,9 +131,11 @@ class Ring:
         degree, x = self.degree(p, index), self.gens[index]
         if degree <= 0:
             return p, self.one
+        # FLINT's own composition is taken only where it is cheap: in low degree, or with a monomial.
         if b.is_one() and (degree < 4 or len(a) == 1):
             return p.compose(*self.gens[:index], a, *self.gens[index + 1 :]), self.one
 
+        # This is b^d * part(a/b). With part = low + high*x^m, each half is made homogeneous of its own degree.
         def homogeneous(part: Polynomial, d: int) -> Polynomial:
             if d == 0 or part.is_zero():
                 return part
@@ -154,6 +158,7 @@ class Ring:
     def content(self, polynomials: Sequence[Polynomial]) -> Polynomial:
         """Return the greatest common divisor of some polynomials."""
         result = self.zero
+        # The smallest come first: the gcd is mostly 1 before a large one is reached.
         for p in sorted(polynomials, key=len):
             result = result.gcd(p)
             if result.is_one():
@@ -192,7 +197,8 @@ class Ring:
             powers = [s if e == 1 else f"{s}^{e}" for s, e in zip(self.names, exponents, strict=True) if e]
             number = f"({c})" if " " in str(c) else str(c)
             terms.append("*".join(powers if powers and c == 1 else [number, *powers]))
-        return " + ".join(terms).replace("+ -", "- ").replace("- 1*", "- ").replace("-1*", "-") or "0"
+        with_signs = " + ".join(terms).replace("+ -", "- ")
+        return with_signs.replace("- 1*", "- ").replace("-1*", "-") or "0"
 
     def product(self, polynomials: Sequence[Polynomial]) -> Polynomial:
         """Multiply in a balanced tree."""

@@ -21,10 +21,10 @@ def common_scale(scales: Sequence[Factored]) -> tuple[list[Factored], Factored]:
     ring = scales[0].ring
     lowest = common_part(scales).factors
     units, unit = primitive_part([scale.unit for scale in scales])
-    cofactors = [
-        Factored(RationalFunction(ring, u), scale.factors | {p: scale.factors.get(p, 0) - e for p, e in lowest.items()})
-        for u, scale in zip(units, scales, strict=True)
-    ]
+    cofactors = []
+    for u, scale in zip(units, scales, strict=True):
+        lowered = {p: scale.factors.get(p, 0) - e for p, e in lowest.items()}
+        cofactors.append(Factored(RationalFunction(ring, u), scale.factors | lowered))
     return cofactors, Factored(unit, lowest)
 
 
@@ -77,6 +77,7 @@ def _possible_divisors(ring: Ring, p: Polynomial, factors: list[Irreducible]) ->
     """Drop some of the factors that do not divide a large ``p``: those that fail when the other variables are fixed."""
     if len(p) < _LARGE or not ring.is_rational:
         return factors
+    # A divisor still divides on a line, where dividing is cheap. Any line will do: the rest are tried in full.
     values: dict[str | int, int] = {i: 1009 + 90 * i for i in range(1, len(ring.gens))}
     line = as_flint(p).subs(values)
     restricted = ((f, as_flint(f.polynomial).subs(values)) for f in factors)
@@ -91,6 +92,7 @@ def scaled_sum(ring: Ring, summands: Iterable[Scaled]) -> Scaled:
 
 def sum_of_products(ring: Ring, pairs: Iterable[tuple[Factored, RationalFunction]]) -> Scaled:
     """Add products of a factored and an expanded part. What they share stays factored."""
+    # Neighbours with the same expanded part are added first, so that it is multiplied in only once.
     runs = itertools.groupby(((f, c) for f, c in pairs if f and c), key=lambda pair: pair[1])
     sums = [(c, scaled_sum(ring, (Scaled(ring.one, f) for f, _ in run))) for c, run in runs]
     cofactors = Scaled.all_of(c for c, _ in sums)
@@ -123,20 +125,32 @@ class ScaledVector(NamedTuple):
 
     def primitive(self) -> ScaledVector:
         """Move the content of the entries to the scale. Of large entries, only the likely factors are tried."""
-        ring, entries, scale = self.scale.ring, sorted(self.entries.values(), key=len), self.scale
-        if entries and len(entries[-1]) > _LARGE and ring.is_rational:
-            content, found = ring.content([as_flint(p).term_content() for p in entries]), dict[Irreducible, int]()
-            scale, entries = scale * Factored.of(RationalFunction(ring, content)), [p / content for p in entries]
-            for factor, e in self.scale.factors.items():
-                while e < 0 and len(factor.polynomial) > 1 and (divided := _divide_all(ring, entries, factor)):
-                    entries, found[factor] = divided, found.get(factor, 0) + 1
-            keys = sorted(self.entries, key=lambda key: len(self.entries[key]))
-            return ScaledVector(dict(zip(keys, entries, strict=True)), scale * Factored(scale.unit**0, found))
-        content = ring.content(entries)
+        ring = self.scale.ring
+        if ring.is_rational and max(map(len, self.entries.values()), default=0) > _LARGE:
+            return self._without_likely_factors()
+        content = ring.content(list(self.entries.values()))
         if content.is_one() or content.is_zero():
             return self
-        divided_entries = {key: p / content for key, p in self.entries.items()}
-        return ScaledVector(divided_entries, scale * factor_with_hints(ring, content, scale.factors))
+        entries = {key: p / content for key, p in self.entries.items()}
+        return ScaledVector(entries, self.scale * factor_with_hints(ring, content, self.scale.factors))
+
+    def _without_likely_factors(self) -> ScaledVector:
+        """
+        Take out the common monomial, and the factors of the denominator of the scale that divide all entries.
+
+        A gcd of large entries would be dear. A factor that is missed leaves the vector right, only larger.
+        """
+        ring = self.scale.ring
+        keys = sorted(self.entries, key=lambda key: len(self.entries[key]))  # A division fails soonest on the smallest.
+        monomial = ring.content([as_flint(self.entries[key]).term_content() for key in keys])
+        entries = [self.entries[key] / monomial for key in keys]
+        found: dict[Irreducible, int] = {}
+        for factor, e in self.scale.factors.items():
+            if e < 0 and len(factor.polynomial) > 1:
+                while divided := _divide_all(ring, entries, factor):
+                    entries, found[factor] = divided, found.get(factor, 0) + 1
+        scale = self.scale * Factored.of(RationalFunction(ring, monomial)) * Factored(RationalFunction.one(ring), found)
+        return ScaledVector(dict(zip(keys, entries, strict=True)), scale)
 
 
 def _divide_all(ring: Ring, polynomials: Iterable[Polynomial], factor: Irreducible) -> list[Polynomial] | None:
@@ -154,7 +168,7 @@ def factor_with_hints(ring: Ring, p: Polynomial, hints: Iterable[Irreducible]) -
     for hint in hints if len(p) > 1 else ():
         while len(hint.polynomial) > 1 and (quotient := ring.exact_quotient(p, hint.polynomial)) is not None:
             p, found[hint] = quotient, found.get(hint, 0) + 1
-    return Factored.of(RationalFunction(ring, p)) * Factored(RationalFunction(ring, ring.one), found)
+    return Factored.of(RationalFunction(ring, p)) * Factored(RationalFunction.one(ring), found)
 
 
 def primitive_products(polynomials: Sequence[Polynomial], scales: Sequence[Factored]) -> list[Polynomial]:
@@ -162,7 +176,10 @@ def primitive_products(polynomials: Sequence[Polynomial], scales: Sequence[Facto
     ring, present = scales[0].ring, [i for i, p in enumerate(polynomials) if p]
     result = [polynomials[i] for i in present]
     cofactors, _ = common_scale([scales[i] for i in present])
-    for factor in {p: None for cofactor in cofactors for p in cofactor.factors if len(p.polynomial) > 1}:
+    # The polynomials are coprime, so a factor of all products occurs in some cofactor. It divides them all if it
+    # divides the polynomials beside the cofactors that lack it. So trial divisions find the content.
+    candidates = {p: None for cofactor in cofactors for p in cofactor.factors if len(p.polynomial) > 1}
+    for factor in candidates:
         while True:
             lacking = [i for i, cofactor in enumerate(cofactors) if factor not in cofactor.factors]
             if (divided := _divide_all(ring, (result[i] for i in lacking), factor)) is None:
@@ -171,6 +188,7 @@ def primitive_products(polynomials: Sequence[Polynomial], scales: Sequence[Facto
             result = [quotients.get(i, p) for i, p in enumerate(result)]
             cofactors = [c if i in quotients else c / Factored.power(factor) for i, c in enumerate(cofactors)]
     result = [times(p, cofactor) for p, cofactor in zip(result, cofactors, strict=True)]
+    # What remains of the content is a number times a monomial. A gcd that starts from one of those is cheap.
     monomial = ring.product([times(c.unit.num, c.part(lambda p, _: len(p.polynomial) == 1)) for c in cofactors])
     content = ring.content([monomial, *result]) * ring.unit(result[-1])
     products = dict(zip(present, result if content.is_one() else [p / content for p in result], strict=True))

@@ -20,13 +20,18 @@ def factor_binomial(p: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]] 
     steps = [int(i - j) for i, j in zip(u, v, strict=True)]
     m, unit = math.gcd(*steps), a.gcd(b) * (1 if a > 0 else -1)
     if m == 1:
+        # The ratio of the two monomials is no power. So it can be made a variable, in which the rest is linear.
         factors = [p / context.from_dict({tuple(common): unit})]
     elif abs(a) == abs(b):
-        orders = [d for d in range(1, 2 * m + 1) if 2 * m % d == 0 and (m % d == 0) == (a != b)]
+        # The ratio is t^m. The roots of t^m - 1 have the orders that divide m; those of t^m + 1 have the other
+        # orders that divide 2m.
+        is_difference = a != b
+        orders = [d for d in range(1, 2 * m + 1) if 2 * m % d == 0 and (m % d == 0) == is_difference]
         factors = [_cyclotomic(context, d, tuple(step // m for step in steps)) for d in orders]
     else:
         return None
-    return unit, [(x, e) for x, e in zip(context.gens(), common, strict=True) if e] + [(f, 1) for f in factors]
+    variables = [(x, e) for x, e in zip(context.gens(), common, strict=True) if e]
+    return unit, variables + [(f, 1) for f in factors]
 
 
 @lru_cache(maxsize=1024)
@@ -34,6 +39,7 @@ def _cyclotomic(context: fmpz_mpoly_ctx, order: int, steps: tuple[int, ...]) -> 
     """Return the numerator of a cyclotomic polynomial in the monomial whose exponents are ``steps``."""
     coefficients = fmpz_poly.cyclotomic(order).coeffs()
     degree = len(coefficients) - 1
+    # Clearing the denominator makes the exponents of a variable with a negative step run down to 0.
     exponents = [
         range(0, s * degree + 1, s) if s > 0 else [-s * (degree - i) for i in range(degree + 1)] for s in steps
     ]

@@ -41,4 +41,5 @@ class Batch(NamedTuple):
         width = self.limbs.shape[1]
         weights = field.powers(1 << 16, width + 1)
         unsigned = field.matmul(self.limbs.astype(float), weights[:width])
+        # In two's complement, a set top bit means that the number is 2^(16*width) less than its digits say.
         return field.reduce(unsigned - (self.limbs[:, -1] >> 15) * weights[width])

@@ -89,6 +89,7 @@ def image(system: System, grid: Grid, window: Window) -> Image:
     """Return the polynomials of ``system`` modulo a prime. This is the task that an executor runs."""
     field, lengths = PrimeField(grid.prime), grid.lengths
     tables = [_on_lines(field, batch, grid) for batch in system.batches]
+    # A line runs along the first axis. Lines are solved in groups, which bounds the size of the arrays.
     points = max(2048, _VALUES_AT_ONCE // sum(batch.size for batch in system.batches))
     count, step = math.prod(lengths[1:]), max(1, points // lengths[0])
     lows = np.array(window.lows)
@@ -107,8 +108,10 @@ def _on_lines(field: PrimeField, batch: Batch, grid: Grid) -> Array:
     """Evaluate in all variables but the first axis. The result is indexed by degree, polynomial and line."""
     values = batch.residues(field)
     tops = batch.exponents.max(axis=1, initial=0).tolist()
+    # Scaling a variable scales each term by a power. After that, the points are plain roots of unity.
     for exponents, top, scaling in zip(batch.exponents, tops, grid.scalings, strict=True):
         values = field.multiply(values, field.powers(scaling, top + 1)[exponents])
+    # Add the terms into a box. On the other axes an exponent matters only modulo the length.
     shape, places = [], np.zeros(len(values), np.intp)
     for axis, length in zip(grid.axes[1:], grid.lengths[1:], strict=True):
         shape.append(min(tops[axis] + 1, length))
@@ -131,6 +134,8 @@ def _lines(field: PrimeField, system: System, tables: list[Array], length: int, 
         twist = choices().randrange(1, field.prime)
         twisted = [field.multiply(t[:, :, lines], field.powers(twist, len(t))[:, None, None]) for t in tables]
         again, unlucky[lines] = _solve_lines(field, system, twisted, length)
+        # The twist has multiplied each coefficient by a power. To undo it, the true exponent is needed: the place gives
+        # it modulo the length, and it is the first such from the low end of the window.
         exponents = lows[:, None] + (np.arange(length) - lows[:, None]) % length
         back = field.powers(pow(twist, -1, field.prime), exponents.max() + 1)[exponents]
         result[:, lines] = field.multiply(again, back[:, None, :])
@@ -145,7 +150,9 @@ def _solve_lines(field: PrimeField, system: System, tables: list[Array], length:
     one = np.ones(len(divisor))
     divisor = field.multiply(divisor, field.product_of_powers(factors, system.exponents, one))
     unlucky = divisor == 0
+    # Any unit will do here, since the line through such a point is done again.
     divisor[unlucky] = 1
+    # left[i] is u_1...u_i over the divisor, and right[r - i] is d_(i+1)...d_r.
     left, right = [field.inverse(divisor)], [one]
     for up, down in zip(ups, downs[::-1], strict=True):
         left.append(field.multiply(left[-1], up))
@@ -163,6 +170,8 @@ def minors(field: PrimeField, matrix: Array) -> tuple[Array, Array]:
     """
     r, pivot_rows = matrix.shape[1], []
     leading = divisor = np.ones(matrix.shape[2])
+    # Each step multiplies the remaining rows by its pivot. The divisor collects what that, and the way back, bring in
+    # beyond the true minors. No choice depends on the point, so all points share each array operation.
     for _ in range(r - 1):
         pivot_rows.append(matrix[:, 0])
         leading = field.multiply(leading, matrix[0, 0])
@@ -170,6 +179,7 @@ def minors(field: PrimeField, matrix: Array) -> tuple[Array, Array]:
         rest = matrix[1:, 1:] * matrix[0, 0]
         rest -= matrix[1:, :1] * matrix[:1, 1:]
         matrix = field.reduce(rest)
+    # One row of two entries is left. On the way back, the known entries are scaled in place of a division.
     vector = np.empty((r + 1, len(divisor)))
     vector[r - 1], vector[r] = -matrix[1, 0], matrix[0, 0]
     for k, row in reversed(list(enumerate(pivot_rows))):
@@ -186,12 +196,15 @@ def _coefficients(field: PrimeField, lines: Array, grid: Grid, window: Window, i
         box = field.transform(box, length, -1)
     nonzero = np.count_nonzero(box)
     for j, (axis, length, low) in enumerate(zip(grid.axes, grid.lengths, window.lows[i], strict=True)):
+        # Undo the scaling of the variable, and the factor that the inverse transform leaves.
         back, width = pow(grid.scalings[axis], -1, p), window.widths[j]
         scale = field.multiply(field.powers(back, width), pow(back, low, p) * pow(length, -1, p) % p)
         box = box.take(np.arange(low, low + width) % length, axis=j)
         box *= scale.reshape(-1, *[1] * (box.ndim - j - 1))
         field.reduce(box)
     if window.starts is not None:
+        # The last axis is shorter than the box, so each row has come out periodic. Keep its own stretch.
         places, starts = np.arange(window.widths[-1]), window.starts[i][..., None]
         box *= (places >= starts) & (places < starts + window.span)
+    # A coefficient outside the window has been cut off, and is missed in the count.
     return box.astype(np.int32), np.count_nonzero(box) == nonzero

@@ -39,7 +39,8 @@ class Iteration(NamedTuple):
 
 def orbit(step: tuple[Fraction, Fraction], start: int, count: int, prime: int) -> list[int]:
     """Return the first points of an orbit modulo a prime. If that divides `a`, raise ``ZeroDivisionError``."""
-    if not step[0].numerator * step[0].denominator * step[1].denominator % prime:
+    units = step[0].numerator * step[0].denominator * step[1].denominator
+    if units % prime == 0:
         raise ZeroDivisionError
     a, b = (x.numerator * pow(x.denominator, -1, prime) % prime for x in step)
     return list(itertools.accumulate(range(count - 1), lambda x, _: (a * x + b) % prime, initial=start))
@@ -61,11 +62,14 @@ def _relation(field: PrimeField, iteration: Iteration, count: int) -> Array | No
     points = orbit(iteration.step, choose(p), count + r, p)
     nodes = _Nodes(field, points)
     vector, _ = minors(field, _iterates(field, iteration, nodes, count))
+    # The ratios to the last coefficient are rational functions. A random combination of them has, most likely, their
+    # common denominator, so only one fraction needs reconstructing.
     ratios = field.multiply(vector[:r], field.inverse(vector[r]))
     mixed = field.matmul(ratios.T, field.powers(choose(1, p), r))
     (interpolant,), modulus = nodes.interpolate(mixed[None])
     if (fraction := _reconstruct(field.polynomial(interpolant), modulus)) is None:
         return None
+    # Times that denominator they are polynomials, of no higher degree than the numerator of the combination.
     size, denominator = max(len(fraction[0]), 1), field.coefficients(fraction[1])
     below = nodes.evaluate(denominator[None])[0, :size]
     result = np.zeros((r + 1, max(size, len(denominator))), np.int32)
@@ -76,12 +80,12 @@ def _relation(field: PrimeField, iteration: Iteration, count: int) -> Array | No
 
 def _iterates(field: PrimeField, iteration: Iteration, nodes: _Nodes, count: int) -> Array:
     """Return the chosen rows of `v_0..v_r` at the first ``count`` points, indexed by column, row and point."""
-    (matrix, scale), (vector, first) = (
-        _fractions(field, batch, nodes) for batch in (iteration.matrix, iteration.vector)
-    )
+    matrix, scale = _fractions(field, iteration.matrix, nodes)
+    vector, first = _fractions(field, iteration.vector, nodes)
     matrix, rows = matrix.reshape(len(vector), len(vector), -1), list(iteration.rows)
     vector = field.multiply(vector, first)
     columns = [vector[rows, :count]]
+    # The next vector at one point needs this one at the next point, so each round uses up one point.
     for _ in rows:
         end = vector.shape[1] - 1
         vector = field.apply(matrix[:, :, :end], field.multiply(vector[:, 1:], scale[:end]))
@@ -99,7 +103,10 @@ def _fractions(field: PrimeField, batch: Batch, nodes: _Nodes) -> tuple[Array, A
 
 def _reconstruct(interpolant: nmod_poly, modulus: nmod_poly) -> tuple[nmod_poly, nmod_poly] | None:
     """Return the fraction that is congruent to ``interpolant``, if it has points to spare."""
-    r0, r1, t0, t1 = modulus, interpolant, modulus * 0, modulus**0
+    prime = modulus.modulus()
+    r0, r1, t0, t1 = modulus, interpolant, nmod_poly([], prime), nmod_poly([1], prime)
+    # Each r1/t1 is congruent to the interpolant. The degree of the next quotient tells by how much the points outnumber
+    # the degrees of r1 and t1. By chance it is 1, so a larger one marks the true fraction.
     while len(r0) - len(r1) <= SPARE_POINTS:
         if not r1:
             return None
@@ -125,6 +132,7 @@ class _Nodes:
         low = coefficients[:, :size]
         values = field.matmul(low, self._powers[: low.shape[1]])
         if coefficients.shape[1] > size:
+            # Horner's rule, a block of powers at a time.
             values = field.reduce(values + self.evaluate(coefficients[:, size:]) * self._stride)
         return values
 
@@ -137,6 +145,8 @@ class _Nodes:
         field, count = self.field, values.shape[1]
         modulus = self._vanishing(count)
         vanishing = field.coefficients(modulus)
+        # P/M is the sum of the w_i/(x - x_i) with the weights w_i = P(x_i)/M'(x_i). Its coefficient of x^(-j-1) is the
+        # sum of the w_i * x_i^j, and P is the polynomial part of M times this series.
         slopes = self.evaluate(field.multiply(vanishing, np.arange(count + 1))[None, 1:])[0, :count]
         values, sums = field.multiply(values, field.inverse(slopes)), []
         for _ in range(0, count, len(self._powers)):
@@ -153,6 +163,7 @@ class _Nodes:
         half = count // 2
         if points[half + 1] == points[half]:
             raise ZeroDivisionError
+        # An affine map takes point half + i back to point i, for all i. Two points determine it.
         slope = (points[1] - points[0]) * pow(points[half + 1] - points[half], -1, p) % p
         first = self._vanishing(half)
         result = first * first.compose(nmod_poly([(points[0] - slope * points[half]) % p, slope], p))

@@ -32,6 +32,8 @@ class Point:
         self.ring = ring
         self._root: nmod | None = None
         self.prime = random_prime()
+        # The generator of a number field must go to a root of its minimal polynomial. Of the primes, at least one in as
+        # many as the degree has such a root.
         while not ring.is_rational and self._root is None:
             self.prime = random_prime()
             minimal = nmod_poly([self._rational(c) for c in ring.number_field.polynomial().list()], self.prime)
@@ -57,6 +59,7 @@ class Point:
         return int(nmod_poly([self._rational(x) for x in c.list()], self.prime)(self._root))
 
     def polynomial(self, p: Polynomial) -> nmod:
+        # FLINT evaluates over the integers, which is the quicker way only while the value stays short.
         if self._root is None and p.total_degree() < self._most_degree:
             return nmod(as_flint(p)(*self.values), self.prime)
         terms = Sparse(Sparse.exponents_of(p), [self.number(c) for c in p.coeffs()])

@@ -42,6 +42,7 @@ class PrimeField:
 
     def reduce(self, a: Array) -> Array:
         """Reduce integers below `2^53` in place."""
+        # Rounding may miss the nearest multiple of p by one. The difference is still exact, and about p/2 at most.
         quotient = a * self._reciprocal
         np.rint(quotient, out=quotient)
         quotient *= self.prime
@@ -81,6 +82,7 @@ class PrimeField:
 
     def powers(self, base: int, count: int) -> Array:
         """Return the first ``count`` powers of ``base``."""
+        # Python makes two lists of about the square root of that many, and NumPy multiplies each with each.
         step, p = math.isqrt(count) + 1, self.prime
         small = list(itertools.accumulate(range(step), lambda x, _: x * base % p, initial=1))
         large = list(itertools.accumulate(range(step - 1), lambda x, _: x * small[-1] % p, initial=1))
@@ -103,6 +105,7 @@ class PrimeField:
             if not a.all():
                 raise ZeroDivisionError
             return self.array([pow(x, -1, p) for x in a.astype(np.int64).tolist()])
+        # From 1/(x*y) follow 1/x and 1/y, by one product each.
         low, high = a[:half], a[half : 2 * half]
         inverses = self.inverse(np.concatenate([self.multiply(low, high), a[2 * half :]]))
         return self.reduce(np.concatenate([inverses[:half] * high, inverses[:half] * low, inverses[half:]]))
@@ -130,11 +133,14 @@ class PrimeField:
         """
         shape, a = (*a.shape[1:], length), a.reshape(len(a), -1)
         if len(a) > length:
+            # At these roots x^length = 1, so higher coefficients fold onto the lower ones.
             a = self.reduce(_in_rows(a, length).sum(axis=0))
         size, count = a.shape
         inner = _balanced_divisor(length)
         if inner == 1 or size <= 16 or (size <= _LONGEST_SUM and count >= 32):
             return self._direct_transform(a, length, sign).reshape(shape)
+        # One step of Cooley and Tukey: write f as the sum of the x^j * f_j(x^inner). Transform each f_j, of the length
+        # outer; multiply by the powers x^j; and combine them by transforms of the length inner.
         outer = length // inner
         a = self.transform(_in_rows(a, inner), outer, sign)
         a *= self._matrix(length, sign, inner, outer)[:, None, :]
@@ -181,6 +187,7 @@ def _highest_prime() -> int:
 
 def grids(sizes: Sequence[int]) -> Iterator[tuple[int, tuple[int, ...]]]:
     """Yield distinct primes, each with lengths of at least ``sizes`` that divide `p - 1`. Small grids come first."""
+    # Roots of unity of some order exist just if it divides p - 1. So search the primes that are 1 modulo a period.
     used, top = set[int](), _highest_prime()
     for period, lengths in _periods(tuple(sizes)):
         step = math.lcm(period, 2)
@@ -197,6 +204,7 @@ def _periods(sizes: tuple[int, ...]) -> Iterator[tuple[int, tuple[int, ...]]]:
         periods = np.array([n for n in _smooth_numbers(high.bit_length()) if low <= n < high])
         lengths = []
         for size in sizes:
+            # Each axis takes the least divisor of the period that is long enough, or else the period itself.
             options = np.arange(size, 2 * size + 2)
             divides = periods[:, None] % options == 0 if len(sizes) > 1 else np.zeros((len(periods), 1), dtype=bool)
             lengths.append(np.where(divides.any(axis=1), options[divides.argmax(axis=1)], periods))

@@ -34,6 +34,7 @@ def results(
     done = 0
     try:
         while True:
+            # The standard executors have no public way to tell the number of their workers.
             room = getattr(executor, "_max_workers", max(4, done)) - len(pending)
             for key, arguments in itertools.islice(keyed_tasks, room):
                 pending.add(executor.submit(_run, function, key, *arguments))

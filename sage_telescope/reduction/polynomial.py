@@ -19,12 +19,18 @@ class PolynomialReducer:
 
     The images of the monomials have distinct degrees but for at most one, so they are an echelon basis
     once that one is reduced by the others. The degrees that they miss span the standard complement `W`.
+    This is the case distinction of Section 3.3: ``phi(y^i)`` has the degree ``i + growth``, unless `i` is the
+    ``exception`` (Cases 1.2, 1.4, 2.2 and 2.3).
     """
 
     def __init__(self, sigma: Automorphism, u: RationalFunction, v: RationalFunction) -> None:
         self.sigma, self.ring, self.u, self.v = sigma, sigma.ring, u, v
         self.growth, self.exception = sigma.degree_growth(u, v)
         self._powers = [{0: self.ring.one}]
+        # The degrees that the images of the other monomials do not have.
+        self._missed = set(range(self.growth))
+        if self.exception is not None and self.exception + self.growth >= 0:
+            self._missed.add(self.exception + self.growth)
 
     def phi(self, p: RationalFunction) -> RationalFunction:
         return self.u * self.sigma(p) - self.v * p
@@ -56,15 +62,15 @@ class PolynomialReducer:
             return None
         limits._check("dispersion", self.exception, "the degree at which the leading terms of the kernel cancel")
         monomial = self.sigma.variable**self.exception
+        # What the other images leave of this one is the polynomial r of Cases 1.4 and 2.3. It is 0 only if the kernel
+        # is 1 or a power of q (Lemma 3.11).
         parts, image = self._eliminate(self.phi(monomial))
         return (monomial - total(self.ring, parts), image) if image else None
 
     @cached_property
     def complement(self) -> list[int]:
         """The degrees of the monomials that span `W`."""
-        degrees = set(range(self.growth))
-        if self.exception is not None and self.exception + self.growth >= 0:
-            degrees.add(self.exception + self.growth)
+        degrees = set(self._missed)
         if row := self._exceptional_row:
             degrees.remove(row[1].degree())
         return sorted(degrees)
@@ -81,9 +87,12 @@ class PolynomialReducer:
         us, vs, scale = self._coefficients
         powers, below = self._shifted_powers(top)
         vs, rest = [c * below for c in vs], ring.coefficients(p.num)
+        # The preimage and its shift are built up side by side. Only one coefficient of the rest is needed for each
+        # step, so the rest is never updated as a whole.
         preimage, shifted, den = [ring.zero] * (top + 1), [ring.zero] * (top + 1), ring.one
 
         def residual(degree: int) -> Polynomial:
+            """Return one coefficient of ``p - phi(preimage)``, over the denominator so far."""
             value = rest[degree] * den
             for j in range(max(0, degree - top), min(degree + 1, len(us))):
                 value += vs[j] * preimage[degree - j] - us[j] * shifted[degree - j]
@@ -94,6 +103,7 @@ class PolynomialReducer:
             degree = i + self.growth
             if i == self.exception or not (c := residual(degree)):
                 continue
+            # The leading coefficient of phi(y^i), as in equations (20) and (21). Off the exception it is not 0.
             from_u = (us[degree - j] * x for j, x in powers[i].items() if 0 <= degree - j < len(us))
             leading = sum(from_u, start=ring.zero)
             leading -= vs[self.growth] if self.growth >= 0 else 0
@@ -104,8 +114,7 @@ class PolynomialReducer:
             preimage[i] = quotient
             for j, x in powers[i].items():
                 shifted[j] += quotient * x
-        left = {*range(self.growth), *([] if self.exception is None else [self.exception + self.growth])}
-        remainder = [residual(degree) if degree in left else ring.zero for degree in range(len(rest))]
+        remainder = [residual(degree) if degree in self._missed else ring.zero for degree in range(len(rest))]
         return (
             [RationalFunction.quotient(ring, ring.from_coefficients(preimage) * (below * scale), den * p.den)],
             RationalFunction.quotient(ring, ring.from_coefficients(remainder), den * p.den),
@@ -114,6 +123,7 @@ class PolynomialReducer:
     def reduce(self, p: RationalFunction) -> tuple[list[RationalFunction], RationalFunction]:
         """Return ``(parts, w)`` with ``p = phi(sum(parts)) + w`` and ``w`` in `W`."""
         parts, p = self._eliminate(p)
+        # The exceptional image has only missed degrees, so subtracting it brings back none that was cancelled.
         if p and (row := self._exceptional_row):
             preimage, image = row
             if c := p.coefficient(image.degree()) / image.coefficient(image.degree()):
@@ -122,10 +132,12 @@ class PolynomialReducer:
         return parts, p
 
     def reduce_special(self, p: RationalFunction, order: int) -> tuple[list[RationalFunction], RationalFunction]:
-        """Return ``(parts, b)`` with ``p/y^order = phi(sum(parts)) + b`` and ``b`` a polynomial."""
+        """Return ``(parts, b)`` with ``p/y^order = phi(sum(parts)) + b`` and ``b`` a polynomial (Theorem 3.8)."""
         parts, y = [], self.sigma.variable
         for m in range(order, 0, -1):
             if c := p.coefficient(0):
+                # Its constant term is u(0)*q^-m - v(0). That this is never 0 is what makes a kernel standard
+                # (Definition 3.7).
                 image = self.phi(y**-m) * y**m
                 c /= image.coefficient(0)
                 parts.append(c / y**m)

@@ -45,7 +45,8 @@ class Remainder:
     """
     What is left of `f = phi(g) + poles + polynomial`. It is zero if and only if `f` is a value of `phi`.
 
-    The ``poles`` lie in distinct orbits, and ``polynomial`` is in the standard complement.
+    The ``poles`` lie in distinct orbits, and ``polynomial`` is in the standard complement. See Definition 3.14
+    and Proposition 3.15.
     """
 
     poles: Poles
@@ -56,8 +57,8 @@ class Remainder:
         return bool(self.poles or self.polynomial)
 
     def denominator(self) -> Factored:
-        """Return the significant denominator."""
-        return Factored(self.polynomial**0, {p: m for p, (_, m) in self.poles.items()})
+        """Return the significant denominator (Definition 3.14)."""
+        return Factored(RationalFunction.one(self.polynomial.ring), {p: m for p, (_, m) in self.poles.items()})
 
 
 def fraction(a: RationalFunction, p: Irreducible, m: int) -> RationalFunction:
@@ -68,7 +69,8 @@ class Reducer:
     """
     Reduces rational functions for one standard kernel ``u/v``; the main variable is that of ``sigma``.
 
-    It keeps one representative for each orbit of poles, so that its remainders form a vector space.
+    It keeps one representative for each orbit of poles, so that its remainders form a vector space. The paper
+    gets there by moving the poles of one remainder to those of another afterwards (Theorem 4.1).
     """
 
     def __init__(self, sigma: Automorphism, u: Factored, v: Factored) -> None:
@@ -82,10 +84,12 @@ class Reducer:
 
     def reduce(self, f: Factored, cofactor: RationalFunction | None = None) -> Remainder:
         """Reduce ``f`` times ``cofactor``, which is a polynomial in the main variable that need not be factored."""
+        # Steps 2 to 5 of HypergeomReduction, in Section 3.4. The first two reductions leave polynomials to the last.
         preimage = Preimage()
         polynomial, poles, special = self.partial_fractions(f, cofactor)
         poles, leftover = self.reduce_normal(poles, preimage)
-        return self.reduce_polynomial(poles, polynomial + leftover + self.reduce_special(special, preimage), preimage)
+        polynomial = polynomial + leftover + self.reduce_special(special, preimage)
+        return self.reduce_polynomial(poles, polynomial, preimage)
 
     def partial_fractions(
         self, f: Factored, cofactor: RationalFunction | None = None
@@ -93,15 +97,18 @@ class Reducer:
         """Return the canonical representation of ``f*cofactor``: its polynomial, normal and special parts."""
         denominator, normal, special = f.denominator(), Poles(), Poles()
         for p, m in denominator.factors.items():
+            # The numerator of the partial fraction at p is f*p^m modulo p^m.
             a = residue(f * Factored.power(p, m), p, m)
             self._denominators.append(a.den)
             if cofactor is not None:
                 a = remainder(a * remainder(cofactor, p.polynomial**m), p.polynomial**m)
             _add_pole(special if self.sigma.is_special(p) else normal, a, p, m)
         if not f or f.degree() + (0 if cofactor is None else cofactor.degree()) < 0:
-            return f.unit * 0, normal, special
+            return RationalFunction.zero(self.ring), normal, special
         numerator = (f * denominator).expand()
-        return quotient(numerator * (1 if cofactor is None else cofactor), denominator.expand().num), normal, special
+        if cofactor is not None:
+            numerator *= cofactor
+        return quotient(numerator, denominator.expand().num), normal, special
 
     def likely_factors(self) -> Iterator[Irreducible]:
         """Yield the factors of the small denominators that the reductions so far have multiplied together."""
@@ -113,11 +120,12 @@ class Reducer:
 
     def reduce_special(self, special: Poles, preimage: Preimage) -> RationalFunction:
         """Trade a pole at 0 for a polynomial."""
+        # There is at most one: y is the only special irreducible, and only for the q-shift (Lemma 2.7).
         for a, m in special.values():
             parts, polynomial = self.polynomials.reduce_special(a, m)
             preimage.parts += parts
             return polynomial
-        return RationalFunction(self.ring, self.ring.zero)
+        return RationalFunction.zero(self.ring)
 
     def reduce_polynomial(self, poles: Poles, polynomial: RationalFunction, preimage: Preimage) -> Remainder:
         parts, polynomial = self.polynomials.reduce(polynomial)
@@ -133,8 +141,11 @@ class Reducer:
         poles, polynomials = dict(poles), []
         for origin, offsets in orbits.items():
             target = self._representative(origin, sorted(offsets))
+            # Theorem 3.5. Where Lemma 3.4 moves each pole on its own, here the farthest goes first and takes along
+            # those that it meets, so no stretch of the orbit is walked twice.
             for step in (1, -1):
-                stops = sorted((i for i in offsets if (target - i) * step > 0), reverse=step < 0) + [target]
+                on_this_side = [i for i in offsets if (target - i) * step > 0]
+                stops = [*sorted(on_this_side, reverse=step < 0), target]
                 for start, stop in zip(stops, stops[1:], strict=False):
                     polynomials += self._move(poles, self.sigma.member(origin, start), stop - start, preimage)
         return poles, total(self.ring, polynomials)
@@ -146,12 +157,15 @@ class Reducer:
         This may be the outermost factor of `u` or `v`. The remainders are still unique, but not the papers'.
         """
         for origin, offsets in self.sigma.orbits(f.denominator()).items():
-            offset = max([max(offsets, key=lambda i: (offsets[i], i)), *self._u_orbits.get(origin, ())])
+            highest = max(offsets, key=lambda i: (offsets[i], i))
+            offset = max([highest, *self._u_orbits.get(origin, ())])
             self._representatives.setdefault(origin, min([offset, *self._v_orbits.get(origin, ())]))
 
     def _representative(self, origin: Irreducible, offsets: list[int]) -> int:
         """Choose the member of an orbit that is strongly coprime with the kernel and nearest to the poles."""
         if origin not in self._representatives:
+            # Start from the median pole. Strongly coprime means past all factors of u in the orbit and short of all
+            # those of v (Definition 3.1). The kernel is reduced, so only one of the two can bind.
             offset = offsets[(len(offsets) - 1) // 2]
             offset = max([offset, *(i + 1 for i in self._u_orbits.get(origin, ()))])
             self._representatives[origin] = min([offset, *(i - 1 for i in self._v_orbits.get(origin, ()))])
@@ -166,6 +180,7 @@ class Reducer:
         for done in range(abs(steps)):
             if p not in poles:
                 break
+            # The kernel may swallow a pole in its first steps. Only a walk that goes on is held to the limit.
             if done > self.u.degree() + self.v.degree():
                 limits._check("dispersion", steps, f"the distance between the poles in the orbit of {p}")
             report("poles", done, abs(steps))
@@ -175,13 +190,14 @@ class Reducer:
 
     def _step(self, poles: Poles, p: Irreducible, step: int, preimage: Preimage) -> RationalFunction:
         """
-        Move a pole `a/p^m` by one place.
+        Move a pole `a/p^m` by one place. Repeating this proves Lemma 3.3.
 
         Upwards, choose `h` with a pole at `p` alone such that `v*h` has the polar part `a/p^m`, and add `phi(h)`:
         that leaves `u*sigma(h)` and a polynomial. Downwards, `u` and `v` swap roles, and `sigma` is inverted.
         """
         (a, m), sigma = poles.pop(p), self.sigma
         here, there = (self.v, self.u) if step > 0 else (self.u, self.v)
+        # h is b/p^(m + excess): the power of p in the kernel cancels, and the rest of it is a unit modulo p.
         excess, modulus = here.factors.get(p, 0), p.polynomial**m
         here /= Factored.power(p, excess)
         if (p, m, step) not in self._inverses:
@@ -189,14 +205,18 @@ class Reducer:
         b = remainder(a * self._inverses[p, m, step], modulus)
         moved_b = sigma(b, step) if b.degree() > 0 else b
         moved_pole = sigma.factored(Factored.power(p, -m - excess), step)
+        arrival = there * moved_pole
         preimage.deferred.append(lambda: [-fraction(b, p, m + excess) if step > 0 else moved_b * moved_pole.expand()])
         if b.degree() > 0:
-            polynomial, rest = self._arrival(here, there * moved_pole, b, moved_b, modulus)
+            polynomial, rest = self._arrival(here, arrival, b, moved_b, modulus)
         else:
+            # A b that is free of y passes through sigma. So the step is linear in it, and is worked out once, for 1.
             if (p, m, step) not in self._unit_steps:
-                self._unit_steps[p, m, step] = self._arrival(here, there * moved_pole, b**0, b**0, modulus)
+                one = RationalFunction.one(self.ring)
+                self._unit_steps[p, m, step] = self._arrival(here, arrival, one, one, modulus)
             polynomial, rest = (b * f for f in self._unit_steps[p, m, step])
-        for factor, order in (there * moved_pole).denominator().factors.items():
+        # The kernel can lower the order of the new pole, or cancel it: the loop runs at most once.
+        for factor, order in arrival.denominator().factors.items():
             _add_pole(poles, rest, factor, order)
         return polynomial
 
@@ -212,12 +232,14 @@ class Reducer:
     def _jump(self, poles: Poles, p: Irreducible, steps: int, preimage: Preimage) -> None:
         """Move a pole in one go, as a constant kernel `K` allows: `f` is equivalent to `K^i * sigma^i(f)`."""
         (a, m), sigma, kernel = poles.pop(p), self.sigma, (self.u / self.v).expand()
+        # For the kernels 1 and -1 the power stays small, however far the jump.
         limits._check("dispersion", 0 if kernel * kernel == 1 else steps, f"the distance between the poles at {p}")
         arrival = sigma.factored(Factored.power(p, -m), steps)
         _add_pole(poles, kernel**steps * sigma(a, steps) * arrival.numerator().expand(), sigma.member(p, steps), m)
 
         def parts() -> list[RationalFunction]:
             limits._check("dispersion", steps, f"the antidifference between the poles in the orbit of {p}")
+            # phi of this sum telescopes to the old pole less the new one.
             f = fraction(a, p, m) / self.polynomials.v * (-1 if steps > 0 else 1)
             return [kernel**i * sigma(f, i) for i in range(min(steps, 0), max(steps, 0))]
 
@@ -231,6 +253,7 @@ def _add_pole(poles: Poles, a: RationalFunction, p: Irreducible, m: int) -> None
         top = max(m, other)
         a, m = a * _power(p, top - m) + b * _power(p, top - other), top
     while a and a.degree() >= p.degrees[0]:
+        # p is primitive, so by Gauss's lemma it divides over the field just if it divides over the ring.
         lower, rest = divmod(a.num, p.polynomial)
         if rest:
             break

@@ -26,6 +26,8 @@ class ResidualForms:
         polynomial, poles, special = reducer.partial_fractions(Factored.of(f) * reducer.v)
         poles, leftover = reducer.reduce_normal(poles, preimage)
         rest, proper = [polynomial, leftover, *(fraction(a, p, m) for p, (a, m) in special.items())], []
+        # The pole a/p^m belongs to v*f. With b*v = a modulo p^m it is v*b/p^m plus a polynomial, which gives the h of
+        # Theorem 3.5. Such a b exists because p is strongly coprime with the kernel.
         for p, (a, m) in poles.items():
             b = remainder(a * residue(reducer.v**-1, p, m), p.polynomial**m)
             proper.append(fraction(b, p, m))

@@ -18,7 +18,9 @@ def derivative(f: RationalFunction, index: int = 0) -> RationalFunction:
 
 def laurent_coefficients(a: RationalFunction, p: Irreducible, m: int) -> dict[int, RationalFunction]:
     """Return the nonzero coefficients of `(y - root)^-j` in `a/p^m`, by `j`, as polynomials in a root of ``p``."""
-    above, below = _taylor(a, p, m), _taylor(RationalFunction(p.ring, p.polynomial**m), p, 2 * m)[m:]
+    # The root of p is simple, so the series of p^m starts at the power m. Divide that of a by the rest of it.
+    above = _taylor(a, p, m)
+    below = _taylor(RationalFunction.of(p) ** m, p, 2 * m)[m:]
     inverse, series = inverse_modulo(below[0], p, 1), list[RationalFunction]()
     for i in range(m):
         known = total(p.ring, (series[j] * below[i - j] for j in range(i)))
@@ -27,6 +29,7 @@ def laurent_coefficients(a: RationalFunction, p: Irreducible, m: int) -> dict[in
 
 
 def _taylor(f: RationalFunction, p: Irreducible, count: int) -> list[RationalFunction]:
+    """Return the first Taylor coefficients of a polynomial at a root of ``p``, as polynomials in that root."""
     coefficients = []
     for i in range(count):
         coefficients.append(remainder(f, p.polynomial))
@@ -41,7 +44,11 @@ def discrete_residues(sigma: Automorphism, f: Factored) -> dict[tuple[Irreducibl
     They are the Laurent coefficients of the remainder for the kernel 1. In the `q`-case its constant term is one
     more obstruction, listed at `y` with multiplicity 0.
     """
+    # A discrete residue is the sum of the Laurent coefficients of one order over an orbit (Section 2.2 of Chen, Kauers,
+    # Koutschan, Li, Wang and Wang). The reduction forms it, by moving all those poles to one place.
     one = Factored.one(f.ring)
     reduced = Reducer(sigma, one, one).reduce(f)
     found = {(p, j): c for p, (a, m) in reduced.poles.items() for j, c in laurent_coefficients(a, p, m).items()}
-    return found | ({(f.ring.irreducible(sigma.variable.num), 0): reduced.polynomial} if reduced.polynomial else {})
+    if reduced.polynomial:
+        found[f.ring.irreducible(sigma.variable.num), 0] = reduced.polynomial
+    return found

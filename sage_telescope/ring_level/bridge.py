@@ -72,8 +72,10 @@ def with_square_root(
         return QQbar, QQbar(square).sqrt()
     field, scale, name = constants.fraction_field(), 1, "alpha"
     if square in QQ:
+        # a/b and the squarefree part of a*b differ by a square, so their roots generate the same field.
         core = ZZ(QQ(square).numerator() * QQ(square).denominator()).squarefree_part()
-        square, scale, name = core, (QQ(square) / core).sqrt(), "I" if core == -1 else f"sqrt{core}".replace("-", "m")
+        square, scale = core, (QQ(square) / core).sqrt()
+        name = "I" if core == -1 else f"sqrt{core}".replace("-", "m")
     name = fresh_name(name, (*taken, *field.variable_names()))
     larger = field.extension(PolynomialRing(field, "x")([-square, 0, 1]), name)
     return larger, scale * larger.gen()
@@ -83,7 +85,9 @@ def with_square_root(
 def _absolute(field: SageParent) -> tuple[SageMap, SageMap, SageMap]:
     """Return an embedding of a number field's absolute form, the map from that form, and the map to it."""
     absolute = field if field.is_absolute() else field.absolute_field("alpha")
-    return absolute.embeddings(QQbar)[0], *((field, field) if absolute is field else absolute.structure())
+    from_absolute, to_absolute = (field, field) if absolute is field else absolute.structure()
+    # Any embedding will do: results return by the same maps, so they do not depend on it.
+    return absolute.embeddings(QQbar)[0], from_absolute, to_absolute
 
 
 def _numbers(x: SageElement) -> Iterator[SageElement]:
@@ -127,9 +131,8 @@ class Bridge:
         terms = []
         for exponents, c in x.dict().items():
             exponents = [exponents] if isinstance(parent, PolynomialRing_generic) else exponents
-            terms.append(
-                self.inward(c) * product(ring, (v ** int(e) for v, e in zip(variables, exponents, strict=True)))
-            )
+            monomial = product(ring, (v ** int(e) for v, e in zip(variables, exponents, strict=True)))
+            terms.append(self.inward(c) * monomial)
         return total(ring, terms)
 
     def outward(self, f: RationalFunction, field: SageParent = None) -> SageElement:

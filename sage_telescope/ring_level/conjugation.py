@@ -1,4 +1,8 @@
-"""The coordinate in which a Möbius map of infinite order is the shift or a `q`-shift."""
+"""
+The coordinate in which a Möbius map of infinite order is the shift or a `q`-shift.
+
+That there is one is equation (3) in Section 2 of Chen, Du, Gao, Huang and Li.
+"""
 
 from __future__ import annotations
 
@@ -42,21 +46,26 @@ def conjugation(field: SageParent, name: str, image: SageElement, known: tuple[S
     ring, f, y = bridge.ring, bridge.inward(image), RationalFunction.variable(bridge.ring)
     if max(ring.degree(f.num), ring.degree(f.den)) != 1:
         raise TelescopeError(f"{name} -> {image} is no automorphism: it must be (a*{name} + b)/(c*{name} + d)")
+    # Its roots are the finite fixed points. If it is an irreducible quadratic, adjoin them and start again.
     equation = RationalFunction(ring, f.num - y.num * f.den)
-    fixed = [RationalFunction(ring, p.polynomial) for p in Factored.of(equation).numerator().factors if p.degrees[0]]
+    fixed = [RationalFunction.of(p) for p in Factored.of(equation).numerator().factors if p.degrees[0]]
     if fixed and fixed[0].degree() == 2:
         constants, root = with_square_root(tower(field)[1], _discriminant(bridge, fixed[0]), ring.names)
         larger = with_constants(field, constants)
         return conjugation(larger, name, larger(image), (larger(root),))
     fixed = [p / p.coefficient(1) for p in sorted(fixed, key=lambda p: ring.sort_key(p.num))]
-    if len(fixed) == 2 or (fixed and equation.degree() == 1 and not ring.degree(f.den)):
+    # The coordinate w sends the fixed points to 0 and infinity. A Möbius map that fixes both is w -> q*w.
+    fixes_infinity = not ring.degree(f.den)
+    if len(fixed) == 2 or (fixed and equation.degree() == 1 and fixes_infinity):
         w = fixed[0] / fixed[1] if len(fixed) == 2 else fixed[0]
         q = w.substitute(0, f) / w
         if not is_root_of_unity(q):
             return Conjugation(field, name, bridge.outward(w), bridge.outward(q))
     elif equation:
+        # The only fixed point goes to infinity. Then the map adds a constant to w, which is scaled to 1.
         w = ~fixed[0] if fixed else y
-        return Conjugation(field, name, bridge.outward(w / (w.substitute(0, f) - w)), None)
+        step = w.substitute(0, f) - w
+        return Conjugation(field, name, bridge.outward(w / step), None)
     raise TelescopeError(f"{name} -> {image} has finite order: its multiplier is a root of unity")
 
 
@@ -64,6 +73,7 @@ def _discriminant(bridge: Bridge, quadratic: RationalFunction) -> SageElement:
     """Return the number whose square root splits a quadratic polynomial."""
     c, b, a = quadratic.coefficients()
     discriminant = Factored.of(b * b - 4 * a * c)
+    # A square root of a number can join the constants. One of a parameter would leave the field F(y).
     if any(e % 2 for e in discriminant.factors.values()):
         raise TelescopeError(
             f"the fixed points of the map are the roots of {quadratic}, and need the square root of "
@@ -82,7 +92,9 @@ class Chart:
         self.ring, (w, *q) = self.bridge.ring, map(self.bridge.inward, own)
         self.sigma: Automorphism = QShift(self.ring, 0, q[0]) if q else Shift(self.ring, 0)
         y = self.sigma.variable
-        (b, a), (d, c) = ([RationalFunction(self.ring, p).coefficient(i) for i in (0, 1)] for p in (w.num, w.den))
+        # The coordinate is (a*y + b)/(c*y + d). Putting its inverse for y writes an element in the coordinate.
+        above, below = RationalFunction(self.ring, w.num), RationalFunction(self.ring, w.den)
+        a, b, c, d = above.coefficient(1), above.coefficient(0), below.coefficient(1), below.coefficient(0)
         self._coordinate, self._inverse = w, (d * y - b) / (a - c * y)
         self.elements = [self._moved(self.bridge.inward(x), self._inverse) for x in given]
 

@@ -11,7 +11,7 @@ from ..arithmetic.protocols import SageElement
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
 from ..difference import normal_forms
-from ..difference.automorphism import Automorphism, QShift
+from ..difference.automorphism import Automorphism
 from ..difference.integer_linear import first_nonlinear, univariate_forms
 from ..errors import TelescopeError
 from .conjugation import Chart, Conjugation
@@ -19,7 +19,7 @@ from .conjugation import Chart, Conjugation
 
 def monic(f: Factored | Irreducible) -> RationalFunction:
     """Return a polynomial in the main variable, divided by its leading coefficient."""
-    p = f.expand() if isinstance(f, Factored) else RationalFunction(f.ring, f.polynomial)
+    p = f.expand() if isinstance(f, Factored) else RationalFunction.of(f)
     return p / p.coefficient(p.degree())
 
 
@@ -29,7 +29,9 @@ def _orbit_factors(sigma: Automorphism, f: Factored) -> tuple[RationalFunction, 
     for origin, exponents in sigma.orbits(f).items():
         first = min(exponents)
         p = monic(sigma.member(origin, first))
-        p /= p.coefficient(0) if isinstance(sigma, QShift) else 1
+        # The shift keeps the leading coefficient and a q-shift the constant one, so the whole orbit is normalised with
+        # its first member (Section 2.2 of Chen, Du, Gao, Huang and Li).
+        p /= p.coefficient(0) if sigma.is_q_shift else 1
         orbits.append((p, {ZZ(i - first): ZZ(e) for i, e in sorted(exponents.items())}))
         for i, e in exponents.items():
             special /= sigma.factored(Factored.of(p), i - first) ** e
@@ -61,6 +63,7 @@ class Factorizations:
             (True, False)
         """
         chart = self._polynomials(p)
+        # In the coordinate, a negative degree is a zero at infinity. That is a fixed point, and so special.
         if not chart.elements[0] or (f := chart.factored()).degree() < 0:
             return False
         zeros = f.numerator()
@@ -98,6 +101,8 @@ class Factorizations:
         whole = chart.in_variable(chart.elements[0])
         normal = chart.in_variable(monic(chart.factored().part(lambda p, e: e > 0 and chart.sigma.is_normal(p))))
         if chart.ring.degree(whole.den) <= 0:
+            # The input is a polynomial in the variable. Make the normal part one too: the denominator that the
+            # coordinate has brought in is special.
             normal = monic(Factored.of(normal).numerator())
         return chart.in_ring(chart.bridge.outward(whole / normal)), chart.in_ring(chart.bridge.outward(normal))
 
@@ -244,7 +249,6 @@ class Factorizations:
             constant, orbits = _orbit_factors(chart.sigma, form)
             rest *= constant
             for p, exponents in orbits:
-                classes.append(
-                    (ring([chart.function(c) for c in p.coefficients()]), (ZZ(pair[0]), ZZ(pair[1])), exponents)
-                )
+                univariate = ring([chart.function(c) for c in p.coefficients()])
+                classes.append((univariate, (ZZ(pair[0]), ZZ(pair[1])), exponents))
         return chart.function(rest), classes

@@ -82,6 +82,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
             if not sigma or Chart(conjugation(field, name, variable + 1), q).elements[0].variables() & {0}:
                 raise TelescopeError(f"q = {q} must be nonzero and free of {name}")
         image = variable + 1 if sigma is None else element(field, sigma)
+        # Every way to give one automorphism leads to the same arguments here, and so to the same parent.
         return UniqueRepresentation.__classcall__(cls, field, name, sigma=image)
 
     def __init__(self, field: SageParent, name: str, *, sigma: SageElement) -> None:
@@ -215,6 +216,7 @@ class DifferenceField(Factorizations, Reductions, UniqueRepresentation, Parent):
         if not isinstance(polynomials, PolynomialRing_generic) or names[0] != variable:
             others = [x for x in names if x != variable]
             polynomials = PolynomialRing(PolynomialRing(constants, others) if others else constants, variable)
+        # Operators want the tower F[y], with F a field. The bridge moves the image of y there by its names.
         polynomials = polynomials.change_ring(polynomials.base_ring().fraction_field())
         field, bridge = polynomials.fraction_field(), Chart(self._conjugation, self._image).bridge
         image = bridge.outward(bridge.inward(self._image), field)

@@ -6,7 +6,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.protocols import SageElement
-from ..arithmetic.rational import total
+from ..arithmetic.rational import RationalFunction, total
 from ..difference import normal_forms
 from ..errors import TelescopeError
 from ..reduction.reducer import Poles, fraction
@@ -25,9 +25,9 @@ class Reductions:
         """Return the chart of the ``elements``, followed by the kernel, and the reduction for that."""
         chart = Chart(self._conjugation, *elements, kernel)
         factored = chart.factored(-1)
-        if normal_forms.dispersion(chart.sigma, factored.numerator(), factored.denominator()) >= 0 or (
-            normal_forms.dispersion(chart.sigma, factored.denominator(), factored.numerator()) >= 0
-        ):
+        # Reduced means that no shift of u, in either direction, shares a factor with v.
+        u, v = factored.numerator(), factored.denominator()
+        if normal_forms.dispersion(chart.sigma, u, v) >= 0 or normal_forms.dispersion(chart.sigma, v, u) >= 0:
             raise TelescopeError(f"the kernel {kernel} is not reduced; take one from standard_kernel")
         if standard and normal_forms.standard_kernel(chart.sigma, factored)[1].factors:
             raise TelescopeError(f"the kernel {kernel} is not standard; take one from standard_kernel")
@@ -157,6 +157,8 @@ class Reductions:
             True
         """
         chart, forms = self._forms(kernel, r, s)
+        # Reducing r makes its poles the representatives of their orbits, so those of s move to them (Theorem 4.1 of
+        # Chen, Du, Gao, Huang and Li).
         if forms.reduce(chart.elements[0])[1] != chart.elements[0]:
             raise TelescopeError(f"{r} is not a remainder for the kernel {kernel}; reduce it first")
         g, t = map(chart.function, forms.reduce(chart.elements[1]))
@@ -180,7 +182,9 @@ class Reductions:
         chart, forms = self._forms(kernel, f, standard=False)
         g, h, rest = forms.normal(chart.elements[0])
         poles = Factored.of(h + rest).denominator().factors
-        w = Factored(g**0, {p: min(e, poles.get(p, 0)) for p, e in forms.reducer.v.factors.items()})
+        # The factors w of v that remain as poles go into the term: H' = H/w has the quotient K*w/sigma(w).
+        remaining = {p: min(e, poles.get(p, 0)) for p, e in forms.reducer.v.factors.items()}
+        w = Factored(RationalFunction.one(chart.ring), remaining)
         new_kernel = chart.factored(-1) * w / chart.sigma.factored(w)
         return chart.function(g), chart.function(new_kernel), chart.function((h + rest) * w.expand())
 
