@@ -37,6 +37,19 @@ def measure(term: str, limit: float, algorithm: str | None = None) -> Outcome:
     return min(outcomes, key=lambda outcome: outcome.seconds)
 
 
+def time_once(term: str, limit: float) -> Outcome:
+    """Return only the time and the order of one run in a fresh child."""
+
+    def run() -> Outcome:
+        warm_up()
+        start = time.thread_time()
+        pair = creative_telescoping(term, "k", "n", progress=False)
+        operator = pair.telescoper
+        return Outcome(time.thread_time() - start, int(operator.order()))
+
+    return in_child(run, limit)
+
+
 def _run(term: str, algorithm: str | None) -> Outcome:
     warm_up()
     start = time.thread_time()

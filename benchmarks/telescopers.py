@@ -1,7 +1,7 @@
 """
 Time the telescopers of ``benchmark.jsonl`` beside Maxima and ``ore_algebra``, and print the tables as Markdown.
 
-    python -m benchmarks.telescopers [--match REGEX] [--limit SECONDS] [--only PART,...] [--plot FILE]
+    python -m benchmarks.telescopers [--match REGEX] [--limit SECONDS] [--only PART,...] [--plot FILE] [--targets]
 
 Times are CPU seconds on one core, each term in a fresh child process.
 """
@@ -13,7 +13,6 @@ import os
 os.environ.update(dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "GC_MARKERS"], "1"))
 
 import argparse
-import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -24,9 +23,9 @@ import numpy as np
 from .children import Outcome
 from .measurements import measure, wall_seconds, warm_up
 from .peers import PEERS
+from .tables import CASES, heading, line, number, timing
 from .targets import HEAVY_ROWS, Row, mean_ratio, verdict
 
-CASES = [json.loads(line) for line in Path(__file__).with_name("benchmark.jsonl").read_text().splitlines()]
 PARTS = ("terms", "peers", "workers", "routes", "scaling")
 GROWING_FAMILIES = ("power", "pole")
 CROSSOVER_TERMS = (
@@ -45,24 +44,6 @@ CROSSOVER_TERMS = (
 )
 
 
-def _line(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def _heading(*cells: str) -> None:
-    print()
-    _line(*cells)
-    _line(*["---"] * len(cells))
-
-
-def _number(x: float) -> str:
-    return f"{x:,.0f}" if x >= 100 else f"{x:#.3g}"
-
-
-def _seconds(outcome: Outcome) -> str:
-    return outcome.skipped or (_number(outcome.seconds) if outcome.finished else f"> {outcome.seconds:g}")
-
-
 def _run_peer(peer: Any, case: dict[str, Any], limit: float, given_up: set[tuple[str, str]]) -> Outcome:
     """Run a peer, unless it has no `q`-case, or has reached the limit on a smaller term of the same family."""
     family = case["id"].rsplit("-", 1)[0]
@@ -76,33 +57,34 @@ def _run_peer(peer: Any, case: dict[str, Any], limit: float, given_up: set[tuple
     return outcome
 
 
-def terms_table(cases: Sequence[dict[str, Any]], peers: Sequence[Any], limit: float) -> None:
+def terms_table(cases: Sequence[dict[str, Any]], peers: Sequence[Any], limit: float) -> list[Row]:
     names = [peer.name for peer in peers]
-    _heading("term", "order", "terms", "seconds", "MB", *names, "x peer", "x paper", "/ building", "targets")
+    heading("term", "order", "terms", "seconds", "MB", *names, "x peer", "x paper", "/ building")
     rows, given_up = [], set[tuple[str, str]]()
     for case in cases:
         row = Row(case, measure(case["term"], limit), [_run_peer(peer, case, limit, given_up) for peer in peers])
         rows.append(row)
-        _line(case["id"], case["order"], *_cells(row), verdict(row))
+        line(case["id"], case["order"], *_cells(row))
     table = [row for row in rows if "paper_seconds" in row.case and row.ours.finished]
     heavy = [row for row in table if row.case["id"] in HEAVY_ROWS]
-    for name, group, count, target in (("Table 1", table, 8, 50), ("Its three heavy rows", heavy, 3, 1000)):
+    for name, group, count in (("Table 1", table, 8), ("Its three heavy rows", heavy, 3)):
         if len(group) == count:
-            print(f"\n{name}: {mean_ratio(group):,.0f} times the paper's speed (geometric mean; target {target}).")
+            print(f"\n{name}: {mean_ratio(group):,.0f} times the paper's speed (geometric mean).")
+    return rows
 
 
 def _cells(row: Row) -> list[str]:
-    ours, peer, peers = row.ours, row.best_peer, list(map(_seconds, row.peers))
+    ours, peer, peers = row.ours, row.best_peer, list(map(timing, row.peers))
     if ours.details is None:
-        return ["", _seconds(ours), "", *peers, "", "", ""]
+        return ["", timing(ours), "", *peers, "", "", ""]
     return [
         f"{ours.details['terms']:,}",
-        _seconds(ours),
+        timing(ours),
         f"{ours.details['megabytes']:.0f}",
         *peers,
-        "" if peer is None else "> " * (not peer.finished) + _number(peer.seconds / ours.seconds),
-        _number(row.published / ours.seconds) if row.published else "",
-        _number(ours.seconds / ours.details["building"]) if row.case["id"] in HEAVY_ROWS else "",
+        "" if peer is None else "> " * (not peer.finished) + number(peer.seconds / ours.seconds),
+        number(row.published / ours.seconds) if row.published else "",
+        number(ours.seconds / ours.details["building"]) if row.case["id"] in HEAVY_ROWS else "",
     ]
 
 
@@ -110,25 +92,25 @@ def workers_figure(limit: float) -> None:
     case = next(case for case in CASES if case["id"] == HEAVY_ROWS[-1])
     alone, two = (wall_seconds(case["term"], workers, limit) for workers in (1, 2))
     print(f"\n{case['id']}, wall time: {alone:.2f} s alone, {two:.2f} s with two workers.")
-    print(f"That is {alone / two:.2f} times as fast (target 1.5).")
+    print(f"That is {alone / two:.2f} times as fast.")
 
 
 def routes_table(limit: float) -> None:
-    _heading("term", "order", "exact", "modular", "automatic")
+    heading("term", "order", "exact", "modular", "automatic")
     for term in CROSSOVER_TERMS:
         outcomes = [measure(term, limit, algorithm) for algorithm in ("exact", "modular", None)]
-        _line(f"`{term}`", outcomes[-1].order, *map(_seconds, outcomes))
+        line(f"`{term}`", outcomes[-1].order, *map(timing, outcomes))
 
 
 def scaling_table(limit: float, plot: Path | None) -> None:
-    _heading("s", "order", "degree", "kilobytes", "seconds")
+    heading("s", "order", "degree", "kilobytes", "seconds")
     points = []
     for s in range(4, 25):
         outcome = measure(f"binomial(n,k)^{s}", limit)
         if outcome.details is None:
             break
         points.append((s, outcome.details["bits"] / 8000, outcome.seconds))
-        _line(s, outcome.order, outcome.details["degree"], _number(points[-1][1]), _seconds(outcome))
+        line(s, outcome.order, outcome.details["degree"], number(points[-1][1]), timing(outcome))
     _, sizes, seconds = np.array(points[len(points) // 2 :]).T
     slope = np.polyfit(np.log(sizes), np.log(seconds), 1)[0]
     print(f"\nOver the upper half, the time grows as the size of the answer to the power {slope:.2f}.")
@@ -160,6 +142,9 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=30, help="CPU seconds for one system on one term")
     parser.add_argument("--only", default=",".join(PARTS), help=f"some of {','.join(PARTS)}")
     parser.add_argument("--plot", type=Path, help="save the plot of the scaling here")
+    parser.add_argument(
+        "--targets", action="store_true", help="also judge the terms by the targets in benchmarks/README.md"
+    )
     options = parser.parse_args()
     parts = set(options.only.split(","))
     if not parts <= set(PARTS):
@@ -172,7 +157,11 @@ def main() -> None:
             peers.append(peer)
     warm_up()
     if parts & {"terms", "peers"}:
-        terms_table([case for case in CASES if re.search(options.match, case["id"])], peers, options.limit)
+        rows = terms_table([case for case in CASES if re.search(options.match, case["id"])], peers, options.limit)
+        if options.targets:
+            heading("term", "targets")
+            for row in rows:
+                line(row.case["id"], verdict(row))
     if "workers" in parts:
         workers_figure(options.limit)
     if "routes" in parts:
