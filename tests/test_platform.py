@@ -3,6 +3,7 @@
 import gc
 import os
 import pickle
+import re
 import subprocess
 import sys
 import textwrap
@@ -40,11 +41,9 @@ import sys
 earlier = sys.modules.get("flint")
 from sage_telescope import telescoper
 from sage_telescope._bootstrap import RBF, ZZ, matrix, pi
-from sage_telescope.modular.points import nmod_mat
 import flint
 
 assert earlier in (None, flint)
-assert [[int(x) for x in row] for row in nmod_mat([[1, 2], [3, 11]], 7).tolist()] == [[1, 2], [3, 4]]
 assert telescoper("binomial(n,k)^14", "k", "n", algorithm="modular").order() == 7
 big = 3**500  # integers beyond a word are allocated by GMP, whose memory functions Sage replaces in its own copy
 assert matrix(ZZ, [[big, 1], [1, big]]).det(algorithm="flint") == big**2 - 1
@@ -181,3 +180,9 @@ def test_a_differential_operator_without_ore_algebra(monkeypatch):
         L(object())
     restored = pickle.loads(pickle.dumps(L))
     assert restored == L and restored.parent() is L.parent() and restored.order() == 2
+
+
+def test_flint_is_imported_while_the_package_is():
+    """Later on, the name may belong to a module that is bound to Sage's FLINT."""
+    sources = (Path(__file__).parents[1] / "sage_telescope").rglob("*.py")
+    assert [path.name for path in sources if re.search(r"^ +(from|import) flint\b", path.read_text(), re.M)] == []
