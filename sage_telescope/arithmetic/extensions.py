@@ -82,7 +82,7 @@ class Field:
         Return the distinct monic irreducible factors of a nonzero polynomial, by Trager's method of norms.
 
         Sage could serve only where there are no parameters. With the making of its field, it is measured to take
-        1.5 to 4 times as long in fields of degree 2 to 5, the usual ones. It wins for large norms, of degree 64 and up.
+        1.5 to 4 times as long in fields of degree 2 to 5, the usual ones. It wins from degree 6 on, tenfold at 12.
         """
         found = []
         for p in Factored.of(f).factors:

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from sage.misc.latex import latex
-from sage.rings.rational_field import QQ
 from sage.structure.element import Expression
 
 from ..interface.ore_ring import underscored_latex
@@ -50,7 +49,7 @@ def definitions(frame: Frame) -> dict[str, Node]:
     """Return what the names stand for that operators and certificates use, and the term does not."""
     ring = frame.ring
     meanings = {name: generator.power() for name, generator in zip(ring.names, frame.generators, strict=True)}
-    if ring.number_field is not QQ:
+    if not ring.is_rational:
         generator = ring.number_field.gen()
         meanings[str(generator)] = Algebraic(ring.algebraic(generator))
     plain = [("I", IMAGINARY_UNIT), ("pi", Constant("pi"))]
