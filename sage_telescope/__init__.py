@@ -19,6 +19,7 @@ from .interface.definite_sums import DefiniteSum
 from .interface.hypergeometric_terms import HypergeometricTerm
 from .interface.indefinite import additive_decomposition, antidifference, is_summable
 from .interface.integrands import RationalIntegrand
+from .interface.questions import closed_form, prove, recurrence
 from .interface.structure import factored_telescoper, order_bounds, prescoper
 from .interface.submodules import KernelSubmodule
 from .interface.summands import hypergeometric_summand, qhypergeometric_summand
@@ -46,6 +47,7 @@ __all__ = [
     "UndefinedSumError",
     "additive_decomposition",
     "antidifference",
+    "closed_form",
     "creative_telescoping",
     "factored_telescoper",
     "has_telescoper",
@@ -55,10 +57,12 @@ __all__ = [
     "order_bounds",
     "pochhammer",
     "prescoper",
+    "prove",
     "qbinomial",
     "qfactorial",
     "qhypergeometric_summand",
     "qpochhammer",
+    "recurrence",
     "summation",
     "telescoper",
 ]

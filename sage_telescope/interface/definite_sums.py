@@ -8,14 +8,13 @@ from sage.rings.integer_ring import ZZ
 
 from ..errors import TelescopeError
 from ..storage import Stored
-from ..sums.closed_forms import closed_form
 from ..sums.telescoped import TelescopedSum
 from ..sums.workspace import Workspace
-from ..syntax.from_sage import refuse_collapsed
-from ..syntax.nodes import Constant, Sum, Symbol
+from ..syntax.from_sage import read, refuse_collapsed
+from ..syntax.nodes import Constant, Sum, Symbol, fresh_name
 from ..syntax.printing import latex
 from ..syntax.to_sage import expression
-from .domains import integer_symbols, read_domain
+from .domains import Domain, integer_symbols, named_integers, read_domain
 from .hypergeometric_terms import HypergeometricTerm, read_with_base, variable_names
 from .plots import support
 from .proofs import Proof
@@ -39,6 +38,20 @@ def _index(value: Any, what: str) -> int:
     return int(ZZ(value))
 
 
+def _only_variable(term: Any, k: Any, lo: Any, hi: Any, named: list[str]) -> str:
+    """Return the one symbol that can be meant as the variable of a sum."""
+    (index,) = variable_names(k)
+    node, first, last = (read(x, (index, *named)) for x in (term, lo, hi))
+    tree = Sum(node, index, first, last)
+    in_bounds = sorted((first.names() | last.names()) - {index})
+    candidates = in_bounds or integer_symbols([tree], named) or sorted(tree.names() - {"q"})
+    if len(candidates) > 1:
+        raise TelescopeError(
+            f"name the variable of the sum, as the last argument: it could be {' or '.join(candidates)}"
+        )
+    return candidates[0] if candidates else fresh_name("n", {index})
+
+
 class DefiniteSum(Stored, kind="definite sum"):
     r"""
     The sum of a term over ``k`` from ``lo`` to ``hi``, as a sequence in the integer `n \geq 0`.
@@ -49,8 +62,11 @@ class DefiniteSum(Stored, kind="definite sum"):
       residue classes of ``k``, as with ``floor(k/2)``
     - ``k`` -- the summation variable
     - ``lo``, ``hi`` -- the bounds, both included: linear in ``n``, floors allowed, or infinite
-      if only finitely many terms are nonzero. The sum is 0 where ``hi < lo``
-    - ``n`` -- the variable of the sequence. All other symbols are generic parameters
+      if only finitely many terms are nonzero. The sum is 0 where ``hi < lo``.
+      They may be given with the index, as ``(k, lo, hi)``
+    - ``n`` -- the variable of the sequence; it may be left out where only one symbol can be meant. All other symbols
+      are generic parameters
+    - ``integers``, ``where`` -- (optional) as for :func:`prove`
     - ``q`` -- (optional) the base, as for :class:`HypergeometricTerm`
     - ``progress`` -- (optional) as for :func:`telescoper`
 
@@ -67,16 +83,36 @@ class DefiniteSum(Stored, kind="definite sum"):
     """
 
     def __init__(
-        self, term: Any, k: Any, lo: Any, hi: Any, n: Any, *, q: Any = None, progress: bool | None = None
+        self,
+        term: Any,
+        k: Any,
+        lo: Any = None,
+        hi: Any = None,
+        n: Any = None,
+        *,
+        q: Any = None,
+        progress: bool | None = None,
+        integers: Any = None,
+        where: Any = None,
     ) -> None:
+        if isinstance(k, tuple | list) and len(k) == 3 and hi is None and (lo is None or n is None):
+            (k, lo, hi), n = k, n if lo is None else lo
+        if lo is None or hi is None:
+            raise TelescopeError("give both bounds, as in DefiniteSum(F, k, 0, n) or DefiniteSum(F, (k, 0, n))")
         refuse_collapsed(term)
-        self._variables = variable_names(k, n)
         q = term._q if q is None and isinstance(term, HypergeometricTerm) else q
-        (node, first, last), self._q = read_with_base([summand(term), lo, hi], self._variables, q)
-        if self._variables[0] in first.names() | last.names():
-            raise TelescopeError(f"a bound depends on the summation variable {self._variables[0]}")
-        self._statement = Sum(node, self._variables[0], first, last)
-        self._subject = Subject(self._statement, self._variables[1], self._q, progress=progress)
+        named = named_integers(integers)
+        self._variables = variable_names(k, _only_variable(summand(term), k, lo, hi, named) if n is None else n)
+        (k, n), ((node, first, last), self._q) = (
+            self._variables,
+            read_with_base([summand(term), lo, hi], self._variables, q),
+        )
+        if k in first.names() | last.names():
+            raise TelescopeError(f"a bound depends on the summation variable {k}")
+        self._statement = Sum(node, k, first, last)
+        # Sage's assumptions bear on proofs alone. The other results say from where they hold, for generic parameters.
+        others = [name for name in named if name in self._statement.names()]
+        self._subject = Subject(self._statement, n, self._q, read_domain(n, others, where, assumed=False), progress)
 
     @property
     def _total(self) -> TelescopedSum:
@@ -142,9 +178,7 @@ class DefiniteSum(Stored, kind="definite sum"):
             sage: DefiniteSum('binomial(n, k)', 'k', 0, 'n', 'n').closed_form()
             2^n for n >= 0
         """
-        with self._subject.working():
-            solution = closed_form(self._subject.workspace)
-        return None if solution is None else ClosedForm(solution, Symbol(self._variables[1]))
+        return ClosedForm._of(self._subject, everywhere=False)
 
     def prove(self, other: Any, start: Any = 0) -> Proof:
         r"""
@@ -183,7 +217,9 @@ class DefiniteSum(Stored, kind="definite sum"):
         return self._proof(self._subject.workspace.including(claim), first)
 
     def _proof(self, sides: Workspace, first: int) -> Proof:
-        domain = read_domain(sides.n, integer_symbols(sides.nodes), first=first)
+        own = self._subject.domain
+        integers = integer_symbols(sides.nodes, own.others)
+        domain = read_domain(sides.n, integers, own.inequalities(sides.n), first)
         return Proof(sides, domain, self._subject.progress)
 
     def plot(self, last: Any = 10) -> Any:
@@ -204,8 +240,20 @@ class DefiniteSum(Stored, kind="definite sum"):
         return support(self._total, n)
 
     def _state(self) -> dict[str, Any]:
-        statement, (k, n) = self._statement, self._variables
-        return {"term": statement.term, "k": k, "lo": statement.lo, "hi": statement.hi, "n": n, "q": self._q}
+        statement, (k, n), domain = self._statement, self._variables, self._subject.domain
+        narrowing = {"integers": domain.others, "where": domain.inequalities(n)} if domain != Domain() else {}
+        return {
+            "term": statement.term,
+            "k": k,
+            "lo": statement.lo,
+            "hi": statement.hi,
+            "n": n,
+            "q": self._q,
+        } | narrowing
+
+    def _symbolic_(self, ring: Any) -> Any:
+        """Let ``SR(S)`` give the unevaluated sum."""
+        return expression(self._statement)
 
     def _repr_(self) -> str:
         return str(self._statement)

@@ -29,15 +29,18 @@ class Domain(NamedTuple):
     last: int | None = None
     others: tuple[str, ...] = ()
 
+    def inequalities(self, n: str) -> list[str]:
+        return [f"{n} >= {self.first}", *([f"{n} <= {self.last}"] if self.last is not None else ())]
 
-def _items(value: Any) -> list[Any]:
+
+def as_list(value: Any) -> list[Any]:
     """Return what was given for a keyword that takes one thing or several."""
     return [] if value is None else list(value) if isinstance(value, list | tuple | set | frozenset) else [value]
 
 
 def named_integers(integers: Any) -> list[str]:
     """Return the names that were given as ``integers=``: a symbol, a list of them, or a string such as ``'m, n'``."""
-    pieces = (x.replace(",", " ").split() if isinstance(x, str) else [x] for x in _items(integers))
+    pieces = (x.replace(",", " ").split() if isinstance(x, str) else [x] for x in as_list(integers))
     return [variable_name(x) for piece in pieces for x in piece]
 
 
@@ -65,16 +68,16 @@ def _linear(inequality: Inequality, n: str) -> tuple[Any, Any] | None:
     return None if form else (slope, constant)
 
 
-def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int = 0) -> Domain:
+def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int = 0, assumed: bool = True) -> Domain:
     """
-    Return the values of ``n`` from ``first`` on that ``where=`` and Sage's assumptions leave.
+    Return the values of ``n`` from ``first`` on that ``where=`` leaves, and if ``assumed`` Sage's assumptions.
 
     An inequality in generic parameters alone narrows nothing: an identity in them holds on any part of their range,
     and one that fails does so on every open part.
     """
     others, last = tuple(name for name in integers if name != n), None
-    given = [inequality for item in _items(where) for inequality in read_inequality(item)]
-    for inequality in (*given, *_assumed_inequalities(n)):
+    given = [inequality for item in as_list(where) for inequality in read_inequality(item)]
+    for inequality in (*given, *(_assumed_inequalities(n) if assumed else ())):
         left, relation, right = inequality
         if (left.names() | right.names()).isdisjoint([n, *others]):
             continue

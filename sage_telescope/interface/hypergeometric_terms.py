@@ -184,7 +184,7 @@ def variable_names(k: Any, n: Any = None) -> tuple[str, ...]:
 def read_with_base(values: list[Any], variables: tuple[str, ...], q: Any) -> tuple[tuple[Node, ...], Node | None]:
     """Return the trees of ``values`` and of the base. A number for the base takes the place of the symbol `q`."""
     nodes = tuple(read(value, variables) for value in values)
-    nodes = tuple(lowered(node) if has_cases(node, variables[0]) else node for node in nodes)
+    nodes = tuple(lowered(node) if variables and has_cases(node, variables[0]) else node for node in nodes)
     if q is None:
         return nodes, None
     base = read(q, variables)

@@ -9,10 +9,10 @@ from typing import Any
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 
-from ..errors import TelescopeError
+from ..errors import TelescopeError, UndecidedError
 from ..sequences.relations import Relation
 from ..storage import Stored
-from ..sums.closed_forms import Solution, shown_rhs
+from ..sums.closed_forms import Solution, closed_form, mended, shown_rhs
 from ..syntax.nodes import Node, Symbol
 from ..syntax.to_sage import expression
 from .sage_operators import latex_summary, portable, summary
@@ -42,7 +42,9 @@ class Recurrence(Stored, kind="recurrence"):
             relation = self._relation()
             values = sequence.initial_values(relation, lambda f: f)
             self.operator = sage_operator(space, relation.operator, algebra)
-            self.rhs, self.start = expression(shown_rhs(space, sequence, relation)), ZZ(relation.start)
+            rhs = shown_rhs(space, sequence, relation)
+            subject.require_entire(rhs)
+            self.rhs, self.start = expression(rhs), ZZ(relation.start)
             self.initial_values = [sage_value(space.reader.frame, f) for f in values]
 
     def _state(self) -> dict[str, Any]:
@@ -61,7 +63,7 @@ class Recurrence(Stored, kind="recurrence"):
     def _relation(self) -> Relation:
         sequence = self._subject.sequence
         relation = sequence.homogeneous_relation if self._homogeneous else sequence.relation
-        start = max(relation.start, self._subject.first)
+        start = max(relation.start, self._subject.domain.first)
         return Relation(relation.operator, replace(relation.rhs, start=start), start)
 
     def terms(self, count: int) -> list[Any]:
@@ -96,7 +98,8 @@ class ClosedForm(Stored, kind="closed form"):
     r"""
     The result of :meth:`DefiniteSum.closed_form`: ``expression`` equals the sum at every `n \geq` ``start``.
 
-    ``conditions`` lists the expressions in the parameters that must not vanish.
+    ``conditions`` lists the expressions in the parameters that must not vanish. ``convergence`` lists the
+    inequalities under which a series converges, and is empty where nothing is needed.
 
     EXAMPLES::
 
@@ -106,23 +109,44 @@ class ClosedForm(Stored, kind="closed form"):
         (0, 1, [])
     """
 
-    def __init__(self, solution: Solution, n: Node) -> None:
+    def __init__(self, solution: Solution, n: Node | None) -> None:
         self._solution, self._n = solution, n
         self.expression, self.start = expression(solution.node), ZZ(solution.start)
         self.conditions = [expression(node) for node in solution.conditions]
+        self.convergence: list[Any] = []
+
+    @classmethod
+    def _of(cls, subject: Subject, everywhere: bool) -> ClosedForm | None:
+        """Return the closed form from its own start on, or with ``everywhere`` with its exceptions before that."""
+        first, last, others = subject.domain
+        with subject.working():
+            solution = closed_form(subject.workspace)
+            if solution is not None and everywhere:
+                solution = mended(subject.workspace, solution, first)
+        if solution is None:
+            if others or last is not None:
+                raise UndecidedError(
+                    f"there is no closed form for all large {subject.n} and generic parameters, but that says nothing "
+                    "of the narrower domain that is asked about"
+                )
+            return None
+        subject.require_entire(solution.node)
+        n = Symbol(subject.n) if subject.has_variable or not everywhere else None
+        return cls(replace(solution, start=max(first, solution.start)), n)
 
     def _state(self) -> dict[str, Any]:
         solution = self._solution
         return {"tree": solution.node, "start": int(solution.start), "conditions": solution.conditions, "n": self._n}
 
     @classmethod
-    def _from_state(cls, tree: Node, start: int, conditions: tuple[Node, ...], n: Node) -> ClosedForm:
+    def _from_state(cls, tree: Node, start: int, conditions: tuple[Node, ...], n: Node | None) -> ClosedForm:
         return cls(Solution(tree, start, conditions), n)
 
     def _repr_(self) -> str:
-        conditions = "".join(f", {x} != 0" for x in self.conditions)
-        return f"{self.expression} for {self._n} >= {self.start}{conditions}"
+        limits = [f"{self._n} >= {self.start}"] * (self._n is not None) + [f"{x} != 0" for x in self.conditions]
+        return f"{self.expression} for {', '.join(limits)}" if limits else str(self.expression)
 
     def _latex_(self) -> str:
-        conditions = "".join(rf",\ {latex(x)} \neq 0" for x in self.conditions)
-        return rf"{latex(self.expression)} \quad ({latex(expression(self._n))} \geq {self.start}{conditions})"
+        limits = [] if self._n is None else [rf"{latex(expression(self._n))} \geq {self.start}"]
+        joined = r",\ ".join([*limits, *(rf"{latex(x)} \neq 0" for x in self.conditions)])
+        return rf"{latex(self.expression)} \quad ({joined})" if joined else str(latex(self.expression))

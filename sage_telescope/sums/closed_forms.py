@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from ..formulas.cases import with_exceptions
 from ..formulas.conditions import conditions, integer_value
 from ..formulas.display import Written, assembled, terms_of, written
 from ..formulas.jumps import Summand, jump_conditions
+from ..formulas.readable import readable_node
 from ..sequences.closed import Term
 from ..sequences.reading import FramedSpace
 from ..sequences.recurrent import RecurrentSequence
@@ -62,6 +64,21 @@ def closed_form(workspace: Workspace) -> Solution | None:
     outside = multiply([node, *monomials(question.node).values()])
     hidden = jump_conditions(space, summands, outside, start)
     return Solution(node, start, tuple(dict.fromkeys([*conditions(space, formula, start), *hidden])), hidden)
+
+
+def mended(workspace: Workspace, solution: Solution, first: int) -> Solution:
+    """Return the closed form with cases for the indices from ``first`` up to its start, where there is a value."""
+    if first >= solution.start:
+        return solution
+    both = workspace.including(solution.node)
+    *_, question, formula = (x.sequence for x in both.expressions)
+    exceptions, start = {}, first
+    for n in range(first, solution.start):
+        if (terms := question.terms(n)) is None:
+            start = n + 1
+        elif (difference := less(terms, formula.terms(n))) is None or not both.space.is_zero(difference):
+            exceptions[n] = readable_node(both.frame, question.value(n))
+    return replace(solution, node=with_exceptions(solution.node, workspace.n, exceptions), start=start)
 
 
 def _summands(total: TelescopedSum) -> Iterator[Summand]:

@@ -1,0 +1,135 @@
+"""The three questions about a whole formula: is this true, what is it, and what does it satisfy?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import TelescopeError, UndecidedError
+from ..sums.workspace import Workspace
+from ..syntax.from_sage import read, read_equation, variable_name
+from ..syntax.nodes import Node, Sum, fresh_name
+from .definite_sums import DefiniteSum, summand
+from .domains import Domain, as_list, integer_symbols, named_integers, read_domain
+from .hypergeometric_terms import HypergeometricTerm, read_with_base
+from .proofs import Proof
+from .subjects import Subject
+from .sum_results import ClosedForm, Recurrence
+
+
+def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None) -> Proof:
+    r"""
+    Prove an identity, or refute it by a counterexample.
+
+    INPUT:
+
+    - ``claim`` -- ``left == right``, as a string or as an equation of Sage or SymPy. Each side is built from terms
+      and sums by ``+``, ``-``, ``*`` and positive whole powers
+    - ``integers`` -- (optional) symbols that are integers `\geq 0`. So are those in a bound, and those that Sage is
+      told to ``assume`` so. All others are generic
+    - ``where`` -- (optional) inequalities that narrow the domain, such as ``'n >= 1'``. Sage's assumptions count too
+    - ``q`` -- (optional) the base, as for :class:`HypergeometricTerm`
+
+    OUTPUT: a :class:`Proof`, which is true or false as a ``bool``. What is neither raises :class:`UndecidedError`.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import prove
+        sage: bool(prove('sum(k^3, k, 0, n) == sum(k, k, 0, n)^2'))
+        True
+        sage: claim = 'Sum[(-1)^k Binomial[n, k], {k, 0, n}] == 0'
+        sage: prove(claim).point, bool(prove(claim, where='n >= 1'))
+        ({'n': 0}, True)
+    """
+    named = tuple(named_integers(integers))
+    sides, base = read_with_base(list(read_equation(claim, named)), (), q)
+    n, domain = _setting(sides, None, named, where)
+    proof = Proof(Workspace(sides, n, base), domain)
+    if proof and (generic := ", ".join(proof._outcome.generic)):
+        raise UndecidedError(
+            f"the claim holds for generic {generic}, but may fail at integers. Only one symbol, here {n}, can be an "
+            f"integer in a proof: put numbers for {generic}, or leave them generic"
+        )
+    return proof
+
+
+def closed_form(expression: Any, *, integers: Any = None, where: Any = None, q: Any = None) -> ClosedForm | None:
+    r"""
+    Write an expression without its sums.
+
+    The ``expression`` is a side of a claim of :func:`prove`, or a :class:`DefiniteSum`. The keywords are as there.
+
+    OUTPUT: a :class:`ClosedForm` whose ``expression`` has the right value at every point of the domain, or ``None``
+    if it is proved that there is none
+
+    EXAMPLES::
+
+        sage: from sage_telescope import closed_form
+        sage: closed_form('sum((-1)^k*binomial(2*n, k)^3, k, 0, 2*n)')
+        (-1)^n*factorial(3*n)/factorial(n)^3 for n >= 0
+        sage: closed_form('Sum(binomial(n, k)^3, k=0..n)') is None
+        True
+    """
+    return ClosedForm._of(_subject(expression, None, integers, where, q), everywhere=True)
+
+
+def recurrence(
+    expression: Any,
+    n: Any = None,
+    *,
+    integers: Any = None,
+    where: Any = None,
+    q: Any = None,
+    homogeneous: bool = False,
+    algebra: Any = None,
+) -> Recurrence:
+    r"""
+    Return a proved recurrence of an expression in the integer ``n``, which may be left out if only one can be meant.
+
+    The input is that of :func:`closed_form`, and the last two keywords are those of :meth:`DefiniteSum.recurrence`.
+    An expression without a sum gets a homogeneous recurrence.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import recurrence
+        sage: recurrence('sum(binomial(n, k)^2*binomial(n + k, k)^2, k, 0, n)', 'n').terms(5)
+        [1, 5, 73, 1445, 33001]
+        sage: recurrence('sum(binomial(n, k)^3, k, 0, n)^2').operator.order()
+        3
+    """
+    subject = _subject(expression, None if n is None else variable_name(n), integers, where, q)
+    if n is None and not subject.has_variable:
+        raise TelescopeError(f"name the variable of the recurrence: no symbol of {subject.node} is an integer")
+    has_sum = bool(subject.workspace.expressions[0].sums)
+    return Recurrence(subject, bool(homogeneous) or not has_sum, algebra)
+
+
+def _subject(expression: Any, n: str | None, integers: Any, where: Any, q: Any) -> Subject:
+    named = (*([n] if n else ()), *named_integers(integers))
+    if isinstance(expression, DefiniteSum):
+        own = expression._subject
+        if n in (None, own.n) and integers is where is q is None:
+            return own
+        named, q = (*named, own.n, *own.domain.others), own.q if q is None else q
+        expression, n, where = own.node, n or own.n, [*own.domain.inequalities(own.n), *as_list(where)]
+    elif isinstance(expression, ClosedForm):
+        expression, named = expression._solution.node, (*named, str(expression._n))
+    elif isinstance(expression, HypergeometricTerm):
+        expression, q = summand(expression), expression._q if q is None else q
+    (node,), base = read_with_base([read(expression, named)], (), q)
+    n, domain = _setting([node], n, named, where)
+    return Subject(node, n, base, domain)
+
+
+def _setting(nodes: Sequence[Node], n: str | None, named: Sequence[str], where: Any) -> tuple[str, Domain]:
+    """Choose the variable of a question, unless it is given, and return it with its domain."""
+    integers = integer_symbols(nodes, named)
+    sums = [x for node in nodes for x in node.walk() if isinstance(x, Sum)]
+    in_bounds = [name for name in integers if any(name in x.lo.names() | x.hi.names() for x in sums)]
+    if n is None:
+        candidates = in_bounds or integers
+        taken = {x.index for x in sums}.union(*(node.names() for node in nodes))
+        n = "n" if "n" in candidates else candidates[0] if candidates else fresh_name("n", taken)
+    if strangers := [name for name in in_bounds if name != n]:
+        raise TelescopeError(f"the bounds may depend on one integer only, here {n}, but they depend on {strangers[0]}")
+    return n, read_domain(n, integers, where)
