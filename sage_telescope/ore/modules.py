@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 
+from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
 from ..arithmetic.scaled import ScaledVector, common_scale, times
@@ -54,24 +55,33 @@ class Module(ABC):
         return ScaledVector.of(self.ring, vector)
 
     def scaled_shift(self, vector: ScaledVector) -> ScaledVector:
-        """Do what :meth:`shift` does, on the scaled form. Without a `delta`, no fraction is added or cancelled."""
-        if self.action.has_delta:
-            factor = vector.scale.expand()
-            expanded = {label: RationalFunction(self.ring, p) * factor for label, p in vector.entries.items()}
-            return self.scaled(self.shift(expanded))
-        images = [self._scaled_image(label) for label in vector.entries]
-        if not any(image.entries for image in images):
-            return self.scaled({})
-        # Over the common scale of the images, the product of the matrix and the vector is one of polynomials.
-        cofactors, scale = common_scale([image.scale for image in images])
+        """Do what :meth:`shift` does, on the scaled form, where no large fraction is added or cancelled."""
+        if not vector.entries:
+            return vector
         shifted, denominator = self.action.polynomials(list(vector.entries.values()))
+        terms = [(weight, self._scaled_image(label)) for label, weight in zip(vector.entries, shifted, strict=True)]
+        if self.action.has_delta:
+            terms += self._delta_terms(vector)
+        # Over the common scale of its terms, the sum is one of polynomials.
+        cofactors, scale = common_scale([term.scale for _, term in terms])
         sums: dict[Label, Polynomial] = {}
-        for image, cofactor, coordinate in zip(images, cofactors, shifted, strict=True):
-            weight = times(coordinate, cofactor)
-            for target, entry in image.entries.items():
+        for (weight, term), cofactor in zip(terms, cofactors, strict=True):
+            weight = times(weight, cofactor)
+            for target, entry in term.entries.items():
                 sums[target] = sums[target] + entry * weight if target in sums else entry * weight
         scale *= self.action.factored(vector.scale) / denominator
         return ScaledVector({target: p for target, p in sums.items() if p}, scale).primitive()
+
+    def _delta_terms(self, vector: ScaledVector) -> list[tuple[Polynomial, ScaledVector]]:
+        """Return the derivative of the coordinates, over their scale, as weighted vectors: one for each factor."""
+        ring, delta = self.ring, self.action.delta
+        derivatives = {label: delta(RationalFunction(ring, p)).num for label, p in vector.entries.items()}
+        terms = [(ring.one, ScaledVector(derivatives, Factored.one(ring)))]
+        # The logarithmic derivative of the scale is the sum of e*p'/p over its factors p^e.
+        for p, e in vector.scale.factors.items():
+            if slope := delta(RationalFunction.of(p)).num:
+                terms.append((slope * e, ScaledVector(vector.entries, Factored.power(p, -1))))
+        return terms
 
     def _scaled_image(self, label: Label) -> ScaledVector:
         if label not in self._scaled_images:

@@ -6,14 +6,13 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Irreducible
 from ..arithmetic.univariate import inverse_modulo, remainder
+from ..difference.actions import Derivation
 from ..difference.automorphism import Automorphism
 from .reducer import Reducer
 
 
 def derivative(f: RationalFunction, index: int = 0) -> RationalFunction:
-    return RationalFunction.quotient(
-        f.ring, f.num.derivative(index) * f.den - f.num * f.den.derivative(index), f.den**2
-    )
+    return Derivation(f.ring, index).delta(f)
 
 
 def laurent_coefficients(a: RationalFunction, p: Irreducible, m: int) -> dict[int, RationalFunction]:
