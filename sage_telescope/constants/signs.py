@@ -1,0 +1,89 @@
+"""The sign of a tree: that of a number by balls, and that of a tree with symbols from what is assumed of them."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
+
+from sage.symbolic.assumptions import assumptions
+from sage.symbolic.expression import Expression
+
+from ..errors import TelescopeError
+from ..syntax.from_sage import read
+from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, Symbol, add, linear_form
+from .balls import PRECISIONS, ball, precision
+
+_DIRECTIONS = {operator.gt: 1, operator.ge: 1, operator.lt: -1, operator.le: -1}
+
+_LONGEST_CHAIN = 3
+"""So many inequalities are combined at most."""
+
+
+def sign(node: Node, positive: Sequence[Node] = ()) -> int | None:
+    """
+    Return 1 or -1 if a tree is proved positive or negative, and otherwise ``None``.
+
+    The premises are Sage's assumptions, and that the trees ``positive`` are so. Parameters are generic, so a weak
+    inequality counts as a strict one.
+    """
+    if not node.names():
+        return _sign_of_number(node)
+    facts = [*positive, *_assumed_positive()]
+    return _sign(node, facts, _LONGEST_CHAIN) if facts else None
+
+
+@lru_cache(maxsize=256)
+def _sign_of_number(node: Node) -> int | None:
+    if isinstance(node, Number):
+        return None if not node.value else 1 if node.value > 0 else -1
+    for bits in PRECISIONS:
+        with precision(bits):
+            value = ball(node)
+        if value.imag.is_zero() and (value.real > 0 or value.real < 0):
+            return 1 if value.real > 0 else -1
+        if not value.imag.contains(0):
+            break
+    return None
+
+
+def _assumed_positive() -> list[Node]:
+    found = []
+    for fact in assumptions():
+        if isinstance(fact, Expression) and fact.operator() in _DIRECTIONS:
+            with suppress(TelescopeError):
+                found.append(read((fact.lhs() - fact.rhs()) * _DIRECTIONS[fact.operator()]))
+    return found
+
+
+def _sign(node: Node, facts: Sequence[Node], depth: int) -> int | None:
+    if not node.names():
+        return _sign_of_number(node)
+    if (found := _sign_from_parts(node, facts, depth)) or not depth:
+        return found
+    # Take off the multiple of a fact that cancels one term. If the rest has the sign of that multiple, so has the tree.
+    form = linear_form(node)
+    for known in map(linear_form, facts):
+        for scale in {form[x] / c for x, c in known.items() if x in form and x.names()}:
+            coefficients = {x: form.get(x, 0) - scale * known.get(x, 0) for x in form | known}
+            rest, direction = add(c * x for x, c in coefficients.items() if c), 1 if scale > 0 else -1
+            if rest == ZERO or _sign(rest, facts, depth - 1) == direction:
+                return direction
+    return None
+
+
+def _sign_from_parts(node: Node, facts: Sequence[Node], depth: int) -> int | None:
+    signs = [_sign(child, facts, depth) for child in node.children()]
+    match node:
+        case Add() if len(set(signs)) == 1:
+            return signs[0]
+        case Mul() if all(signs):
+            return -1 if signs.count(-1) % 2 else 1
+        case Power(_, Number(e)) if signs[0] and e.denominator == 1:
+            return signs[0] if e % 2 else 1
+        case Power(_, exponent) if signs[0] == 1 and (signs[1] or isinstance(exponent, Symbol)):
+            return 1
+        case Call("gamma") if signs == [1]:
+            return 1
+    return None
