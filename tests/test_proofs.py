@@ -87,8 +87,7 @@ def test_indices_without_a_value_are_named():
 
 def test_a_hidden_relation_between_constants_is_no_counterexample():
     total = definite("binomial(n,k)*gamma(1/3)*gamma(2/3)")
-    with pytest.raises(TelescopeError, match="relation between the constants"):
-        total.prove("2^(n+1)*pi/sqrt(3)")
+    assert total.prove("2^(n+1)*pi/sqrt(3)")
     assert total.prove("2^n*pi").counterexample == 0
 
 

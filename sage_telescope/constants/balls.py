@@ -141,6 +141,14 @@ def excludes_zero(value: Ball) -> bool:
     return bool(value.is_finite() and not value.contains(0))
 
 
+def diverges(node: Node) -> bool:
+    """Tell whether a tree is an infinite product whose base is a number that is not proved to be below 1 in size."""
+    match node:
+        case Call("qpochhammer", (_, q, length)) if length == INFINITY and not q.names():
+            return not certify(lambda _: bool(abs(ball(q)) < 1))
+    return False
+
+
 def is_nonzero(node: Node) -> bool:
     """Tell whether a tree is proved not to vanish identically. ``False`` proves nothing."""
     return certify(lambda point: excludes_zero(ball(node, point)), node.names())

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 from flint import fmpz_mat
 from sage.rings.qqbar import QQbar, number_field_elements_from_algebraics
+from sage.rings.rational_field import QQ
 
-from .balls import algebraic_ball, precision
+from .balls import Ball, algebraic_ball, precision
 
 
 def relation(numbers: Sequence[Any]) -> list[int] | None:
@@ -19,7 +21,7 @@ def relation(numbers: Sequence[Any]) -> list[int] | None:
 
     The first nonzero one is positive.
     """
-    found = _relation(tuple(map(QQbar, numbers)))
+    found = _relation(tuple(QQbar(QQ(x) if isinstance(x, Fraction) else x) for x in numbers))
     return None if found is None else list(found)
 
 
@@ -38,11 +40,11 @@ def _relation(numbers: tuple[Any, ...]) -> tuple[int, ...] | None:
                 [int(i == j) for j in range(count)] + [_nearest(part * 2**bits) for part in (x.real, x.imag)]
                 for i, x in enumerate(logarithms)
             ]
-            vector = [int(c) for c in fmpz_mat(rows).lll(gram="exact").tolist()[0]]
+            vector = [int(c) for c in fmpz_mat(rows).lll().tolist()[0]]
             if sum(c * c for c in vector) > longest**2:
                 return None
             exponents = vector[:count]
-            total = sum(x * e for x, e in zip(logarithms, exponents, strict=True))
+            total: Ball = sum(x * e for x, e in zip(logarithms, exponents, strict=True))
         # If the product is 1, the sum of the logarithms is a multiple of 2*pi*I, and the ball shows that it is 0.
         if total.contains(0) and math.prod(x**e for x, e in zip(elements, exponents, strict=True)) == 1:
             direction = 1 if next(filter(None, exponents)) > 0 else -1

@@ -6,9 +6,11 @@ import operator
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 
 from sage.symbolic.assumptions import assumptions
 from sage.symbolic.expression import Expression
+from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError
 from ..syntax.from_sage import read
@@ -21,17 +23,30 @@ _LONGEST_CHAIN = 3
 """So many inequalities are combined at most."""
 
 
-def sign(node: Node, positive: Sequence[Node] = ()) -> int | None:
-    """
-    Return 1 or -1 if a tree is proved positive or negative, and otherwise ``None``.
+class Premises(NamedTuple):
+    """The trees that are taken to be positive, and the symbols that are taken to be integers."""
 
-    The premises are Sage's assumptions, and that the trees ``positive`` are so. Parameters are generic, so a weak
-    inequality counts as a strict one.
-    """
-    if not node.names():
-        return _sign_of_number(node)
-    facts = [*positive, *_assumed_positive()]
-    return _sign(node, facts, _LONGEST_CHAIN) if facts else None
+    positive: tuple[Node, ...] = ()
+    integers: frozenset[Node] = frozenset()
+
+    @staticmethod
+    def of_sage() -> Premises:
+        """Return what Sage assumes now. Parameters are generic, so a weak inequality counts as a strict one."""
+        positive, integers = [], set[Node]()
+        for fact in assumptions():
+            if not isinstance(fact, Expression):
+                name = str(fact).split()[0]
+                if name.isidentifier() and SR.symbol(name).is_integer():
+                    integers.add(Symbol(name))
+            elif fact.operator() in _DIRECTIONS:
+                with suppress(TelescopeError):
+                    positive.append(read((fact.lhs() - fact.rhs()) * _DIRECTIONS[fact.operator()]))
+        return Premises(tuple(positive), frozenset(integers))
+
+
+def sign(node: Node, positive: Sequence[Node] = ()) -> int | None:
+    """Return 1 or -1 if a tree is proved positive or negative, given that the trees ``positive`` are; else ``None``."""
+    return _sign(node, positive, _LONGEST_CHAIN) if positive or not node.names() else None
 
 
 @lru_cache(maxsize=256)
@@ -46,15 +61,6 @@ def _sign_of_number(node: Node) -> int | None:
         if not value.imag.contains(0):
             break
     return None
-
-
-def _assumed_positive() -> list[Node]:
-    found = []
-    for fact in assumptions():
-        if isinstance(fact, Expression) and fact.operator() in _DIRECTIONS:
-            with suppress(TelescopeError):
-                found.append(read((fact.lhs() - fact.rhs()) * _DIRECTIONS[fact.operator()]))
-    return found
 
 
 def _sign(node: Node, facts: Sequence[Node], depth: int) -> int | None:

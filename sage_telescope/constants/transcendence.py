@@ -9,14 +9,12 @@ from sage.matrix.constructor import matrix
 from sage.rings.qqbar import QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 
-from ..syntax.nodes import ONE, Algebraic, Call, Constant, Node, Number
-
-PI, E = Constant("pi"), Constant("e")
+from ..syntax.nodes import EULER, ONE, PI, Algebraic, Call, Node, Number
 
 
 def are_independent(powers: Collection[tuple[Node, Node]]) -> bool:
     """Tell whether a theorem says that distinct numbers ``base^exponent`` are algebraically independent."""
-    if all(base == E and (x == ONE or isinstance(x, Algebraic)) for base, x in powers):
+    if all(base == EULER and (x == ONE or isinstance(x, Algebraic)) for base, x in powers):
         # Lindemann and Weierstrass.
         return are_linearly_independent([x.value if isinstance(x, Algebraic) else 1 for _, x in powers])
     if len(powers) == 1 and all(isinstance(b, Number | Algebraic) and isinstance(x, Algebraic) for b, x in powers):
@@ -24,8 +22,8 @@ def are_independent(powers: Collection[tuple[Node, Node]]) -> bool:
     # Chudnovsky: pi with gamma(1/3), or with gamma(1/4). Any two of pi and the gamma values at thirds and sixths, or
     # at quarters, generate the same field up to algebraic extension. Nesterenko adds e^pi to the second pair.
     others = {power for power in powers if power != (PI, ONE)}
-    denominators = {_gamma_denominator(*power) for power in others - {(E, PI)}}
-    if (E, PI) in others:
+    denominators = {_gamma_denominator(*power) for power in others - {(EULER, PI)}}
+    if (EULER, PI) in others:
         return denominators <= {4} and len(powers) <= 3
     return (denominators <= {4} or denominators <= {3, 6}) and len(powers) <= 2
 

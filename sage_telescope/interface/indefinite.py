@@ -17,6 +17,7 @@ from ..reduction.reducer import fraction
 from ..storage import Stored
 from ..syntax.from_sage import read
 from ..syntax.nodes import ZERO
+from ..telescoping.certainty import require_true_decomposition
 from ..terms.zeros import eventually, everywhere
 from .hypergeometric_terms import HypergeometricTerm, as_term
 
@@ -157,6 +158,7 @@ class AdditiveDecomposition(Stored, kind="additive decomposition"):
         quotients = self._term._quotients
         parts = Decomposition(quotients.sigmas[0], quotients.quotients[0], outermost=True)
         parts.reducer.keep_poles(parts.shell)
+        require_true_decomposition(quotients, parts)
         return parts
 
     @cached_property

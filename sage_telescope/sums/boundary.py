@@ -22,8 +22,7 @@ from ..sequences.closed import ClosedSequence
 from ..sequences.reading import FramedSpace, by_classes
 from ..syntax.nodes import Node, Symbol
 from ..terms.parts import Part
-from ..terms.powers import NotRationalError
-from ..terms.products import Product
+from ..terms.products import NotRationalError, Product
 from .bounds import Bound
 from .lines import Line, pole_period
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from functools import partial
 
 from ..sequences.comparison import Comparison, Verdict
-from ..sequences.constants import require_apparent
 from ..syntax.nodes import Add, Call, Mul, Node, Number, Power, Sum, Symbol
+from ..terms.branches import require_no_assumption
+from .certainty import require_different
 from .workspace import Workspace
 
 
@@ -20,8 +21,11 @@ def decide(workspace: Workspace, first: int, last: int | None = None) -> Verdict
             return True
         return left.sequence.terms(n) is None and right.sequence.terms(n) is None
 
-    comparison = Comparison(left.sequence, right.sequence, is_excused, partial(require_apparent, workspace.frame))
-    return comparison.since(first) if last is None else comparison.on(range(first, last + 1))
+    comparison = Comparison(left.sequence, right.sequence, is_excused, partial(require_different, workspace.frame))
+    verdict = comparison.since(first) if last is None else comparison.on(range(first, last + 1))
+    if verdict.counterexample is None:
+        require_no_assumption(workspace.frame)
+    return verdict
 
 
 def is_entire(node: Node, name: str, naturals: frozenset[str]) -> bool:

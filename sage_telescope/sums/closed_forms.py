@@ -18,6 +18,7 @@ from ..sequences.relations import Relation
 from ..sequences.solving import Found, summed, value_at
 from ..sequences.vanishing import Pairs, less
 from ..syntax.nodes import Call, Node, Symbol, call, multiply
+from .certainty import require_generic_recurrence
 from .expressions import monomials
 from .residue_classes import InterlacedSum
 from .solutions import as_sequence, solve_expression
@@ -43,8 +44,10 @@ def closed_form(workspace: Workspace) -> Solution | None:
     """Return the closed form of the last expression of a workspace, or ``None`` if it provably has none."""
     question, space = workspace.expressions[-1], workspace.space
     if (found := solve_expression(question)) is None:
-        finer = workspace.with_root_of_power()
-        return None if finer is None else closed_form(finer)
+        if (finer := workspace.with_root_of_power()) is not None:
+            return closed_form(finer)
+        require_generic_recurrence(workspace.frame, question.sequence)
+        return None
     sequence, period = question.sequence, math.lcm(*(term.modulus for term in found.terms))
     start = sequence.least_index(found.start, lambda n: less(sequence.terms(n), _term_values(space, found.terms, n)))
     terms = [*terms_of(as_sequence(space, Found(found.terms, start))), *(term for term in found.terms if term.field)]

@@ -15,8 +15,7 @@ from ..sequences.relations import Relation
 from ..size_limits import limits
 from ..telescoping.certificate import Telescoping
 from ..terms.parts import Part
-from ..terms.powers import NotRationalError
-from ..terms.products import Product
+from ..terms.products import NotRationalError, Product
 from ..terms.quotients import compact
 from ..terms.reader import Reader
 from .boundary import Identity, PartsDisagree, boundary_terms, short_sum

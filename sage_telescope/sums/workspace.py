@@ -7,10 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from ..constants.signs import Premises
 from ..sequences.reading import FramedSpace
 from ..size_limits import bounded_recursion
 from ..syntax.nodes import Node, Sum, Symbol, fresh_name
 from ..terms.frames import Frame, Generator
+from ..terms.powers import take_roots_of_base
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .direct import Statement
@@ -85,7 +87,7 @@ class Workspace:
     def including(self, node: Node) -> Workspace:
         """Return a workspace that also has ``node``, as its last. What was found here is kept as far as it can be."""
         has_new_sum = any(x not in self._plans for factors in monomials(node) for x in factors)
-        if has_new_sum or self.k in node.names():
+        if has_new_sum or self.k in node.names() or self.frame.premises != Premises.of_sage():
             return Workspace([*self.nodes, node], self.n, self.q)
         larger = copy.copy(self)
         larger.nodes = (*self.nodes, node)
@@ -97,12 +99,11 @@ class Workspace:
 
     def with_root_of_power(self) -> Workspace | None:
         """If the frame has `q^(1/d)` but not `q^(n/d)`, return one that has: it allows more closed forms."""
-        base, index = self._frame.base, self._frame.index(self._frame.base)
-        if not self._q_case or base is None or index is None:
+        if not self._q_case:
             return None
 
         def refine(frame: Frame) -> Frame:
-            frame.power(base, Symbol(self.n), frame.generators[index].unit)
+            take_roots_of_base(Reader(frame), self.n)
             return frame
 
         if (frame := self._frame.run(refine)) is self._frame:

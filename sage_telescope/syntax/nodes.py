@@ -271,5 +271,6 @@ def linear_form(node: Node) -> dict[Node, Fraction]:
 
 
 ZERO, ONE, MINUS_ONE = as_node(0), as_node(1), as_node(-1)
+PI, EULER = Constant("pi"), Constant("e")
 INFINITY = Constant("oo")
 """May stand as a bound of a sum, and as the length of a `q`-Pochhammer symbol."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Mapping
 from fractions import Fraction
@@ -55,8 +54,8 @@ def _one_radical(value: Any) -> Node | None:
     degree = int(polynomial.degree())
     if degree == 1:
         return as_node(fraction(-polynomial[0]))
-    if degree > 2 and (order := polynomial.is_cyclotomic(certificate=True)):
-        return _turn(value, int(order))
+    if degree > 2 and polynomial.is_cyclotomic():
+        return _turn(value)
     # If the number is c plus a radical, its conjugates lie around their mean c, and moving c to 0 leaves x^d - r.
     centre = -polynomial[degree - 1] / degree
     pure = polynomial(polynomial.parent().gen() + centre)
@@ -66,15 +65,13 @@ def _one_radical(value: Any) -> Node | None:
     if degree == 2 and size.height() < 10**40:  # sqrt(8) is 2*sqrt(2), but finding that takes a factorization
         scale = (size / size.squarefree_part()).sqrt()
         size = size.squarefree_part()
-    turn = _turn((value - centre) / abs(value - centre), 2 * degree)
+    turn = _turn((value - centre) / abs(value - centre))
     root = as_node(fraction(size)) ** Fraction(1, degree) if size != 1 else 1
     return add([multiply([fraction(scale), turn, root]), fraction(centre)])
 
 
-def _turn(root: Any, order: int) -> Node:
-    """Write a root of unity, whose order divides ``order``, as a power of -1."""
-    # The phase is known to be a multiple of 2*pi/order, so rounding a float gives it exactly.
-    steps = round(cmath.phase(complex(root)) * order / cmath.tau)
-    angle = Fraction(2 * steps, order) % 2
+def _turn(root: Any) -> Node:
+    """Write a root of unity as a power of -1."""
+    angle = 2 * fraction(QQbar(root).rational_argument()) % 2
     quarters = [as_node(1), IMAGINARY_UNIT, MINUS_ONE, -IMAGINARY_UNIT]
     return quarters[int(2 * angle)] if (2 * angle).denominator == 1 else MINUS_ONE**angle

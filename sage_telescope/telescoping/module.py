@@ -15,6 +15,7 @@ from ..ore.vectors import Coordinates, Matrix
 from ..reduction.decomposition import Decomposition
 from ..reduction.reducer import Remainder
 from ..terms.quotients import Quotients
+from .certainty import certain_obstruction
 
 
 class Basis(NamedTuple):
@@ -62,7 +63,8 @@ class RemainderModule(Module):
         # This is the criterion of Unified reduction, Theorem 5.5. The shifts of an integer-linear pole meet only
         # finitely many orbits, which makes the closure finite (Order bounds, Proposition 5.4).
         poles = self.decomposition.remainder.poles
-        return next((p for p in poles if self.sigma_k.direction(p, self.sigma_n) is None), None)
+        found = [p for p in poles if self.sigma_k.direction(p, self.sigma_n) is None]
+        return certain_obstruction(self.term, self.decomposition, found) if found else None
 
     def require_telescoper(self) -> None:
         if (p := self.obstruction()) is not None:

@@ -20,9 +20,10 @@ def plain_variables(reader: Reader) -> set[int]:
 
 
 def is_integral(reader: Reader, exponent: RationalFunction) -> bool:
-    """Tell whether an exponent is an integer at all integer values of the variables."""
+    """Tell whether an exponent is an integer at all integer values of the variables and of assumed integers."""
     indices = sorted(exponent.variables())
-    if not exponent.den.is_constant() or not plain_variables(reader).issuperset(indices):
+    parameters = (reader.frame.generators[i].power() for i in set(indices) - plain_variables(reader))
+    if not exponent.den.is_constant() or not reader.frame.premises.integers.issuperset(parameters):
         return False
     if exponent.den.is_one() and reader.ring.is_rational:
         return True

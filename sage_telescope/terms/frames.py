@@ -23,9 +23,23 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.number_fields import NumberFieldRing, ring_containing
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Polynomial, Ring
+from ..constants.signs import Premises
 from ..errors import InternalError
 from ..size_limits import limits
-from ..syntax.nodes import ONE, Algebraic, Constant, Node, Number, Symbol, add, multiply
+from ..syntax.nodes import (
+    BASE_POSITIONS,
+    MINUS_ONE,
+    ONE,
+    PI,
+    Algebraic,
+    Call,
+    Constant,
+    Node,
+    Number,
+    Symbol,
+    add,
+    multiply,
+)
 
 T = TypeVar("T")
 
@@ -40,6 +54,9 @@ class Generator:
 
     def power(self, exponent: int = 1) -> Node:
         return self.base ** (self.unit * exponent * self.monomial)
+
+    def is_gamma(self) -> bool:
+        return isinstance(self.base, Call) and self.base.function == "gamma" and self.monomial == ONE
 
 
 @dataclass(frozen=True)
@@ -70,6 +87,9 @@ class Frame:
     - ``numbers`` -- algebraic numbers that the constants include
     - ``base``, ``base_unit`` -- the base `q` is ``base^base_unit``, and ``base`` is no perfect power
     - ``trades`` -- parameters that are written in terms of a root, so that the generators stay independent
+    - ``base_names`` -- the symbols in the bases of `q`-functions, which count as positive by convention
+    - ``premises`` -- what Sage assumed when the frame was made, so that all its readers agree
+    - ``assumed`` -- symbols that had to be taken as positive to read a root; a warning has said so
     """
 
     variables: tuple[str, ...]
@@ -79,13 +99,20 @@ class Frame:
     base_unit: Fraction = Fraction(1)
     trades: tuple[Trade, ...] = ()
     is_sealed: bool = False
+    base_names: frozenset[str] = frozenset()
+    premises: Premises = Premises()
+    assumed: tuple[str, ...] = ()
 
     @staticmethod
     def of(variables: Sequence[str], nodes: Iterable[Node]) -> Frame:
         """Return the frame of the symbols in ``nodes``."""
+        nodes = list(nodes)
         names = sorted({name for node in nodes for name in node.names()} - set(variables))
         limits._check("symbols", len(variables) + len(names), "the term")
-        return Frame(tuple(variables), tuple(Generator(Symbol(name)) for name in (*variables, *names)))
+        calls = (x for node in nodes for x in node.walk() if isinstance(x, Call) and x.function in BASE_POSITIONS)
+        base_names = frozenset(name for x in calls for name in x.arguments[BASE_POSITIONS[x.function]].names())
+        generators = tuple(Generator(Symbol(name)) for name in (*variables, *names))
+        return Frame(tuple(variables), generators, base_names=base_names, premises=Premises.of_sage())
 
     def run(self, function: Callable[[Frame], T]) -> T:
         """Call ``function`` on this frame, and on larger ones until it has all that it needs."""
@@ -125,12 +152,30 @@ class Frame:
         """The positions of the generators that depend on a variable."""
         return {i for variable in self.variables for i in self.indices_of(variable)}
 
+    @cached_property
+    def opaque(self) -> set[int]:
+        """The positions of the generators whose independence needs an argument: not `k`, `q^k`, `sqrt(a)` or `q^a`."""
+
+        def is_plain(g: Generator) -> bool:
+            if g.monomial == ONE:
+                return isinstance(g.base, Symbol) or self.trade(g.base) is not None
+            return isinstance(g.base, Symbol) and isinstance(g.monomial, Symbol)
+
+        return {i for i, g in enumerate(self.generators) if not is_plain(g)} - self.moving
+
+    @cached_property
+    def doubts(self) -> dict[Any, Any]:
+        """What :mod:`.independence` has found out about sets of generators."""
+        return {}
+
     def power(self, base: Node, monomial: Node = ONE, coefficient: Fraction = Fraction(1)) -> tuple[int, int]:
         """Write ``base^(coefficient*monomial)`` as a generator's position and an integer exponent."""
         index = self.index(base, monomial)
         if index is None:
             unit = self.base_unit if base == self.base and monomial != ONE else Fraction(1)
-            raise Extension(replace(self, generators=(*self.generators, Generator(base, monomial, unit))))
+            # Beside pi or a power of -1, the reflection formula may relate gamma values. So they are read anew.
+            kept = (g for g in self.generators if base not in (PI, MINUS_ONE) or not g.is_gamma())
+            raise Extension(replace(self, generators=(*kept, Generator(base, monomial, unit))))
         exponent = coefficient / self.generators[index].unit
         if exponent.denominator != 1:
             limits._check("exponent", exponent.denominator, f"the root of {base}")
@@ -160,13 +205,15 @@ class Frame:
         return next((trade for trade in self.trades if node in (trade.parameter, trade.radicand)), None)
 
     def with_root(self, radicand: Node, value: RationalFunction) -> Frame | None:
-        """Return a frame that can take roots of a polynomial, if it is linear in a parameter that is free to go."""
+        """Return a frame that can take roots of a radicand, if it is linear in a parameter that is free to go."""
         others = [g for g in self.generators if not (isinstance(g.base, Symbol) and g == Generator(g.base))]
         trees = [g.monomial if self.trade(g.base) else g.power() for g in others]
+        # The new trade is written by the roots in the value, so these must not in turn depend on its parameter.
+        trees += [self.generators[i].base for i in value.variables() if self.trade(self.generators[i].base)]
         bound = set(self.variables).union(*(tree.names() for tree in trees))
         linear = [i for i in value.variables() if value.degree(i) == 1 and self.generators[i] not in others]
-        free = [i for i in linear if not self.generators[i].base.names() & bound]
-        if not free or not value.den.is_constant():
+        free = [i for i in linear if not self.generators[i].base.names() & bound and value.den.degrees()[i] <= 0]
+        if not free:
             return None
         index = min(free, key=lambda i: (len(value.coefficient(1, i).variables()), i))
         rest, slope = map(self.node, value.coefficients(index))
@@ -184,11 +231,13 @@ class Frame:
             return f
         for number in source.numbers:
             self.number(number)
-        if self.trades != source.trades:
+        generators = {i: source.generators[i] for i in sorted(f.variables())}
+        # A constant that this frame lacks may be related to those that it has, which only reading it shows.
+        is_new = any(self.index(g.base, g.monomial) is None for i, g in generators.items() if i in source.opaque)
+        if is_new or self.trades != source.trades:
             from .reader import Reader
 
             return Reader(self).rational(source.node(f))
-        generators = {i: source.generators[i] for i in sorted(f.variables())}
         places = {i: self.power(g.base, g.monomial, g.unit) for i, g in generators.items()}
         result = f.project(self.ring, {i: j for i, (j, _) in places.items()})
         for j, exponent in places.values():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -12,13 +13,17 @@ from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
 from ..errors import NotHypergeometricError, TelescopeError
 from ..size_limits import limits
-from ..syntax.nodes import BASE_POSITIONS, INFINITY, ONE, Call, Constant, Node, call, delta_as_binomial
-from .powers import NotRationalError, adopt_base
-from .products import Gamma, Product
+from ..syntax.nodes import BASE_POSITIONS, INFINITY, MINUS_ONE, ONE, PI, Call, Node, call, delta_as_binomial
+from .frames import Extension, Generator
+from .identities import relation
+from .powers import adopt_base
+from .products import Gamma, NotRationalError, Product
 from .sizes import check_factoring, check_numbers
 
 if TYPE_CHECKING:
     from .reader import Reader
+
+_FORMAL_GAMMAS = ("gamma", "qpochhammer")
 
 
 def read_call(reader: Reader, node: Call) -> Product:
@@ -137,28 +142,62 @@ def rational_gammas(reader: Reader, gammas: Mapping[Gamma, int]) -> Factored:
 
 
 def _constant(reader: Reader, gamma: Gamma) -> Factored:
-    """Return a gamma function of parameters, by way of the one generator that stands for its class."""
+    """Return a gamma function of parameters by the generators. It becomes one if they do not express it."""
     frame, z = reader.frame, gamma.z
-    if gamma.base is not None:
-        return _constant_q_product(reader, gamma)
-    known = [(Gamma(z**0), ONE), (Gamma(z**0 / 2), Constant("pi") ** Fraction(1, 2))]
-    for generator in frame.generators:
-        if isinstance(generator.base, Call) and generator.base.function == "gamma":
-            known.append((Gamma(reader.rational(generator.base.arguments[0])), generator.base))
-    for origin, node in [*known, (gamma, call("gamma", frame.node(z)))]:
+    known = _known_values(reader)
+    elementary = {Gamma(z**0): ONE, Gamma(z**0 / 2): PI ** Fraction(1, 2)} if gamma.base is None else {}
+    for origin in [*elementary, *known]:
         if (steps := origin.distance(gamma)) is not None:
-            limits._check("exponent", steps, call("gamma", frame.node(z)))
-            return (reader.generator(node) if isinstance(node, Call) else reader.factored(node)) * origin.rising(steps)
-    raise AssertionError
+            limits._check("exponent", steps, _function(reader, gamma))
+            value = reader.factored(elementary[origin]) if origin in elementary else _value(reader, known[origin])
+            return value * origin.rising(steps)
+    if gamma.base is None and (x := z.rational()) is not None and x < 0:
+        # At a positive argument the value is positive, so that its roots can be taken.
+        steps = math.floor(x)
+        limits._check("exponent", steps, call("gamma", frame.node(z)))
+        return _constant(reader, gamma.step(-steps)) * gamma.step(-steps).rising(steps)
+    if gamma not in reader.related:
+        reader.related[gamma] = _by_identities(reader, gamma, known) or _value(reader, _function(reader, gamma))
+    return reader.related[gamma]
 
 
-def _constant_q_product(reader: Reader, gamma: Gamma) -> Factored:
-    """Return `1/(z; base)_oo`, by way of the one generator that stands for its class."""
-    assert gamma.base is not None
-    frame = reader.frame
-    for generator in frame.generators:
-        if isinstance(generator.base, Call) and generator.base.function == "qpochhammer":
-            origin = Gamma(*map(reader.rational, generator.base.arguments[:2]))
-            if (steps := origin.distance(gamma)) is not None:
-                return origin.rising(steps) / reader.generator(generator.base)
-    return reader.generator(call("qpochhammer", frame.node(gamma.z), frame.node(gamma.base), INFINITY)) ** -1
+def _function(reader: Reader, gamma: Gamma) -> Call:
+    z, node = gamma.z, reader.frame.node
+    return call("gamma", node(z)) if gamma.base is None else call("qpochhammer", node(z), node(gamma.base), INFINITY)
+
+
+def _value(reader: Reader, function: Call) -> Factored:
+    """Return the formal gamma function that a generator stands for: of a `q`-product that is the inverse."""
+    return reader.generator(function) ** (1 if function.function == "gamma" else -1)
+
+
+def _known_values(reader: Reader) -> dict[Gamma, Call]:
+    functions = (g.base for g in reader.frame.generators if isinstance(g.base, Call) and g.monomial == ONE)
+    return {Gamma(*map(reader.rational, x.arguments[:2])): x for x in functions if x.function in _FORMAL_GAMMAS}
+
+
+def _by_identities(reader: Reader, gamma: Gamma, known: Mapping[Gamma, Call]) -> Factored | None:
+    """Express a value by the known ones, through the formulas of multiplication, reflection and change of base."""
+    frame, is_number = reader.frame, gamma.base is None and gamma.z.rational() is not None
+    # A reflection alone relates nothing: it takes pi, or for a parameter a power of -1, to be there as well.
+    names = frame.node(gamma.z).names()
+    reflect = any(g.base == MINUS_ONE and g.monomial.names() & names for g in frame.generators)
+    if not known or not (found := relation(frame, [gamma, *known], reflect, not is_number or bool(frame.index(PI)))):
+        return None
+    order, exponents = found.exponents[0], dict(zip(known, found.exponents[1:], strict=True))
+    if order > 1 and (other := next((known[x] for x, e in exponents.items() if abs(e) == 1), None)):
+        # The other value can be written by this one without a root, so this one takes its place.
+        kept = (g for g in frame.generators if (g.base, g.monomial) != (other, ONE))
+        raise Extension(replace(frame, generators=(*kept, Generator(_function(reader, gamma)))))
+    if order > 1 and not is_number or any(e % order for e in exponents.values()):
+        return None
+    if (root := found.identity.root(order)) is None:
+        return None
+    values = Product(reader.one, {gamma: order}) * Product(reader.one, {x: e for x, e in exponents.items() if e})
+    shifts = rational_gammas(reader, (values / Product(reader.one, found.identity.gammas)).gammas)
+    result = (
+        shifts * reader.factored(root)
+        if order == 1
+        else reader.factored(frame.node(shifts) ** Fraction(1, order) * root)
+    )
+    return math.prod((_value(reader, known[x]) ** (-e // order) for x, e in exponents.items()), start=result)

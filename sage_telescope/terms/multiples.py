@@ -10,7 +10,7 @@ from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
 from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, add, multiply
 from .frames import Frame
-from .powers import NotRationalError
+from .products import NotRationalError
 from .reader import Reader
 
 Powers = list[tuple[Node, int]]

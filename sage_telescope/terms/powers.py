@@ -2,27 +2,44 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from flint import fmpz
+from flint import arb, fmpz
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.factored import Factored
+from ..arithmetic.number_fields import NumberFieldRing
 from ..arithmetic.rational import RationalFunction
+from ..constants.balls import ball, certify
+from ..constants.logarithms import relation
 from ..difference.automorphism import is_root_of_unity, logarithm, rational_logarithm
-from ..errors import NotHypergeometricError, TelescopeError
+from ..errors import TelescopeError
 from ..size_limits import limits
-from ..syntax.nodes import MINUS_ONE, ONE, Add, Algebraic, Constant, Node, Number, Symbol, as_node, multiply
+from ..syntax.nodes import (
+    EULER,
+    MINUS_ONE,
+    ONE,
+    PI,
+    Add,
+    Algebraic,
+    Mul,
+    Node,
+    Number,
+    Power,
+    Symbol,
+    as_node,
+    multiply,
+)
 from ..syntax.radicals import joint_roots
+from .branches import Bases, assume_positive, grouped_by_sign
 from .exponents import is_integral, on_grid, plain_variables
 from .frames import Extension, rational_gcd
-from .products import Gamma, Product
+from .products import NotRationalError, Product
 from .sizes import check_numbers
 
 if TYPE_CHECKING:
@@ -35,14 +52,6 @@ _MOST_BITS_SPLIT = 500
 """From a longer base only the small primes are split off."""
 
 
-class NotRationalError(NotHypergeometricError):
-    """A product is no rational function, because of its gamma function or its power of the base ``culprit``."""
-
-    def __init__(self, culprit: Gamma | Node, hint: str = "") -> None:
-        super().__init__(hint)
-        self.culprit, self.hint = culprit, hint
-
-
 def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) -> Product:
     """Raise a nonzero product without gamma functions to any power."""
     fixed = exponent
@@ -51,10 +60,9 @@ def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) ->
     result = Product(reader.one)
     for part, varying in ((fixed, False), (exponent - fixed, True)):
         if part:
-            integral = is_integral(reader, part)
-            if not integral:
-                _check_branch(reader, base)
-            bases = _independent_bases(reader, base, varying, integral)
+            bases = _independent_bases(reader, base, is_integral(reader, part))
+            if varying:
+                bases = dict(_in_terms_of_base(reader, Product(reader.one, {}, bases)).powers)
             for b, e in bases.items():
                 result *= _single_power(reader, b, e * part)
     return _with_signs(reader, result)
@@ -68,83 +76,78 @@ def _single_power(reader: Reader, base: Node, exponent: RationalFunction) -> Pro
     return Product(reader.one, {}, {base: exponent})
 
 
-def _check_branch(reader: Reader, product: Product) -> None:
-    """Refuse a root of a power that turns about 0: the root of `(-1)^(2k)` is not `(-1)^k`."""
-    for base, exponent in product.powers.items():
-        is_positive = base != MINUS_ONE
-        if isinstance(base, Algebraic):
-            is_positive = not base.value.imag() and base.value > 0
-        if base == reader.frame.base:
-            is_positive &= MINUS_ONE not in _parts(reader, base)
-        turns = any(isinstance(x, Algebraic) and x.value.imag() for x in reader.frame.node(exponent).walk())
-        if exponent.rational() is None and (turns or not is_positive):
-            raise NotRationalError(base, "its branch depends on the inner exponent; write it as a single power")
-
-
 def _with_signs(reader: Reader, product: Product) -> Product:
     """Write `exp(I*pi*x)` as `(-1)^x`."""
-    ring, exponent, pi = reader.ring, product.powers.get(Constant("e")), reader.frame.index(Constant("pi"))
+    ring, exponent, pi = reader.ring, product.powers.get(EULER), reader.frame.index(PI)
     if exponent is None or pi is None or ring.is_rational or not exponent.den.is_constant():
         return product
-    turns, power = reader.one.unit * 0, reader.rational(Constant("pi"))
+    turns, power = reader.one.unit * 0, reader.rational(PI)
     for exponents, c in exponent.num.terms():
         if exponents[pi] == power.degree(pi) and (angle := QQbar(ring.algebraic(c)).imag()) and angle in QQ:
             turns += RationalFunction(ring, ring.context.from_dict({exponents: 1})) * QQ(angle) / power
     if not turns:
         return product
     angle = turns * power * reader.frame.number(QQbar.gen())
-    return product * Product(reader.one, {}, {Constant("e"): -angle, MINUS_ONE: turns})
+    return product * Product(reader.one, {}, {EULER: -angle, MINUS_ONE: turns})
 
 
-def _independent_bases(
-    reader: Reader, product: Product, varying: bool = False, integral: bool = False
-) -> dict[Node, RationalFunction]:
+def _independent_bases(reader: Reader, product: Product, integral: bool) -> Bases:
     """
     Write a product as powers of -1, primes, generators and irreducible polynomials.
 
-    For an exponent that is ``varying`` the form has `q` as one base, and for one that is ``integral`` it is
-    canonical. For another, a sign stays inside a polynomial, so that `(1 - x)^a` keeps its branch.
+    For an exponent that is ``integral`` the form is canonical. For another, factors of unknown sign stay together.
     """
-    frame, ring = reader.frame, reader.ring
-    roots: dict[Node, RationalFunction] = {
+    unit, bases = _factors(reader, product)
+    if not integral:
+        unit, bases = grouped_by_sign(reader, unit, bases)
+    return _with_unit(reader, unit, bases, integral)
+
+
+def _times(reader: Reader, base: Node, exponent: RationalFunction | int) -> Product:
+    return Product(reader.one, {}, {base: reader.one.unit * exponent})
+
+
+def _factors(reader: Reader, product: Product) -> tuple[RationalFunction, Bases]:
+    """Write a product as a number times powers of generators and irreducible polynomials."""
+    frame = reader.frame
+    roots: Bases = {
         b: e for b, e in product.powers.items() if isinstance(b, Number | Algebraic) and e.rational() is not None
     }
     roots = roots if any(map(_is_complex, roots)) else {}
     result = Product(reader.one, {}, {b: e for b, e in product.powers.items() if b not in roots})
-    unit = product.rational.unit * rational_powers(reader, roots).unit
-
-    def times(base: Node, exponent: RationalFunction | int) -> Product:
-        return Product(reader.one, {}, {base: reader.one.unit * exponent})
-
     for p, e in product.rational.factors.items():
         if len(p.polynomial) == 1:
             generator = frame.generators[p.degrees.index(1)]
             if isinstance(generator.base, Symbol) and generator.base.name in frame.variables:
                 raise NotRationalError(generator.base)
-            result *= times(generator.base, reader.rational(generator.monomial) * generator.unit * e)
+            result *= _times(reader, generator.base, reader.rational(generator.monomial) * generator.unit * e)
         elif any(p.degrees[i] for i in frame.moving):
             raise NotRationalError(frame.polynomial_node(p.polynomial))
-        elif not integral and e % 2 and (unit.rational() or 0) < 0:
-            result, unit = result * times(frame.polynomial_node(-p.polynomial), e), -unit
         else:
-            result *= times(frame.polynomial_node(p.polynomial), e)
+            result *= _times(reader, frame.polynomial_node(p.polynomial), e)
+    return product.rational.unit * rational_powers(reader, roots).unit, dict(result.powers)
+
+
+def _with_unit(reader: Reader, unit: RationalFunction, bases: Bases, integral: bool) -> Bases:
+    """Multiply by a number, as powers of -1 and of primes, of the base `q`, or of itself."""
+    frame, result = reader.frame, Product(reader.one, {}, bases)
     if (value := unit.rational()) is None:
         q = reader.rational(frame.base) if isinstance(frame.base, Algebraic) else None
         if frame.base and q and (m := logarithm(unit, q)) and (integral or _keeps_branch(frame.base, m)):
-            result *= times(frame.base, m)
+            result *= _times(reader, frame.base, m)
         else:
-            result *= times(Algebraic(QQbar(ring.algebraic(unit.sage_number()))), 1)
+            result *= _times(reader, Algebraic(QQbar(reader.ring.algebraic(unit.sage_number()))), 1)
     else:
         for sign, integer in ((1, abs(value.numerator)), (-1, value.denominator)):
             for prime, e in _smooth_factors(integer):
-                result *= times(as_node(int(prime)), sign * int(e))
-        result *= times(MINUS_ONE, int(value < 0))
-    return dict((_in_terms_of_base(reader, result) if varying else result).powers)
+                result *= _times(reader, as_node(int(prime)), sign * int(e))
+        result *= _times(reader, MINUS_ONE, int(value < 0))
+    return dict(result.powers)
 
 
-def _keeps_branch(base: Any, m: int) -> bool:
-    """Tell whether the principal logarithm of ``base^m`` is ``m`` times that of the algebraic ``base``."""
-    return m == 1 or abs(m * cmath.phase(complex(base.value))) < 3
+def _keeps_branch(base: Node, m: int) -> bool:
+    """Tell whether the principal logarithm of ``base^m`` is proved to be ``m`` times that of the number ``base``."""
+    return m == 1 or certify(lambda _: bool(abs(m * ball(base).arg()) < arb.pi()))
 
 
 def _smooth_factors(integer: int) -> Iterable[tuple[Any, Any]]:
@@ -180,7 +183,12 @@ def _parts(reader: Reader, node: Node) -> dict[Node, Fraction]:
     product = reader.product(node)
     if not product.rational or product.gammas:
         raise TelescopeError(f"{node} cannot be the base q")
-    parts = {b: e.rational() for b, e in _independent_bases(reader, product).items()}
+    unit, bases = _factors(reader, product)
+    odd = next((b for b, e in bases.items() if isinstance(b, Add) and (e.integer() or 0) % 2), None)
+    if odd is not None and (unit.rational() or 0) < 0:
+        # A sign goes into a polynomial: the base 1 - t is kept as it is.
+        unit, bases[reader.frame.node(-reader.rational(odd))] = -unit, bases.pop(odd)
+    parts = {b: e.rational() for b, e in _with_unit(reader, unit, bases, integral=False).items()}
     if None in parts.values():
         raise TelescopeError(f"{node} cannot be the base q: it has a symbolic exponent")
     return {b: e for b, e in parts.items() if e}
@@ -201,6 +209,24 @@ def adopt_base(reader: Reader, q: Node, primitive: bool) -> NoReturn:
     if isinstance(product := reader.rational(base).rational(), Fraction):
         base = Number(product)
     raise Extension(reader.frame.with_base(base, Fraction(1) if primitive else unit))
+
+
+def take_roots_of_base(reader: Reader, variable: str) -> None:
+    """If the field has a root `r` of the base but not `r^variable`, start again with that."""
+    frame, power = reader.frame, Symbol(variable)
+    if frame.base is None:
+        return
+    if (index := frame.index(frame.base)) is not None:
+        frame.power(frame.base, power, frame.generators[index].unit)
+        return
+    # The base is no generator, but a number or a product. Its own first power is in the field in any case.
+    frame.power(frame.base, power)
+    unit = frame.generators[frame.power(frame.base, power)[0]].unit
+    if isinstance(reader.ring, NumberFieldRing) and (base := reader.rational(frame.base)).is_number():
+        value = QQbar(reader.ring.algebraic(base.sage_number()))
+        for prime in ZZ(2 * reader.ring.number_field.degree()).prime_divisors():
+            if reader.ring.element(value ** (QQ(unit) / prime)) is not None:
+                frame.power(frame.base, power, unit / int(prime))
 
 
 def rational_powers(reader: Reader, powers: Mapping[Node, RationalFunction]) -> Factored:
@@ -268,7 +294,7 @@ def _monomials(reader: Reader, base: Node, exponent: RationalFunction) -> Iterat
         if ring.is_rational:
             yield monomial, int(c) / den
             continue
-        if not c.is_rational() and "pi" in str(monomial).split("*"):
+        if not c.is_rational() and PI in (monomial.factors if isinstance(monomial, Mul) else [monomial]):
             raise NotRationalError(base, "the multiple of pi in its exponent is irrational; name it")
         for i, x in enumerate(c.list()):
             number = Algebraic(ring.algebraic(ring.number_field.gen() ** i)) if i else ONE
@@ -287,10 +313,38 @@ def _power(reader: Reader, base: Node, monomial: Node, coefficient: Fraction) ->
             limits._check("algebraic_degree", coefficient.denominator, base**coefficient)
             value = QQ((base.value.numerator, base.value.denominator)) if isinstance(base, Number) else base.value
             return Factored(reader.frame.number(QQbar(value) ** QQ((coefficient.numerator, coefficient.denominator))))
-        if isinstance(base, Add) and not reader.frame.trade(base):
-            if larger := reader.frame.with_root(base, reader.rational(base)):
-                raise Extension(larger)
-            raise NotRationalError(base, f"give the root {base ** Fraction(1, coefficient.denominator)} a name")
-        if base == reader.frame.base and reader.frame.index(base) is None:
-            return reader.factored(base**coefficient)
+        if isinstance(base, Add | Mul | Power) and not reader.frame.trade(base):
+            if base == reader.frame.base and base not in _independent_bases(reader, reader.product(base), False):
+                return reader.factored(base**coefficient)
+            _adjoin_root(reader, base, coefficient.denominator)
+    elif related := _related_bases(reader, base, monomial):
+        powers = (_power(reader, other, monomial, coefficient * e) for other, e in related.items())
+        return math.prod(powers, start=reader.one)
     return reader.generator(base, monomial, coefficient)
+
+
+def _adjoin_root(reader: Reader, radicand: Node, order: int) -> NoReturn:
+    """Start again with a parameter traded for the root. Failing that, a product is split on an assumption."""
+    if larger := reader.frame.with_root(radicand, reader.rational(radicand)):
+        raise Extension(larger)
+    if isinstance(radicand, Add) or not radicand.names():
+        raise NotRationalError(radicand, f"give the root {radicand ** Fraction(1, order)} a name")
+    assume_positive(reader.frame, radicand, _factors(reader, reader.product(radicand))[1])
+
+
+def _related_bases(reader: Reader, base: Node, monomial: Node) -> dict[Node, Fraction]:
+    """Write the logarithm of a number by those of -1 and of the numbers whose power the frame has, if it can be."""
+    if not isinstance(base, Number | Algebraic) or reader.frame.index(base, monomial) is not None:
+        return {}
+    candidates = (g.base for g in reader.frame.generators if g.monomial == monomial and g.base != MINUS_ONE)
+    known = [x for x in candidates if isinstance(x, Number | Algebraic)]
+    if base == MINUS_ONE or not known or all(_are_coprime(base, x) for x in known):
+        return {}
+    own, *others = relation([x.value for x in (base, *known)] + [-1]) or [0]
+    return {x: Fraction(-e, own) for x, e in zip([*known, MINUS_ONE], others, strict=True) if e} if own else {}
+
+
+def _are_coprime(x: Node, y: Node) -> bool:
+    if not isinstance(x, Number) or not isinstance(y, Number):
+        return False
+    return math.gcd(math.prod(x.value.as_integer_ratio()), math.prod(y.value.as_integer_ratio())) == 1

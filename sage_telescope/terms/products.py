@@ -14,6 +14,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.trees import balanced
 from ..difference.automorphism import logarithm
+from ..errors import NotHypergeometricError
 from ..syntax.nodes import Node
 
 
@@ -58,6 +59,14 @@ class Gamma(NamedTuple):
             return None
         steps = (other.z - self.z).integer() if self.base is None else logarithm(other.z / self.z, self.base)
         return None if steps is None or self.is_pole() != other.is_pole() else steps
+
+
+class NotRationalError(NotHypergeometricError):
+    """A product is no rational function, because of its gamma function or its power of the base ``culprit``."""
+
+    def __init__(self, culprit: Gamma | Node, hint: str = "") -> None:
+        super().__init__(hint)
+        self.culprit, self.hint = culprit, hint
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from ..arithmetic.factored import Factored
@@ -54,7 +54,8 @@ def reading(variables: Sequence[str], nodes: Iterable[Node], q: Node | None, fun
         return function(reader)
 
     with bounded_recursion():
-        return Frame.of(variables, [*nodes, *([q] if q else [])]).run(attempt)
+        frame = Frame.of(variables, [*nodes, *([q] if q else [])])
+        return replace(frame, base_names=frame.base_names | (q.names() if q else set())).run(attempt)
 
 
 def read_term(node: Node, variables: Sequence[str], q: Node | None = None) -> Quotients:

@@ -17,8 +17,9 @@ from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from .frames import Frame
 from .gammas import rational_gammas, read_call
-from .powers import NotRationalError, rational_powers, symbolic_power
-from .products import Gamma, Product
+from .independence import require_nonzero
+from .powers import rational_powers, symbolic_power
+from .products import Gamma, NotRationalError, Product
 from .sizes import check_expansion, check_factoring, check_numbers, check_product, check_square_roots
 
 _TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
@@ -38,6 +39,7 @@ class Reader:
         self.frame, self.ring = frame, frame.ring
         self.one = Factored.one(self.ring)
         self.origins: dict[Gamma | Node, Node] = {}
+        self.related: dict[Gamma, Factored] = {}
         self._rationals: dict[Node, RationalFunction] = {}
         self._products: dict[Node, Product] = {}
         self._shifts: dict[str, list[Automorphism]] = {}
@@ -80,6 +82,8 @@ class Reader:
 
     def _factor(self, f: RationalFunction, origin: Node) -> Factored:
         check_factoring(f, origin)
+        if f:
+            require_nonzero(self.frame, f)  # a sum that is secretly 0 might be divided by, or make the term 0
         return Factored.of(f)
 
     def factored(self, node: Node) -> Factored:
