@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
 from ..sequences.reading import FramedSpace
 from ..syntax.nodes import INFINITY, Call
 from ..terms.products import Gamma
-from .symbols import Binomial, Lone, Part, Rising, Special, argument, generator_of
+from .symbols import Binomial, Lone, MovingGamma, Rising, Special, argument, generator_of
 
 _MOST_GAMMAS = 12
 """No binomial coefficients are sought in a product of more different gamma functions than this."""
@@ -27,29 +28,34 @@ def paired(space: FramedSpace, risings: list[Rising], rational: Factored) -> lis
     constants = _constants(space, rational)
     symbols: list[Special] = []
     for rising in risings:
-        (end, _), e = rising.parts, rising.exponent
-        for part, exponent in ((end, e), (_reflected(end), -e)):
-            origin = next((g for g in constants if g.distance(part.gamma) is not None), None)
-            if origin is not None and constants[origin] * exponent > 0 and part.gamma.level() is None:
-                symbols.append(Lone((part,), exponent))
+        # pochhammer(a, n)*gamma(a) is gamma(a + n). Up to a sign, pochhammer(a, n)/gamma(1 - a) is 1/gamma(1 - a - n).
+        (end, _), e = rising.gammas, rising.exponent
+        for moving, exponent in ((end, e), (_reflected(end), -e)):
+            origin = next((g for g in constants if g.distance(moving.gamma) is not None), None)
+            if origin is not None and constants[origin] * exponent > 0 and moving.gamma.level() is None:
+                symbols.append(Lone((moving,), exponent))
                 constants[origin] -= exponent
                 break
         else:
             symbols.append(rising)
-    symbols += [Lone((Part(gamma, 0),), e) for gamma, e in constants.items() if e]
+    symbols += [Lone((MovingGamma(gamma, 0),), e) for gamma, e in constants.items() if e]
     binomials = _binomials(space, symbols)
     if binomials is None or len(binomials) >= len(symbols):
         return symbols
-    transcendental = [x.gamma for b in binomials if b.parts[1].gamma.level() is None for x in b.parts]
+    over_parameters = [binomial for binomial in binomials if binomial.gammas[1].gamma.level() is None]
+    transcendental = [x.gamma for binomial in over_parameters for x in binomial.gammas]
     is_new = not constants or any(0 in gamma.z.variables() for gamma in transcendental)
     return symbols if transcendental and is_new else binomials
 
 
 def _constants(space: FramedSpace, rational: Factored) -> dict[Gamma, int]:
+    """Return the gamma functions among the factors of a rational function, with their exponents."""
     read, found = space.reader.rational, {}
     for p, e in rational.factors.items():
         generator = generator_of(space, p)
-        match generator.base if generator is not None and generator.power() == generator.base else None:
+        if generator is None or generator.power() != generator.base:
+            continue
+        match generator.base:
             case Call("gamma", (z,)):
                 found[Gamma(read(z))] = e
             case Call("qpochhammer", (z, base, end)) if end == INFINITY:
@@ -57,39 +63,39 @@ def _constants(space: FramedSpace, rational: Factored) -> dict[Gamma, int]:
     return found
 
 
-def _one(gamma: Gamma) -> Part:
-    return Part(Gamma(gamma.z**0 if gamma.base is None else gamma.base, gamma.base), 0)
+def _one(gamma: Gamma) -> MovingGamma:
+    return MovingGamma(Gamma(RationalFunction.one(gamma.z.ring) if gamma.base is None else gamma.base, gamma.base), 0)
 
 
-def _reflected(part: Part) -> Part:
+def _reflected(moving: MovingGamma) -> MovingGamma:
     """Return the gamma function of `1 - u` for that of `u`."""
-    z, base = part.gamma
-    return Part(Gamma(1 - z if base is None else base / z, base), -part.slope)
+    z, base = moving.gamma
+    return MovingGamma(Gamma(1 - z if base is None else base / z, base), -moving.slope)
 
 
-def _difference(top: Part, bottom: Part) -> Part:
+def _difference(top: MovingGamma, bottom: MovingGamma) -> MovingGamma:
     """Return the gamma function of `u - v + 1` for those of `u` and `v`."""
     (u, base), v = top.gamma, bottom.gamma.z
-    return Part(Gamma(u - v + 1 if base is None else u / v * base, base), top.slope - bottom.slope)
+    return MovingGamma(Gamma(u - v + 1 if base is None else u / v * base, base), top.slope - bottom.slope)
 
 
-def _tally(counts: dict[Part, int], symbol: Special, times: int) -> dict[Part, int]:
+def _tally(counts: dict[MovingGamma, int], symbol: Special, times: int) -> dict[MovingGamma, int]:
     """Count the gamma functions of a symbol in, up to rational factors. That of 1 is not counted."""
     counts = dict(counts)
-    for part, sign in zip(symbol.parts, symbol.signs, strict=True):
-        if part.slope or part.gamma.level() is None:
-            similar = (x for x in counts if x.slope == part.slope and x.gamma.distance(part.gamma) is not None)
-            key = next(similar, part)
+    for moving, sign in zip(symbol.gammas, symbol.signs, strict=True):
+        if moving.slope or moving.gamma.level() is None:
+            similar = (x for x in counts if x.slope == moving.slope and x.gamma.distance(moving.gamma) is not None)
+            key = next(similar, moving)
             counts[key] = counts.get(key, 0) + sign * times
-    return {part: e for part, e in counts.items() if e}
+    return {moving: e for moving, e in counts.items() if e}
 
 
 def _binomials(space: FramedSpace, symbols: list[Special]) -> list[Special] | None:
     """Write the product of the symbols by binomial coefficients alone, if that is found to be possible."""
-    counts, found = dict[Part, int](), Counter[Binomial]()
+    counts, found = dict[MovingGamma, int](), Counter[Binomial]()
     for symbol in symbols:
         counts = _tally(counts, symbol, symbol.exponent)
-    arguments = [argument(space, part.gamma) for part in counts]
+    arguments = [argument(space, moving.gamma) for moving in counts]
     if len(counts) > _MOST_GAMMAS or any(u is None or (u.is_number() and u.integer() is None) for u in arguments):
         return None
     while counts:
@@ -100,33 +106,36 @@ def _binomials(space: FramedSpace, symbols: list[Special]) -> list[Special] | No
     return [replace(x, exponent=e) for x, e in found.items() if e]
 
 
-def _binomials_in(counts: dict[Part, int]) -> Iterator[Binomial]:
+def _binomials_in(counts: dict[MovingGamma, int]) -> Iterator[Binomial]:
     """Yield the binomial coefficients that are factors of a product of gamma functions, the plainest first."""
     bottoms = sorted(counts, key=lambda x: (len(x.gamma.z.variables()), abs(x.slope), is_negative(x)))
     tops, size = sorted(counts, key=lambda x: -x.slope), sum(map(abs, counts.values()))
-    for top, bottom in itertools.chain(itertools.product(tops, bottoms), ((_one(x.gamma), x) for x in bottoms)):
+    under_zero = ((_one(x.gamma), x) for x in bottoms)  # binomial(0, v) has only two gamma functions to show
+    for top, bottom in itertools.chain(itertools.product(tops, bottoms), under_zero):
         if top.gamma.base == bottom.gamma.base and top != bottom:
-            parts = top, bottom, _difference(top, bottom), _one(top.gamma)
-            binomial = Binomial(parts, -1 if counts[bottom] > 0 else 1)
+            gammas = top, bottom, _difference(top, bottom), _one(top.gamma)
+            binomial = Binomial(gammas, -1 if counts[bottom] > 0 else 1)
+            # It is a factor if each gamma function that it has cancels one of the product.
             left = sum(map(abs, _tally(counts, binomial, -binomial.exponent).values()))
             if binomial.is_regular(0) and left == size - 2 - (top in counts):
                 yield binomial
 
 
-def is_negative(part: Part) -> bool:
+def is_negative(moving: MovingGamma) -> bool:
     """Tell whether the argument is written with a leading minus sign."""
-    z = part.gamma.z
-    return str(z.num).startswith("-") if part.gamma.base is None else not z.den.is_one()
+    z = moving.gamma.z
+    return str(z.num).startswith("-") if moving.gamma.base is None else not z.den.is_one()
 
 
 def turned(symbol: Special) -> Special | None:
     """Return the symbol that has the same factors in the opposite order, and so other signs and powers of `q`."""
-    if isinstance(symbol, Lone) or symbol.parts[0].gamma.level() is not None:
+    if isinstance(symbol, Lone) or symbol.gammas[0].gamma.level() is not None:
         return None
-    first, second = symbol.parts[:2]
+    first, second = symbol.gammas[:2]
     if isinstance(symbol, Rising):
-        return None if first.gamma.base is None else replace(symbol, parts=(_reflected(second), _reflected(first)))
-    below, one = symbol.parts[2:]
+        return None if first.gamma.base is None else replace(symbol, gammas=(_reflected(second), _reflected(first)))
+    # Up to a sign and a power of q, binomial(u, v) is binomial(v - u - 1, v), if v is an integer.
+    below, one = symbol.gammas[2:]
     if second.gamma.level() is None or below.slope and first.slope:
         return None
-    return replace(symbol, parts=(_reflected(below), second, _reflected(first), one))
+    return replace(symbol, gammas=(_reflected(below), second, _reflected(first), one))

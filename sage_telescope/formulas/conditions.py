@@ -19,12 +19,13 @@ _LONGEST_PERIOD, _FAR_OUT = 120, 10**6
 def conditions(space: FramedSpace, formula: list[Written], start: int) -> Iterator[Node]:
     """Yield what the formula divides by, as far as that can vanish for some parameters and not for all."""
     for term in formula:
-        for node in _divisors(space, term.full, start):
+        for node in _divisors(space, term.in_all_classes(), start):
             if node.names() - {space.variable}:
                 yield from (x for x in _factors(space, node) if not _never_vanishes(space, x))
 
 
 def _factors(space: FramedSpace, node: Node) -> list[Node]:
+    """Return the irreducible factors of a polynomial, and any other tree as it is."""
     if any(isinstance(x, Call | Power | Algebraic) and not _is_whole_power(x) for x in node.walk()):
         return [node]
     factors = Factored.of(space.reader.rational(node)).factors
@@ -43,6 +44,7 @@ def _never_vanishes(space: FramedSpace, node: Node) -> bool:
     if any(isinstance(x, Call) or _is_radical(x) for x in node.walk()):
         return isinstance(node, Call) and node.function == "qbinomial"
     f = space.reader.rational(node)
+    # A sum or difference of two powers of q, and a cyclotomic polynomial, vanish at roots of unity only.
     sizes = [space.ring.rational(space.ring.context.constant(c)) for c in f.num.coeffs()]
     if space.shifts[0].index in f.variables() or not {*sizes} <= {1, -1}:
         return False
@@ -112,10 +114,3 @@ def _rational_value(node: Node, n: int) -> Fraction | None:
         case Call("floor"):
             return Fraction(math.floor(known[0]))
     return None
-
-
-def integer_value(node: Node) -> int:
-    """Return the value of an index without symbols, such as ``floor(7/2)``."""
-    value = _rational_value(node, 0)
-    assert value is not None, node
-    return math.floor(value)

@@ -3,39 +3,45 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, replace
 
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..difference.automorphism import QShift, logarithm
 from ..sequences.closed import ClosedSequence, Term
 from ..sequences.coarsening import coarse_parts
 from ..sequences.reading import FramedSpace
-from ..syntax.nodes import ONE, Node, Symbol, add, call, multiply
-from .binomials import is_negative, paired, turned
-from .grouping import risings_for
+from ..syntax.cases import Cases
+from ..syntax.nodes import ZERO, Node, Symbol, add, call, multiply
+from .finite import finite_products
+from .products import algebraic_product, product, split_kernel
 from .roots import roots, square_root
-from .symbols import Binomial, Special, absorbing, generator_of, initial_value, length, quotient
+from .tidying import in_class, joined_powers
+from .waves import as_waves, fourier_terms
 
 
 @dataclass(frozen=True)
 class Written:
     """
-    A term as a tree in `n`: ``full`` times the ``indicator`` of its residue class.
+    A term at the index `modulus*m + residue` as the tree ``full``, in which the variable stands for `m`.
 
-    So that it can be evaluated exactly, it is also given without radicals: as the sum over the roots of the ``field``
-    of ``node`` times the product of ``rest`` below ``index``.
+    So that it can be evaluated exactly, it is also given without radicals and cosines: as the sum over the roots
+    of the ``field`` of ``node`` times the product of ``rest`` below `m`.
     """
 
     full: Node
-    indicator: Node
-    modulus: int
     node: Node
     rest: Factored
-    index: Node
     field: Field | None
+    modulus: int
+    residue: int
+    space: FramedSpace
+
+    def in_all_classes(self) -> Node:
+        """Return the tree in `n`, continued from the residue class to its neighbours."""
+        n = Symbol(self.space.variable)
+        return self.full.substitute({n.name: call("floor", n / self.modulus)}) if self.modulus > 1 else self.full
 
 
 def sequence_node(space: FramedSpace, sequence: ClosedSequence) -> Node:
@@ -44,166 +50,107 @@ def sequence_node(space: FramedSpace, sequence: ClosedSequence) -> Node:
 
 
 def terms_of(sequence: ClosedSequence) -> Iterator[Term]:
+    """Yield terms that add up to a sequence from its start on, with as few residue classes as are found."""
+    space = sequence.space
+    plain, others = space.zero, list[Term]()
     for part in coarse_parts(sequence):
-        for residue, terms in enumerate(part.classes):
-            yield from (Term(kernel, rational, part.modulus, residue) for kernel, rational in terms.items())
+        for kernel in dict.fromkeys(kernel for terms in part.classes for kernel in terms):
+            classes = [(r, terms[kernel]) for r, terms in enumerate(part.classes) if kernel in terms]
+            found = [Term(kernel, rational, part.modulus, r) for r, rational in classes]
+            for term in fourier_terms(space, found, sequence.start) or found:
+                if term.modulus == 1 and term.field is None:
+                    plain += space.in_class({term.kernel: term.rational}, 1, 0, 0)
+                else:
+                    others.append(term)
+    yield from (Term(kernel, rational) for kernel, rational in plain.classes[0].items())
+    yield from others
 
 
 def assembled(terms: Iterable[Written]) -> Node:
-    """Add the terms up. One that is the same in all classes needs no indicator."""
-    indicators: dict[tuple[Node, int], list[Node]] = {}
+    """Add the terms up. Those that differ from class to class are gathered into cases."""
+    alike: dict[tuple[Node, int], list[Written]] = {}
     for term in terms:
-        indicators.setdefault((term.full, term.modulus), []).append(term.indicator)
-    classes: dict[Node, list[Node]] = {}
-    for (node, modulus), found in indicators.items():
-        for indicator in [ONE] if len(set(found)) == len(found) == modulus else found:
-            classes.setdefault(indicator, []).append(node)
-    return add(indicator * add(nodes) for indicator, nodes in classes.items())
+        alike.setdefault((term.full, term.modulus), []).append(term)
+    summands, by_modulus = [], dict[int, list[Written]]()
+    for (_, modulus), found in alike.items():
+        if sorted(term.residue for term in found) == list(range(modulus)):
+            summands.append(found[0].in_all_classes())
+        else:
+            by_modulus.setdefault(modulus, []).extend(found)
+    return add([*summands, *(_by_residue(found, modulus) for modulus, found in by_modulus.items())])
 
 
-def written(space: FramedSpace, term: Term, start: int) -> Written:
-    """Write a term that has no pole from `n` = ``start`` on, so that the tree has none there either."""
-    n, modulus, residue = Symbol(space.variable), term.modulus, term.residue
-    first = -((residue - start) // modulus)
-    if term.field is not None and term.field.degree == 2:
-        term = _by_square_root(term, term.field)
+def _by_residue(terms: list[Written], modulus: int) -> Node:
+    space = terms[0].space
+    branches = {
+        residue: add(in_class(space, term.full, modulus, residue) for term in terms if term.residue == residue)
+        for residue in range(modulus)
+    }
+    general = ZERO if ZERO in branches.values() else branches[modulus - 1]
+    values = {residue: branch for residue, branch in branches.items() if branch != general}
+    return Cases(Symbol(space.variable), modulus, values, general).node()
+
+
+def written(space: FramedSpace, term: Term, start: int, lengths: Set[str] = frozenset()) -> Written:
+    """
+    Write a term that has no pole from `n` = ``start`` on, so that the tree has none there either.
+
+    The parameters in ``lengths`` are those that the question has in the lengths of its products.
+    """
+    first = -((term.residue - start) // term.modulus)  # the least m with modulus*m + residue >= start
+
+    def tidy(node: Node) -> Node:
+        return joined_powers(space, finite_products(space, node, lengths))
+
+    def result(full: Node, node: Node, rest: Factored, field: Field | None) -> Written:
+        return Written(full * _radical_symbols(space, rest), node, rest, field, term.modulus, term.residue, space)
+
     if term.field is None:
-        node, rest = _product(space, term.kernel, Factored.of(term.rational), first)
-    else:
-        node, rest = _algebraic_product(space, term, term.field, first)
-    index: Node = n
-    indicator = ONE
-    if modulus > 1:
-        index = call("floor", (n if first == start // modulus else n + modulus - 1 - residue) / modulus)
-        indicator = call("floor", (n - residue) / modulus) - call("floor", (n - residue - 1) / modulus)
-    if modulus == 2:
-        indicator = (1 + (-1) ** residue * (-ONE) ** n) / 2
-    full, node = (x.substitute({n.name: index}) for x in (_with_radicals(space, node, rest, term.field), node))
-    return Written(full, indicator, modulus, node, rest, index, term.field)
+        node, rest = product(space, term.kernel, Factored.of(term.rational), first)
+        return result(node := tidy(node), node, rest, None)
+    if term.field.degree == 2:
+        term = _by_square_root(term, term.field)
+    field = term.field
+    assert field is not None
+    moving, base = split_kernel(space, term.kernel, field)
+    if 0 not in moving.variables() and (waves := as_waves(space, field, base, term.rational)):
+        shown, exact = [], []
+        for wave, coefficient in waves.summands:
+            node, rest = product(space, moving * Factored.of(waves.scale), Factored.of(coefficient), first)
+            node = tidy(node)
+            shown.append(node * wave.node)
+            exact.append(node * waves.without_cosines(space, wave))
+        return result(add(shown), add(exact), rest, field)
+    node, rest = algebraic_product(space, moving, base, term.rational, field, first)
+    one_root = result(node := tidy(node), node, rest, field)
+    frame = space.reader.frame
+    conjugates = roots(frame, RationalFunction.of(field.modulus), 0)
+    return replace(one_root, full=add(one_root.full.substitute({frame.variables[0]: root}) for root in conjugates))
 
 
-def _with_radicals(space: FramedSpace, node: Node, rest: Factored, field: Field | None) -> Node:
-    frame, n = space.reader.frame, Symbol(space.variable)
+def _radical_symbols(space: FramedSpace, rest: Factored) -> Node:
+    """Return the product of ``rest`` below `n`: a Pochhammer symbol for each root of each of its factors."""
+    frame, n, symbols = space.reader.frame, Symbol(space.variable), list[Node]()
     for sigma in space.shifts:
         for p, e in rest.factors.items():
-            f, x = RationalFunction(space.ring, p.polynomial), sigma.variable
-            if p.degrees[sigma.index] and isinstance(sigma, QShift):
-                starts = roots(frame, f.substitute(sigma.index, ~x) * x ** p.degrees[sigma.index], sigma.index)
-                node *= multiply(call("qpochhammer", z, frame.node(sigma.q), n) ** e for z in starts)
-            elif p.degrees[sigma.index]:
+            f, x, degree = RationalFunction.of(p), sigma.variable, p.degrees[sigma.index]
+            if degree and sigma.is_q_shift:
+                # The factors are 1 - z*x, so the z are the roots of the reversed polynomial.
+                starts = roots(frame, f.substitute(sigma.index, ~x) * x**degree, sigma.index)
+                symbols += [call("qpochhammer", z, frame.node(sigma.q), n) ** e for z in starts]
+            elif degree:
                 starts = roots(frame, f.substitute(sigma.index, -x), sigma.index)
-                node *= multiply(call("pochhammer", z, n) ** e for z in starts)
-    if field is None:
-        return node
-    conjugates = roots(frame, RationalFunction(space.ring, field.modulus.polynomial), 0)
-    return add(node.substitute({frame.variables[0]: root}) for root in conjugates)
-
-
-def _product(space: FramedSpace, kernel: Factored, rational: Factored, first: int) -> tuple[Node, Factored]:
-    """Return a tree for a term but for the factors of its kernel that need radicals, and those factors."""
-    symbols = paired(space, risings_for(space, kernel), rational)
-    for symbol in symbols:
-        kernel /= quotient(space, symbol) ** symbol.exponent
-    for i, symbol in enumerate(symbols):
-        if (other := turned(symbol)) is not None:
-            left = kernel * (quotient(space, symbol) / quotient(space, other)) ** symbol.exponent
-            if _clutter(space, left, other) < _clutter(space, kernel, symbol):
-                symbols[i], kernel = other, left
-        rational /= initial_value(space, symbols[i]) ** symbol.exponent
-    kernel, shell = space.canonical(kernel)
-    rational *= shell / Factored.of(space.at(shell.expand(), 0))
-    symbols, rational = absorbing(space, symbols, rational, first)
-    rest = _multiplied(space, _normal_factors(space, kernel))
-    powers, rational = _powers(space, kernel / rest, rational)
-    factors = [space.reader.frame.node(rational), *powers, *(x.node(space) ** x.exponent for x in symbols)]
-    return multiply(factors), rest
-
-
-def _clutter(space: FramedSpace, kernel: Factored, symbol: Special) -> tuple[int, bool, bool]:
-    """Measure what a kernel leaves beside the symbols: a quadratic power of `q`, and minus signs."""
-    sigma = space.sigma
-    special = kernel.part(lambda p, _: p.degrees[sigma.index] and sigma.is_special(p))
-    alternates = not space.sigma.is_q_shift and (kernel.unit.rational() or 0) < 0
-    return abs(special.degree(sigma.index)), alternates, isinstance(symbol, Binomial) and is_negative(symbol.parts[0])
-
-
-def _normal_factors(space: FramedSpace, kernel: Factored) -> Iterator[tuple[RationalFunction, int]]:
-    """Yield the normal factors of a kernel, each scaled as in the quotient of a Pochhammer symbol."""
-    for sigma in space.shifts:
-        for p, e in kernel.factors.items():
-            if sigma.is_normal(p):
-                f = RationalFunction(p.ring, p.polynomial)
-                yield f / f.coefficient(0 if isinstance(sigma, QShift) else f.degree(sigma.index), sigma.index), e
-
-
-def _multiplied(space: FramedSpace, powers: Iterable[tuple[RationalFunction, int]]) -> Factored:
-    return math.prod((Factored.of(f) ** e for f, e in powers), start=space.one)
-
-
-def _powers(space: FramedSpace, kernel: Factored, rational: Factored) -> tuple[list[Node], Factored]:
-    """Return the product of a kernel without normal factors as powers, and what of ``rational`` does not join them."""
-    reader, frame, sigmas = space.reader, space.reader.frame, space.shifts
-    n, unit, exponents = sigmas[0].variable, kernel.unit, dict[Node, RationalFunction]()
-    for p in {**kernel.factors, **rational.factors}:
-        each, once = kernel.factors.get(p, 0), rational.factors.get(p, 0)
-        generator = generator_of(space, p)
-        if not each and (generator is None or generator.base != frame.base):
-            continue
-        rational, exponent = rational / Factored.power(p, once), n * each + once
-        if generator is not None:
-            base, scale = generator.base, reader.rational(generator.monomial) * generator.unit
-            exponent = (
-                n * each * scale if scale.variables() != n.variables() else (n - 1) * each * scale / 2
-            ) + once * scale
-        elif each % 2 and (unit.rational() or 0) < 0:
-            base, unit, rational = frame.polynomial_node(-p.polynomial), -unit, rational * (-1) ** (once % 2)
-        else:
-            base = frame.polynomial_node(p.polynomial)
-        exponents[base] = exponent + exponents.get(base, 0)
-    if unit != 1:
-        base, exponent, rational = _number_power(space, unit, rational)
-        exponents[base] = exponent + exponents.get(base, 0)
-    return [base ** frame.node(exponent) for base, exponent in exponents.items() if exponent], rational
-
-
-def _number_power(
-    space: FramedSpace, number: RationalFunction, rational: Factored
-) -> tuple[Node, RationalFunction, Factored]:
-    """Return a base and an exponent for ``number^n``. They take the unit of ``rational`` if that is a power too."""
-    frame, n = space.reader.frame, space.shifts[0].variable
-    value, sign = number.rational(), 1
-    if value is not None and abs(value) < 1 and abs(value.numerator) == 1:
-        number, sign = ~number, -1
-    if value is not None and abs(value) != 1:
-        for unit in (rational.unit, -rational.unit):
-            if (offset := logarithm(unit, number)) is not None:
-                return frame.node(number), n * sign + offset, rational / Factored(unit)
-    return frame.node(number), n * sign, rational
+                symbols += [call("pochhammer", z, n) ** e for z in starts]
+    return multiply(symbols)
 
 
 def _by_square_root(term: Term, field: Field) -> Term:
     """Let the root of a quadratic field be a square root."""
-    constant, linear, leading = RationalFunction(field.ring, field.modulus.polynomial).coefficients()
+    constant, linear, leading = RationalFunction.of(field.modulus).coefficients()
     scale, radicand = square_root((linear**2 - constant * leading * 4) / (leading**2 * 4))
-    root = field.root * scale.expand() - linear / leading / 2
+    old_root = field.root * scale.expand() - linear / leading / 2
     (modulus,) = Factored.of(field.root**2 - radicand.expand()).factors
-    moved = (Factored.of(Factored.power(p).expand().substitute(0, root)) ** e for p, e in term.kernel.factors.items())
+    moved = (Factored.of(RationalFunction.of(p).substitute(0, old_root)) ** e for p, e in term.kernel.factors.items())
     kernel = math.prod(moved, start=Factored(term.kernel.unit))
-    return replace(term, kernel=kernel, rational=term.rational.substitute(0, root), field=Field(modulus, field.index))
-
-
-def _algebraic_product(space: FramedSpace, term: Term, field: Field, first: int) -> tuple[Node, Factored]:
-    """Write the base as one power, with the exponent that leaves the simplest coefficient beside it."""
-    special = term.kernel.part(lambda p, _: p.degrees[field.index] and space.sigma.is_special(p))
-    normal = list(_normal_factors(space, term.kernel))
-    base = field.reduce((term.kernel / special / _multiplied(space, normal)).expand())
-    moving = special * _multiplied(space, ((field.reduce(f), e) for f, e in normal))
-    if not base.degree():
-        return _product(space, moving * base, Factored.of(field.reduce(term.rational)), first)
-    coefficients = {t: Factored.of(field.reduce(term.rational / base**t)) for t in (0, 1, 2, -1, -2) if t + first >= 0}
-    offset = min(coefficients, key=lambda t: length(space, coefficients[t]))
-    coefficient = coefficients[offset]
-    if field.degree == 2 and (square := field.reduce(field.root**2)).variables():
-        coefficient = min(coefficient, coefficient * (square / field.root**2), key=lambda f: length(space, f))
-    node, rest = _product(space, moving, coefficient, first)
-    return node * space.reader.frame.node(base) ** (Symbol(space.variable) + offset), rest
+    rational = term.rational.substitute(0, old_root)
+    return replace(term, kernel=kernel, rational=rational, field=Field(modulus, field.index))

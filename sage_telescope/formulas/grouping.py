@@ -1,4 +1,11 @@
-"""Choose few symbols whose quotients have, orbit by orbit, the factors of a given kernel."""
+"""
+Choose few symbols whose quotients have, orbit by orbit, the factors of a given kernel.
+
+A factor `n + a` of the kernel is the quotient of ``pochhammer(a, n)``, and so is any shift of it, up to a rational
+function. So only the *growth* of a kernel counts: the sum of its exponents along each orbit. One symbol for each orbit
+would do, but by the multiplication formula one symbol can serve several: ``pochhammer(2*a, 2*n)`` serves those of
+`n + a` and `n + a + 1/2`. The choice is a heuristic. Whatever it leaves in the kernel is still written correctly.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +13,12 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
+from typing import NamedTuple
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
-from ..difference.automorphism import Automorphism, QShift, logarithm
+from ..difference.automorphism import Automorphism, logarithm
 from ..sequences.reading import FramedSpace
 from ..terms.products import Gamma
 from .symbols import Rising, quotient
@@ -21,6 +28,16 @@ Growths = Mapping[Irreducible, int]
 
 _LARGEST_STEP = 24
 """The multiplication formulas are tried up to this order."""
+
+_LARGEST_FACTORIAL = 240
+"""Factorials are tried up to this multiple of `n`."""
+
+
+class _Root(NamedTuple):
+    """Stands for `x + a`, where the ``degree`` is 1. In the `q`-case it stands for `1 - a*x^degree`."""
+
+    degree: int
+    a: RationalFunction
 
 
 def risings_for(space: FramedSpace, kernel: Factored) -> list[Rising]:
@@ -32,107 +49,139 @@ def risings_for(space: FramedSpace, kernel: Factored) -> list[Rising]:
     return [replace(x, exponent=e) for x, e in merged.items() if e]
 
 
-def _added(first: Growths, second: Growths, times: int) -> dict[Irreducible, int]:
-    return {p: e for p in {**first, **second} if (e := first.get(p, 0) + times * second.get(p, 0))}
-
-
 class _Grouping:
     def __init__(self, space: FramedSpace, sigma: Automorphism) -> None:
         self.space, self.sigma = space, sigma
-        self._known: dict[Rising, Growths] = {}
-        self._powers: dict[Irreducible, tuple[int, RationalFunction] | None] = {}
+        self._symbol_growths: dict[Rising, Growths] = {}
+        self._roots: dict[Irreducible, _Root | None] = {}
+
+    def risings(self, kernel: Factored) -> list[Rising]:
+        growths = self._growths(kernel)
+        if not self.sigma.is_q_shift and (factorials := self._factorials(growths)) is not None:
+            return factorials
+        chosen = []
+        while (symbol := self._best_symbol(growths)) is not None:
+            chosen.append(symbol)
+            growths = self._without(growths, symbol)
+        # Each orbit that is left gets its own symbol. That of 1 - a*x^d brings in the other factors of this
+        # binomial, whose own binomials have a lower degree: so the highest degree goes first, and the loop ends.
+        while degrees := {p: root.degree for p in growths if (root := self._root(p))}:
+            p = max(degrees, key=degrees.__getitem__)
+            *_, plainest = self._symbols(p, 1)
+            chosen.append(replace(plainest, exponent=growths[p]))
+            growths = self._without(growths, chosen[-1])
+        return chosen
 
     def _growths(self, f: Factored) -> Growths:
         return {p: e for p, exponents in self.sigma.orbits(f).items() if (e := sum(exponents.values()))}
 
-    def _of(self, symbol: Rising) -> Growths:
-        if symbol not in self._known:
-            self._known[symbol] = self._growths(quotient(self.space, symbol))
-        return self._known[symbol]
+    def _without(self, growths: Growths, symbol: Rising) -> Growths:
+        """Return the growths that are left once a symbol, with its exponent, is taken out."""
+        single = replace(symbol, exponent=1)
+        if single not in self._symbol_growths:
+            self._symbol_growths[single] = self._growths(quotient(self.space, single))
+        own = self._symbol_growths[single]
+        left = {p: growths.get(p, 0) - symbol.exponent * own.get(p, 0) for p in {**growths, **own}}
+        return {p: e for p, e in left.items() if e}
 
-    def _root(self, p: Irreducible) -> tuple[int, RationalFunction] | None:
-        """Return `(1, a)` if ``p`` is a multiple of `x + a`; in the `q`-case, the least `1 - a*x^d` that it divides."""
-        if p not in self._powers:
-            *lower, leading = RationalFunction(p.ring, p.polynomial).coefficients(self.sigma.index)
-            self._powers[p] = (1, lower[0] / leading) if len(lower) == 1 else None
-            if isinstance(self.sigma, QShift):
-                self._powers[p], rest = None, [leading**0] + [leading * 0] * (len(lower) - 1)
-                for d in range(1, max(_LARGEST_STEP, len(lower)) + 1 if len(p.polynomial) > 2 else len(lower) + 1):
-                    rest = [b - rest[-1] * a / leading for a, b in zip(lower, [leading * 0, *rest[:-1]], strict=True)]
-                    if not any(rest[1:]):
-                        self._powers[p] = d, ~rest[0]
-                        break
-        return self._powers[p]
+    def _factorials(self, growths: Growths) -> list[Rising] | None:
+        """Write everything as factorials, if that can be done."""
+        # (d*n)! has the orbits of all n + j/d. No smaller factorial has those with the denominator d,
+        # so the largest denominator fixes one factorial and its exponent. It must clear all of them at once.
+        chosen: dict[int, Rising] = {}
+        while growths:
+            denominators = {}
+            for p in growths:
+                root = self._root(p)
+                if root is None or (value := root.a.rational()) is None:
+                    return None
+                denominators[p] = value.denominator
+            p = max(denominators, key=denominators.__getitem__)
+            if (d := denominators[p]) > _LARGEST_FACTORIAL or d in chosen:
+                return None
+            chosen[d] = Rising.of(Gamma(self.sigma.at(1)), d, growths[p])
+            growths = self._without(growths, chosen[d])
+        return list(chosen.values())
 
-    def _symbols(self, p: Irreducible, times: int) -> Iterator[Rising]:
-        """Yield the symbols whose quotient has a factor in the orbit of ``p``, and ``times`` its least degree."""
-        if (root := self._root(p)) is None:
-            return
-        degree, a = root
-        if not isinstance(self.sigma, QShift):
-            yield Rising.of(Gamma(a**0 if (a * times).integer() is not None else _near(a * times)), times)
-            return
-        q, z, degree = self.sigma.q, a**times, degree * times
-        level = logarithm(z, q)
-        for step in (d for d in range(1, degree + 1) if degree % d == 0):
-            yield Rising.of(Gamma(z if level is None else q ** ((level - 1) % step + 1), q**step), degree // step)
+    def _best_symbol(self, growths: Growths) -> Rising | None:
+        """Return the symbol that saves most, if it saves more than the one symbol that it costs."""
+        best, least = None, self._cost(growths) - 1.01
+        for p, e in growths.items():
+            for times in sorted(self._multiples(p, growths)):
+                for single in self._symbols(p, times):
+                    symbol = replace(single, exponent=e)
+                    if (cost := self._cost(self._without(growths, symbol))) < least:
+                        best, least = symbol, cost
+        return best
+
+    def _cost(self, growths: Growths) -> float:
+        """Estimate how many symbols the orbits need if each gets its own. Smaller exponents break ties."""
+        return sum(self._weight(p) * (1 + abs(e) / 1000) for p, e in growths.items())
+
+    def _weight(self, p: Irreducible) -> float:
+        root = self._root(p)
+        if root is None:
+            return 0  # it needs radicals whatever is chosen
+        if root.degree > p.degrees[self.sigma.index]:
+            return 4  # its symbol has other factors, which further symbols must cancel
+        return 1 if self.sigma.root_position(p) is None else 0.9  # a factorial is a little shorter
 
     def _multiples(self, p: Irreducible, growths: Growths) -> set[int]:
         """Return the orders of the multiplication formulas that can join ``p`` with other orbits."""
         if (root := self._root(p)) is None:
             return set()
         others = [other for r in growths if r is not p and (other := self._root(r))]
-        if not isinstance(self.sigma, QShift):
-            gaps = [gap for _, a in others if (gap := (a - root[1]).rational()) is not None]
+        if not self.sigma.is_q_shift:
+            # The formula of order d joins arguments that differ by multiples of 1/d.
+            gaps = [gap for other in others if (gap := (other.a - root.a).rational()) is not None]
             return {gap.denominator for gap in gaps if gap.denominator <= _LARGEST_STEP}
-        free = self.sigma.q.variables()
-        near = [d for d, a in others if (a ** root[0] / root[1] ** d).variables() <= free]
-        return set(range(1, min(_LARGEST_STEP, sum(near) + root[0]) // root[0] + 1)) | {1}
+        # It joins zeros that differ by roots of unity and roots of q. Their number bounds its degree.
+        base = self.sigma.q.variables()
+        related = [x.degree for x in others if (x.a**root.degree / root.a**x.degree).variables() <= base]
+        degree = min(_LARGEST_STEP, root.degree + sum(related))
+        return {1, *range(1, degree // root.degree + 1)}
 
-    def _cost(self, growths: Growths) -> float:
-        def weight(p: Irreducible) -> float:
-            root = self._root(p)
-            if root is None or root[0] > p.degrees[self.sigma.index]:
-                return 4 if root else 0
-            return 0.9 if self.sigma.root_position(p) is not None else 1
+    def _symbols(self, p: Irreducible, times: int) -> Iterator[Rising]:
+        """Yield the symbols whose quotient has a factor in the orbit of ``p``, and ``times`` its least degree."""
+        if (root := self._root(p)) is None:
+            return
+        if not self.sigma.is_q_shift:
+            yield Rising.of(Gamma(_first_positive(root.a * times)), times)
+            return
+        # The quotient of (z; q^step)_(slope*n) has the factor 1 - z*x^degree whenever step*slope is the degree.
+        q, z, degree = self.sigma.q, root.a**times, root.degree * times
+        level = logarithm(z, q)
+        for step in (d for d in range(1, degree + 1) if degree % d == 0):
+            # A power of q is moved to q, ..., q^step, where no factor of the symbol vanishes.
+            start = z if level is None else q ** ((level - 1) % step + 1)
+            yield Rising.of(Gamma(start, q**step), degree // step)
 
-        return sum(weight(p) * (1 + abs(e) / 1000) for p, e in growths.items())
-
-    def risings(self, kernel: Factored) -> list[Rising]:
-        chosen, growths = self._factorials(self._growths(kernel))
-        while True:
-            best, least = None, self._cost(growths) - 1.01
-            for p, e in growths.items():
-                for symbol in (x for times in sorted(self._multiples(p, growths)) for x in self._symbols(p, times)):
-                    if (cost := self._cost(_added(growths, self._of(symbol), -e))) < least:
-                        best, least = (symbol, e), cost
-            if best is None:
-                break
-            chosen.append(replace(best[0], exponent=best[1]))
-            growths = _added(growths, self._of(best[0]), -best[1])
-        while roots := {p: root[0] for p in growths if (root := self._root(p))}:
-            p = max(roots, key=roots.__getitem__)
-            *_, symbol = self._symbols(p, 1)
-            chosen.append(replace(symbol, exponent=growths[p]))
-            growths = _added(growths, self._of(symbol), -growths[p])
-        return chosen
-
-    def _factorials(self, growths: Growths) -> tuple[list[Rising], Growths]:
-        """Write everything as factorials, if that can be done."""
-        chosen, rest = list[Rising](), growths
-        while rest and not isinstance(self.sigma, QShift):
-            values = {p: (root := self._root(p)) and root[1].rational() for p in rest}
-            orders = {p: x.denominator for p, x in values.items() if isinstance(x, Fraction)}
-            p = max(rest, key=lambda p: orders.get(p, math.inf))
-            if p not in orders or orders[p] > 10 * _LARGEST_STEP or orders[p] in [x.parts[0].slope for x in chosen]:
-                return [], growths
-            symbol = Rising.of(Gamma(self.sigma.at(1)), orders[p])
-            chosen.append(replace(symbol, exponent=rest[p]))
-            rest = _added(rest, self._of(symbol), -rest[p])
-        return chosen, rest
+    def _root(self, p: Irreducible) -> _Root | None:
+        """Return the `x + a` of which ``p`` is a multiple; in the `q`-case, the least `1 - a*x^d` that it divides."""
+        if p not in self._roots:
+            *lower, leading = RationalFunction.of(p).coefficients(self.sigma.index)
+            monic = [c / leading for c in lower]
+            if self.sigma.is_q_shift:
+                self._roots[p] = _least_binomial(monic, max(_LARGEST_STEP, len(monic)))
+            else:
+                self._roots[p] = _Root(1, monic[0]) if len(monic) == 1 else None
+        return self._roots[p]
 
 
-def _near(a: RationalFunction) -> RationalFunction:
-    """Return ``a``, or for a number the one between 0 and 1 that differs from it by an integer."""
+def _least_binomial(lower: list[RationalFunction], largest: int) -> _Root | None:
+    """Return the least `1 - a*x^d` that a monic polynomial divides, given its ``lower`` coefficients."""
+    # It divides x^d - c just if the remainder of x^d is the constant c. Each round multiplies the remainder by x.
+    zero, one = RationalFunction.zero(lower[0].ring), RationalFunction.one(lower[0].ring)
+    remainder = [one] + [zero] * (len(lower) - 1)
+    for d in range(1, largest + 1):
+        overflow, shifted = remainder[-1], [zero, *remainder[:-1]]
+        remainder = [c - overflow * a for c, a in zip(shifted, lower, strict=True)]
+        if not any(remainder[1:]):
+            return _Root(d, ~remainder[0])
+    return None
+
+
+def _first_positive(a: RationalFunction) -> RationalFunction:
+    """Return ``a``, or for a rational number the one in `(0, 1]` that differs from it by an integer."""
     value = a.rational()
-    return a if value is None else a - math.floor(value)
+    return a if value is None else a - math.ceil(value) + 1

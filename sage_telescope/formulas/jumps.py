@@ -16,6 +16,7 @@ from ..difference.automorphism import rational_logarithm
 from ..sequences.reading import FramedSpace, by_classes
 from ..syntax.nodes import ONE, Call, Mul, Node, Number, Power, Symbol, add, as_node, call, linear_form
 from .conditions import sample_values
+from .tidying import collected
 
 _LENGTHS = {"binomial": 1, "qbinomial": 1, "pochhammer": 1, "qpochhammer": 2}
 """Which argument of each function is its length."""
@@ -38,17 +39,23 @@ def jump_conditions(space: FramedSpace, summands: Sequence[Summand], formula: No
     return tuple(1 / call("gamma", level) for level in jumps.strongest(levels))
 
 
+def length_parameters(tree: Node) -> set[str]:
+    """Return the symbols in the lengths of the Pochhammer symbols of a tree, and in its lower indices."""
+    calls = (x for x in tree.walk() if isinstance(x, Call) and x.function in _LENGTHS)
+    return set[str]().union(*(_simplified(x.arguments[_LENGTHS[x.function]]).names() for x in calls))
+
+
 def _is_floor(node: Node) -> bool:
     return isinstance(node, Call) and node.function == "floor"
 
 
-def _collected(node: Node) -> Node:
+def _simplified(node: Node) -> Node:
     """Collect like terms, and resolve the floors of numbers."""
     if _is_floor(node):
-        inner = _collected(*node.children())
+        inner = _simplified(*node.children())
         return as_node(math.floor(inner.value)) if isinstance(inner, Number) else call("floor", inner)
-    resolved = add(c * (_collected(x) if _is_floor(x) else x) for x, c in linear_form(node).items())
-    return add(c * x for x, c in linear_form(resolved).items())
+    resolved = add(c * (_simplified(x) if _is_floor(x) else x) for x, c in linear_form(node).items())
+    return collected(resolved)
 
 
 class _Jumps:
@@ -57,11 +64,10 @@ class _Jumps:
     def __init__(self, space: FramedSpace, start: int, trees: Sequence[Node]) -> None:
         self.space, self.start = space, start
         self.k, self.n = space.reader.frame.variables
-        lengths = (x.arguments[_LENGTHS[x.function]] for tree in trees for x in self.symbols(tree))
-        self.in_lengths = set[str]().union(*map(self._parameters, lengths))
+        self.in_lengths = set[str]().union(*map(length_parameters, trees)) - {self.k, self.n}
 
     def _parameters(self, node: Node) -> set[str]:
-        return _collected(node).names() - {self.k, self.n}
+        return _simplified(node).names() - {self.k, self.n}
 
     def symbols(self, tree: Node) -> list[Call]:
         """Return the calls that have a parameter in their length."""
@@ -74,7 +80,7 @@ class _Jumps:
             for level in self.levels(symbol, [{self.k: end} for end in summand.ends]):
                 for side in self._falling_sides(level):
                     yield from self._at_end(level, summand, side)
-                if self.k not in _collected(level).names():
+                if self.k not in _simplified(level).names():
                     yield level
 
     def _falling_sides(self, level: Node) -> list[int]:
@@ -150,7 +156,7 @@ class _Jumps:
     def _meets_pole(self, level: Node, places: list[dict[str, Node]]) -> bool:
         if self._parameters(level):
             return True
-        trees = (_collected(level).substitute(place) for place in places)
+        trees = (_simplified(level).substitute(place) for place in places)
         values = (value for tree in trees for value in sample_values(self.space, tree, self.start))
         return any(value is not None and value <= 0 and value.denominator == 1 for value in values)
 
@@ -171,13 +177,13 @@ class _Jumps:
     def strongest(self, levels: Iterable[Node]) -> list[Node]:
         """Drop each level that is at a pole only where another one is: `a + n + 2` beside `a + 1`."""
         kept: list[Node] = []
-        for level in map(_collected, levels):
+        for level in map(_simplified, levels):
             if not any(self._exceeds(level, other) for other in kept):
                 kept = [*(other for other in kept if not self._exceeds(other, level)), level]
         return kept
 
     def _exceeds(self, level: Node, other: Node) -> bool:
         """Tell whether two levels differ by an integer `>= 0` at every `n`."""
-        gap = _collected(level - other)
+        gap = _simplified(level - other)
         values = sample_values(self.space, gap, self.start)
         return all(value is not None and value >= 0 and value.denominator == 1 for value in values)

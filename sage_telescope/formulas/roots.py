@@ -21,7 +21,7 @@ _HALF, _THIRD = Fraction(1, 2), Fraction(1, 3)
 def square_root(f: RationalFunction) -> tuple[Factored, Factored]:
     """Return `s` and a squarefree polynomial `d` with ``f`` equal to `s^2 * d`."""
     factored = Factored.of(f)
-    scale, value = f**0, factored.unit.rational()
+    scale, value = RationalFunction.one(f.ring), factored.unit.rational()
     if value is not None:
         primes = fmpz(abs(value.numerator) * value.denominator).factor_smooth(30)
         scale *= Fraction(math.prod(int(p) ** (int(e) // 2) for p, e in primes), value.denominator)
@@ -38,7 +38,8 @@ def roots(frame: Frame, f: RationalFunction, index: int) -> list[Node]:
     degree, x = f.degree(index), RationalFunction.variable(f.ring, index)
     f /= f.coefficient(degree, index)
     mean = -f.coefficient(degree - 1, index) / degree
-    centre, (constant, linear, *others) = frame.node(mean), f.substitute(index, x + mean).coefficients(index)
+    centre = frame.node(mean)
+    constant, linear, *others = f.substitute(index, x + mean).coefficients(index)
     if degree == 2:
         scale, radicand = square_root(-constant)
         return [centre + sign * frame.node(scale) * frame.node(radicand.expand()) ** _HALF for sign in (1, -1)]
@@ -46,6 +47,7 @@ def roots(frame: Frame, f: RationalFunction, index: int) -> list[Node]:
     if not linear and not any(others[:-1]):
         return [centre + turn * frame.node(-constant) ** Fraction(1, degree) for turn in turns]
     if degree == 3:
+        # Cardano's formula. Its second cube root is written through the first, so that their branches always match.
         scale, radicand = square_root(constant**2 / 4 + linear**3 / 27)
         cube = frame.node(-constant / 2) + frame.node(scale) * frame.node(radicand.expand()) ** _HALF
         return [centre + turns[j] * cube**_THIRD - turns[-j] * frame.node(linear / 3) * cube**-_THIRD for j in range(3)]
@@ -57,6 +59,7 @@ def roots(frame: Frame, f: RationalFunction, index: int) -> list[Node]:
 
 
 def _turn(angle: Fraction) -> Node:
+    """Return `exp(i*pi*angle)`, for an angle in `[0, 2)`."""
     return MINUS_ONE**angle if angle.denominator > 1 else MINUS_ONE * (1 if angle else -1)
 
 

@@ -23,34 +23,37 @@ _OFFSET_COST = 0.7
 """What an index such as `n + 1` adds to the length of a formula, where a short factor adds about 1."""
 
 
-class Part(NamedTuple):
+class MovingGamma(NamedTuple):
     """A gamma function at `n = 0`, and the steps that it takes when `n` takes one."""
 
     gamma: Gamma
     slope: int
 
-    def step(self, count: int) -> Part:
-        return Part(self.gamma.step(count), self.slope)
+    def step(self, count: int) -> MovingGamma:
+        return MovingGamma(self.gamma.step(count), self.slope)
 
 
 @dataclass(frozen=True)
 class Special(ABC):
     """A product of gamma functions that has a name, to the power ``exponent``."""
 
-    parts: tuple[Part, ...]
+    gammas: tuple[MovingGamma, ...]
     exponent: int = 1
 
     signs: ClassVar[tuple[int, ...]]
+    """The exponents of the gamma functions."""
     moves: ClassVar[tuple[tuple[int, ...], ...]]
-    """The steps of the parts, up to sign, that keep the shape."""
+    """The steps of the gamma functions, up to sign, that keep the shape."""
 
     def neighbours(self) -> Iterator[Special]:
+        """Yield the symbols whose arguments are one step away. Each differs from this by a rational factor."""
         for move, sign in itertools.product(self.moves, (1, -1)):
-            yield replace(self, parts=tuple(x.step(sign * i) for x, i in zip(self.parts, move, strict=True)))
+            moved = (x.step(sign * i) for x, i in zip(self.gammas, move, strict=True))
+            yield replace(self, gammas=tuple(moved))
 
     def is_regular(self, first: int) -> bool:
         """Tell whether no argument of a factorial, and no length, is negative from the index ``first`` on."""
-        return all((level := x.gamma.level()) is None or level + x.slope * first > 0 for x in self.parts)
+        return all((level := x.gamma.level()) is None or level + x.slope * first > 0 for x in self.gammas)
 
     @abstractmethod
     def cost(self) -> float:
@@ -68,11 +71,12 @@ class Rising(Special):
 
     @staticmethod
     def of(start: Gamma, slope: int, exponent: int = 1) -> Rising:
-        return Rising((Part(start, slope), Part(start, 0)), exponent)
+        return Rising((MovingGamma(start, slope), MovingGamma(start, 0)), exponent)
 
     @cached_property
     def _length(self) -> tuple[int, int]:
-        end, start = self.parts
+        """The length, as its slope in `n` and its value at 0."""
+        end, start = self.gammas
         first, last = start.gamma.level(), end.gamma.level()
         offset = start.gamma.distance(end.gamma) if first is None or last is None else last - first
         assert offset is not None
@@ -80,13 +84,16 @@ class Rising(Special):
 
     def is_regular(self, first: int) -> bool:
         slope, offset = self._length
-        return self.parts[1].gamma.level() in (None, 1) and super().is_regular(first) and slope * first + offset >= 0
+        starts_plainly = self.gammas[1].gamma.level() in (None, 1)  # (n + 2)!/2, and not pochhammer(3, n)
+        return starts_plainly and super().is_regular(first) and slope * first + offset >= 0
 
     def cost(self) -> float:
-        return _OFFSET_COST * bool(self._length[1]) + len(self.parts[1].gamma.z.num) / 100
+        return _OFFSET_COST * bool(self._length[1]) + len(self.gammas[1].gamma.z.num) / 100
 
     def node(self, space: FramedSpace) -> Node:
-        frame, (z, base), (slope, offset) = space.reader.frame, _moving(space, *self.parts[1]), self._length
+        frame = space.reader.frame
+        z, base = _moving(space, *self.gammas[1])
+        slope, offset = self._length
         length = slope * Symbol(space.variable) + offset
         if base is not None:
             return call("qpochhammer", frame.node(z), frame.node(base), length)
@@ -99,13 +106,14 @@ class Binomial(Special):
     signs, moves = (1, -1, -1, 1), ((1, 1, 0, 0), (1, 0, 1, 0), (0, 1, -1, 0))
 
     def cost(self) -> float:
-        top, bottom = (x.gamma.level() not in (None, 1) for x in self.parts[:2])
-        return _OFFSET_COST * (top or bottom) + (bottom + sum(len((x.gamma.z - 1).num) for x in self.parts[:2])) / 100
+        top_is_offset, bottom_is_offset = (x.gamma.level() not in (None, 1) for x in self.gammas[:2])
+        terms = sum(len((x.gamma.z - 1).num) for x in self.gammas[:2])
+        return _OFFSET_COST * (top_is_offset or bottom_is_offset) + (bottom_is_offset + terms) / 100
 
     def node(self, space: FramedSpace) -> Node:
-        frame, n, base = space.reader.frame, Symbol(space.variable), self.parts[0].gamma.base
+        frame, n, base = space.reader.frame, Symbol(space.variable), self.gammas[0].gamma.base
         arguments = []
-        for gamma, slope in self.parts[:2]:
+        for gamma, slope in self.gammas[:2]:
             u = argument(space, gamma)
             assert u is not None
             arguments.append(frame.node(u - 1) + (slope * n if slope else 0))
@@ -118,10 +126,10 @@ class Lone(Special):
     signs, moves = (1,), ((1,),)
 
     def cost(self) -> float:
-        return len(self.parts[0].gamma.z.num) / 100
+        return len(self.gammas[0].gamma.z.num) / 100
 
     def node(self, space: FramedSpace) -> Node:
-        frame, (z, base) = space.reader.frame, _moving(space, *self.parts[0])
+        frame, (z, base) = space.reader.frame, _moving(space, *self.gammas[0])
         if base is None:
             return call("gamma", frame.node(z))
         return call("qpochhammer", frame.node(z), frame.node(base), INFINITY) ** -1
@@ -131,7 +139,8 @@ def argument(space: FramedSpace, gamma: Gamma) -> RationalFunction | None:
     """Return the `u` for which this is the gamma function of `u`, or its `q`-analogue."""
     if gamma.base is None:
         return gamma.z
-    reader, z, exponent = space.reader, gamma.z, gamma.z * 0
+    # Take the powers of q with a symbol in their exponent out of z. What is left must be a whole power of the base.
+    reader, z, exponent = space.reader, gamma.z, RationalFunction.zero(space.ring)
     for p, e in Factored.of(z).factors.items():
         generator = generator_of(space, p)
         if generator is not None and generator.base == reader.frame.base and generator.monomial.names():
@@ -155,27 +164,27 @@ def _moving(space: FramedSpace, gamma: Gamma, slope: int) -> Gamma:
     if not slope:
         return gamma
     reader = space.reader
-    return Gamma(
-        gamma.z * reader.rational(reader.frame.node(gamma.base) ** (slope * Symbol(space.variable))), gamma.base
-    )
+    power = reader.frame.node(gamma.base) ** (slope * Symbol(space.variable))
+    return Gamma(gamma.z * reader.rational(power), gamma.base)
 
 
 def quotient(space: FramedSpace, symbol: Special) -> Factored:
     """Return the value of a symbol at `n + 1` over that at `n`, without its exponent."""
-    pairs = zip(symbol.parts, symbol.signs, strict=True)
+    pairs = zip(symbol.gammas, symbol.signs, strict=True)
     return math.prod((_moving(space, *x).rising(x.slope) ** sign for x, sign in pairs), start=space.one)
 
 
 def initial_value(space: FramedSpace, symbol: Special) -> Factored:
     """Return the value of a symbol at `n = 0`, without its exponent."""
     one = space.one
-    factors = (Product(one, {x.gamma: sign}) for x, sign in zip(symbol.parts, symbol.signs, strict=True))
+    factors = (Product(one, {x.gamma: sign}) for x, sign in zip(symbol.gammas, symbol.signs, strict=True))
     return space.reader.absorb(math.prod(factors, start=Product(one)))
 
 
 def _ratio(space: FramedSpace, old: Special, new: Special) -> Factored:
+    """Return a neighbour of a symbol over the symbol, with their exponent."""
     result = space.one
-    for x, moved, sign in zip(old.parts, new.parts, old.signs, strict=True):
+    for x, moved, sign in zip(old.gammas, new.gammas, old.signs, strict=True):
         if x != moved:
             result *= _moving(space, *x).rising(1 if x.step(1) == moved else -1) ** sign
     return result**old.exponent
@@ -198,13 +207,15 @@ def absorbing(
 ) -> tuple[list[Special], Factored]:
     """Move the arguments of the symbols while that shortens their product with ``rational``. No pole is added."""
     symbols, ratios = list(symbols), dict[Special, list[tuple[Special, Factored]]]()
+    # A steepest descent: each round makes the one move that saves most, so the length falls and the loop ends.
     while True:
         best, gain, size = None, 1e-9, length(space, rational)
         for i, old in enumerate(symbols):
             if old not in ratios:
                 ratios[old] = [(new, _ratio(space, old, new)) for new in old.neighbours() if new.is_regular(first)]
             for new, ratio in ratios[old]:
-                if (saved := size + old.cost() - length(space, rational / ratio) - new.cost()) > gain:
+                saved = size + old.cost() - length(space, rational / ratio) - new.cost()
+                if saved > gain:
                     best, gain = (i, new, ratio), saved
         if best is None:
             return symbols, rational

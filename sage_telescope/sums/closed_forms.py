@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ..formulas.cases import with_exceptions
-from ..formulas.conditions import conditions, integer_value
+from ..formulas.conditions import conditions
 from ..formulas.display import Written, assembled, terms_of, written
-from ..formulas.jumps import Summand, jump_conditions
+from ..formulas.jumps import Summand, jump_conditions, length_parameters
 from ..formulas.readable import readable_node
 from ..sequences.closed import Term
 from ..sequences.reading import FramedSpace
@@ -51,7 +51,7 @@ def closed_form(workspace: Workspace) -> Solution | None:
     sequence, period = question.sequence, math.lcm(*(term.modulus for term in found.terms))
     start = sequence.least_index(found.start, lambda n: less(sequence.terms(n), _term_values(space, found.terms, n)))
     terms = [*terms_of(as_sequence(space, Found(found.terms, start))), *(term for term in found.terms if term.field)]
-    formula = [written(space, term, start) for term in terms]
+    formula = [written(space, term, start, length_parameters(question.node)) for term in terms]
 
     def difference(n: int) -> Pairs | None:
         return less(sequence.terms(n), _formula_values(space, formula, n))
@@ -123,10 +123,13 @@ def _formula_values(space: FramedSpace, formula: list[Written], n: int) -> Pairs
     """Return the value of what is shown, unless a part is undefined or, as Sage has it, a factorial is."""
     one, pairs = space.one, []
     for term in formula:
-        node, indicator, index = (x.substitute({space.variable: n}) for x in (term.node, term.indicator, term.index))
+        m, residue = divmod(n, term.modulus)
+        if residue != term.residue:
+            continue
+        node = term.node.substitute({space.variable: m})
         factorials = [x for x in node.walk() if isinstance(x, Call) and x.function == "factorial"]
-        value, m = space.values.exact(indicator * node), integer_value(index)
-        if value is None or m < 0 or any(space.values(x).pole for x in factorials):
+        value = space.values.exact(node)
+        if value is None or any(space.values(x).pole for x in factorials):
             return None
         if value:
             value *= space.partial_product(term.rest, m)
