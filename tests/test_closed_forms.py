@@ -76,7 +76,12 @@ def test_cases(case):
         ("q^k*qpochhammer(x,q,k+m)", "0", "n", "qpochhammer(x,q,m)/(x*q^m) - qpochhammer(x,q,m+n+1)/(x*q^m)"),
         ("q^(k*(k-1)/2)*qbinomial(n,k,q)*qbinomial(b,m,q)", "0", "n", "qbinomial(b,m,q)*qpochhammer(-1,q,n)"),
         ("pochhammer(k+x,m)", "1", "n", "pochhammer(x+n,m+1)/(m+1) - pochhammer(x,m+1)/(m+1)"),
-        ("binomial(n,k)*binomial(b,m)*gamma(a+k)*gamma(x+n-k)", "0", "n", "binomial(b,m)*gamma(a)*gamma(x)*pochhammer(a+x,n)"),
+        (
+            "binomial(n,k)*binomial(b,m)*gamma(a+k)*gamma(x+n-k)",
+            "0",
+            "n",
+            "binomial(b,m)*gamma(a)*gamma(x)*pochhammer(a+x,n)",
+        ),
     ],
 )
 def test_reads_as_in_a_book(term, lo, hi, book):
@@ -167,7 +172,9 @@ def test_forms_are_read_back(term, hi):
 def test_periodic_factors_are_cosines(term, book):
     form = check(term, count=13)
     shown = str(form.expression)
-    assert len(re.findall("cos|sin", shown)) <= len(re.findall("cos|sin", book)) and not re.search("floor|I|cases", shown)
+    assert len(re.findall("cos|sin", shown)) <= len(re.findall("cos|sin", book)) and not re.search(
+        "floor|I|cases", shown
+    )
     total = DefiniteSum(term, "k", 0, "n", "n")
     assert all(total.prove(claim, start=1) for claim in (form, form.expression, shown, book))
 
