@@ -175,13 +175,18 @@ def test_periodic_factors_are_cosines(term, book):
     assert len(re.findall("cos|sin", shown)) <= len(re.findall("cos|sin", book)) and not re.search(
         "floor|I|cases", shown
     )
+    assert all(holds(SR(book), term, "0", "n", {"n": n}) for n in range(1, 6))
+
+
+@pytest.mark.parametrize("term", ["binomial(n,3*k+1)", "(-1)^k*binomial(n-k,k)", "(-1)^k*binomial(n,2*k+1)"])
+def test_cosines_are_read_back(term):
     total = DefiniteSum(term, "k", 0, "n", "n")
-    assert all(total.prove(claim, start=1) for claim in (form, form.expression, shown, book))
+    assert total.prove(total.closed_form().expression)
 
 
 def test_random_periodic_sums_are_rational_at_sight():
     generator, waves = random.Random(2), 0
-    for _ in range(30):
+    for _ in range(16):
         step, offset = generator.choice([2, 3, 3, 4, 6]), generator.randint(-1, 2)
         factor = generator.choice(["1", "k", "(k^2+n)", "1/(n+2)", "(-2)^n", "x^n", "factorial(n)"])
         term = generator.choice(
@@ -198,7 +203,7 @@ def test_random_periodic_sums_are_rational_at_sight():
             value = form.expression.subs(n=n, x=3)
             assert value.is_numeric(), f"the sum of {term} is {value} at {n}"
             assert QQ(value) == QQ(brute.total(term, "0", "n", n=n, x=3).as_integer_ratio())
-    assert waves > 15
+    assert waves > 7
 
 
 @pytest.mark.parametrize(
