@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 FUNCTIONS = {"binomial", "factorial", "gamma", "pochhammer", "qpochhammer", "qbinomial", "qfactorial", "floor"}
-FUNCTIONS |= {"kronecker_delta"}
+FUNCTIONS |= {"scaled_gamma", "kronecker_delta"}
 
 
 def cases(*files, **wanted):
@@ -78,7 +78,14 @@ def _qbinomial(u, v, b):
     return Value(0) if v.integer() < 0 else _product(lambda i: (1 - x ** (u.integer() - i)) / (1 - x ** (i + 1)), v)
 
 
+def _scaled_gamma(x):
+    """Gamma over its value at the like argument in (0, 1]: rational, and with the same quotients."""
+    steps = Value(math.ceil(x.plain()) - 1)
+    return _pochhammer(x - steps, steps)
+
+
 _SCOPE = {
+    "scaled_gamma": _scaled_gamma,
     "Value": Value,
     "floor": lambda x: Value(math.floor(x.plain())),
     "kronecker_delta": lambda m, n: Value(int(m.plain() == n.plain())),

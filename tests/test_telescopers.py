@@ -19,23 +19,31 @@ from sage_telescope import (
 )
 
 CASES = [case for case in brute.cases("papers", "literature", "reports", "structure") if "order" in case]
+GRID = [(31, 7), (23, 19), (23, 29), (8, 40), (31, -7), (13, 1), (0, 0), (5, 0)]
 
 
-def assert_telescopes(term, pair, point):
-    """Check L(F) = G(k+1) - G(k) on values, at the first point of a grid at which F is not 0. Return if any is."""
-    for n, k in [(31, 7), (23, 29), (8, 40), (31, -7), (0, 0), (5, 0)]:
+def certificate(pair, whole, **point):
+    """The value of the certificate. That of a large operator is added up from its parts, and never multiplied out."""
+    if whole:
+        return element(pair.certificate, **point)
+    return sum(element(x.coefficient, **point) * element(x.function(), **point) for x in pair.certificate_parts)
+
+
+def assert_telescopes(term, pair, point, whole=True):
+    """Check L(F) = G(k+1) - G(k) on values, at the first point of a grid at which F is not 0. There must be one."""
+    for n, k in GRID:
         try:
             values = [brute.value(term, n=n + i, k=k, **point) for i in range(pair.telescoper.order() + 1)]
-            g = [
-                element(pair.certificate, n=n, k=j, **point) * brute.value(term, n=n, k=j, **point) for j in (k, k + 1)
-            ]
+            following = brute.value(term, n=n, k=k + 1, **point)
+            if not all(values) or not following:
+                continue
+            here, there = (certificate(pair, whole, n=n, k=j, **point) for j in (k, k + 1))
         except ZeroDivisionError:
             continue
-        if all(values) and brute.value(term, n=n, k=k + 1, **point):
-            left = sum(element(c, n=n, **point) * x for c, x in zip(pair.telescoper, values, strict=True))
-            assert left == g[1] - g[0]
-            return True
-    return False
+        left = sum(element(c, n=n, **point) * x for c, x in zip(pair.telescoper, values, strict=True))
+        assert left == there * following - here * values[0]
+        return
+    pytest.fail(f"{term} is 0 or undefined near every point of the grid")
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
@@ -48,9 +56,10 @@ def test_case(case):
         return
     pair = creative_telescoping(term, "k", "n")
     assert pair.telescoper.order() == case["order"]
-    if len(str(pair.telescoper)) < 3000 and "gamma(" not in term:
-        assert pair.verify()
-        assert_telescopes(term, pair, brute.parameters(term))
+    small = len(str(pair.telescoper)) < 3000
+    assert not small or pair.verify()
+    term = term.replace("gamma(", "scaled_gamma(")
+    assert_telescopes(term, pair, brute.parameters(term), whole=small)
 
 
 def random_term(rng, q_case):
@@ -73,7 +82,7 @@ def test_random_term_telescopes(seed):
     term = random_term(random.Random(seed), q_case=seed % 2)
     pair = creative_telescoping(term, "k", "n")
     assert pair.verify()
-    assert assert_telescopes(term, pair, {"q": Fraction(3, 2)})
+    assert_telescopes(term, pair, {"q": Fraction(3, 2)})
 
 
 @pytest.mark.parametrize(
@@ -109,7 +118,7 @@ def test_numeric_base(term, q, value):
 
 def test_negative_base_that_first_shows_as_its_square():
     term = "qpochhammer(3,-2/3,n-2*k+3)/qpochhammer(3,-2/3,n-k)*(-1)^k"
-    assert assert_telescopes(term, creative_telescoping(term, "k", "n"), {"q": Fraction(-2, 3)})
+    assert_telescopes(term, creative_telescoping(term, "k", "n"), {"q": Fraction(-2, 3)})
 
 
 def test_a_root_of_q_is_adjoined_only_where_needed():
