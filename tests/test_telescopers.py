@@ -1,7 +1,9 @@
 """Telescopers and certificates, against published orders and operators, and against brute force."""
 
+import math
 import random
 from fractions import Fraction
+from functools import partial
 
 import brute
 import pytest
@@ -20,28 +22,59 @@ from sage_telescope import (
 
 CASES = [case for case in brute.cases("papers", "literature", "reports", "structure") if "order" in case]
 GRID = [(31, 7), (23, 19), (23, 29), (8, 40), (31, -7), (13, 1), (0, 0), (5, 0)]
+PRIME = 2**61 - 1
 
 
-def certificate(pair, whole, **point):
-    """The value of the certificate. That of a large operator is added up from its parts, and never multiplied out."""
-    if whole:
-        return element(pair.certificate, **point)
-    return sum(element(x.coefficient, **point) * element(x.function(), **point) for x in pair.certificate_parts)
+def residue(x):
+    """A rational number modulo the prime."""
+    return int(x.numerator) * pow(int(x.denominator), -1, PRIME) % PRIME
 
 
-def assert_telescopes(term, pair, point, whole=True):
+def coordinates(names, point):
+    return [residue(point[s]) if s in point else pow(residue(point["q"]), point[s[1:]], PRIME) for s in names]
+
+
+def monomial(values, exponents):
+    return math.prod(pow(x, int(e), PRIME) for x, e in zip(values, exponents, strict=True))
+
+
+def coefficient_residue(x, /, **point):
+    """What ``element`` gives, modulo the prime."""
+    parent = x.parent()
+    if QQ.has_coerce_map_from(parent):
+        return residue(element(x))
+    if parent.is_field():
+        return residue(Fraction(*(coefficient_residue(part, **point) for part in (x.numerator(), x.denominator()))))
+    values = coordinates(parent.variable_names(), point)
+    terms = ((e if hasattr(e, "__iter__") else [e], c) for e, c in x.dict().items())
+    return sum(coefficient_residue(c, **point) * monomial(values, e) for e, c in terms) % PRIME
+
+
+def certificate_residue(pair, **point):
+    """The value of the certificate modulo the prime, from its factors: a large one is dear to multiply out."""
+    numerator, scale = pair._relation.scaled_certificate
+    values = coordinates(scale.ring.names, point)
+    factors = [(numerator, 1), (scale.unit.num, 1), (scale.unit.den, -1)]
+    factors += [(p.polynomial, e) for p, e in scale.factors.items()]
+    numbers = ((sum(int(c) * monomial(values, m) for m, c in p.terms()) % PRIME, e) for p, e in factors)
+    return residue(math.prod(Fraction(x) ** e for x, e in numbers))
+
+
+def assert_telescopes(term, pair, point, exact=True):
     """Check L(F) = G(k+1) - G(k) on values, at the first point of a grid at which F is not 0. There must be one."""
+    coefficient = element if exact else coefficient_residue
+    certificate = partial(element, pair.certificate) if exact else partial(certificate_residue, pair)
     for n, k in GRID:
         try:
             values = [brute.value(term, n=n + i, k=k, **point) for i in range(pair.telescoper.order() + 1)]
             following = brute.value(term, n=n, k=k + 1, **point)
             if not all(values) or not following:
                 continue
-            here, there = (certificate(pair, whole, n=n, k=j, **point) for j in (k, k + 1))
+            right = certificate(n=n, k=k + 1, **point) * following - certificate(n=n, k=k, **point) * values[0]
         except ZeroDivisionError:
             continue
-        left = sum(element(c, n=n, **point) * x for c, x in zip(pair.telescoper, values, strict=True))
-        assert left == there * following - here * values[0]
+        left = sum(coefficient(c, n=n, **point) * x for c, x in zip(pair.telescoper, values, strict=True))
+        assert left == right if exact else residue(left) == residue(right) != 0
         return
     pytest.fail(f"{term} is 0 or undefined near every point of the grid")
 
@@ -59,7 +92,7 @@ def test_case(case):
     small = len(str(pair.telescoper)) < 3000
     assert not small or pair.verify()
     term = term.replace("gamma(", "scaled_gamma(")
-    assert_telescopes(term, pair, brute.parameters(term), whole=small)
+    assert_telescopes(term, pair, brute.parameters(term), exact=small)
 
 
 def random_term(rng, q_case):
