@@ -27,7 +27,7 @@ from .interface.summation import summation
 from .interface.telescopers import creative_telescoping, has_telescoper, telescoper
 from .ring_level.field import DifferenceField
 from .size_limits import limits
-from .syntax.to_sage import pochhammer, qbinomial, qfactorial, qpochhammer
+from .syntax.sage_functions import pochhammer, qbinomial, qfactorial, qpochhammer
 
 __version__ = "0.1.0"
 

@@ -98,6 +98,10 @@ class UndecidedError(TelescopeError):
     """
 
 
+class SizeLimitError(TelescopeError):
+    """The input is past one of the ``limits``. That says nothing about the answer."""
+
+
 class AssumptionWarning(UserWarning):
     r"""
     A result rests on an assumption that it has no place to show. The message states it.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from .errors import TelescopeError, shortened
+from .errors import SizeLimitError, TelescopeError, shortened
 
 _MEASURES = {
     "digits": "number of digits",
@@ -59,7 +59,7 @@ class Limits:
         limit = getattr(self, name)
         if abs(size) > limit:
             shown = abs(size) if abs(size) < 10**30 else "over 10^30"
-            raise TelescopeError(
+            raise SizeLimitError(
                 f"{shortened(what)} is too large: its {_MEASURES.get(name, name)} is {shown}, and the limit is {limit} "
                 f"(set sage_telescope.limits.{name} to raise it)"
             )

@@ -21,8 +21,10 @@ from .arithmetic.tables import element_from_table, element_table, ring_from_tabl
 from .errors import TelescopeError
 from .syntax.cases_function import by_cases
 from .syntax.from_sage import read
-from .syntax.nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
-from .syntax.to_sage import expression, pochhammer, qbinomial, qfactorial, qpochhammer
+from .syntax.nodes import Node
+from .syntax.plain_trees import plain_tree, restored_tree
+from .syntax.sage_functions import FUNCTIONS
+from .syntax.to_sage import definite_sum, expression, held_sum, integers_of
 
 VERSION = 1
 
@@ -90,7 +92,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Fraction):
         return ["fraction", value.numerator, value.denominator]
     if isinstance(value, Node):
-        return ["tree", _tree(value)]
+        return ["tree", plain_tree(value)]
     if isinstance(value, Parent):
         table = ring_table(value)
         return ["foreign", value] if table is None else ["ring", table]
@@ -109,7 +111,7 @@ def _restored(data: Any) -> Any:
         case ["fraction", numerator, denominator]:
             return Fraction(numerator, denominator)
         case ["tree", tree]:
-            return _node(tree)
+            return restored_tree(tree)
         case ["ring", ring]:
             return ring_from_table(ring)
         case ["element", ring, table]:
@@ -123,43 +125,12 @@ def _restored(data: Any) -> Any:
     return data
 
 
-def _tree(node: Node) -> Any:
-    match node:
-        case Symbol(name):
-            return name
-        case Number(value):
-            return value.numerator if value.denominator == 1 else ["/", value.numerator, value.denominator]
-        case Constant(name):
-            return ["constant", name]
-        case Algebraic(value):
-            return ["algebraic", element_table(value)]
-        case Sum(term, index, lo, hi):
-            return ["sum", _tree(term), index, _tree(lo), _tree(hi)]
-    head = node.function if isinstance(node, Call) else {Add: "+", Mul: "*", Power: "^"}[type(node)]
-    return [head, *map(_tree, node.children())]
+def _expression_state(x: Any) -> dict[str, Any]:
+    integers = sorted(integers_of(x))
+    return {"tree": read(x)} | ({"integers": integers} if integers else {})
 
 
-def _node(tree: Any) -> Node:
-    match tree:
-        case str():
-            return Symbol(tree)
-        case int():
-            return Number(Fraction(tree))
-        case ["/", numerator, denominator]:
-            return Number(Fraction(numerator, denominator))
-        case ["constant", name]:
-            return Constant(name)
-        case ["algebraic", table]:
-            return Algebraic(element_from_table(ring_from_table(["QQbar"]), table))
-        case ["sum", term, index, lo, hi]:
-            return Sum(_node(term), index, _node(lo), _node(hi))
-    head, children = tree[0], tuple(map(_node, tree[1:]))
-    if head in ("+", "*"):
-        return Add(children) if head == "+" else Mul(children)
-    return Power(*children) if head == "^" else Call(head, children)
-
-
-_FUNCTIONS = {f.name(): f for f in (by_cases, pochhammer, qbinomial, qfactorial, qpochhammer)}
+_FUNCTIONS = {f.name(): f for f in (*FUNCTIONS, by_cases, held_sum, definite_sum)}
 for _function in _FUNCTIONS.values():
     copyreg.pickle(type(_function), reduced)
 register(
@@ -169,4 +140,9 @@ register(
     lambda name: _FUNCTIONS[name],
 )
 # As a tree, because Sage's own pickles drop `hold`, and so turn binomial(n - 1, n) into 0.
-register("expression", lambda x: isinstance(x, Expression), lambda x: {"tree": read(x)}, lambda tree: expression(tree))
+register(
+    "expression",
+    lambda x: isinstance(x, Expression),
+    _expression_state,
+    lambda tree, integers=(): expression(tree, integers),
+)

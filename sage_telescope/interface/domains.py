@@ -68,6 +68,18 @@ def _linear(inequality: Inequality, n: str) -> tuple[Any, Any] | None:
     return None if form else (slope, constant)
 
 
+def is_assumed_natural(name: str) -> bool:
+    """Tell whether Sage is told that a symbol is an integer `>= 0`. Asking ``bool(n >= 0)`` would need Maxima."""
+    if not SR.symbol(name).is_integer():
+        return False
+    for inequality in _assumed_inequalities(name):
+        slope, constant = _linear(inequality, name) or (0, 0)
+        # A lower bound that fails at -1 leaves no negative integer.
+        if slope > 0 and (constant < slope or (constant == slope and "=" not in inequality[1])):
+            return True
+    return bool(SR.symbol(name).is_positive())
+
+
 def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int = 0, assumed: bool = True) -> Domain:
     """
     Return the values of ``n`` from ``first`` on that ``where=`` leaves, and if ``assumed`` Sage's assumptions.

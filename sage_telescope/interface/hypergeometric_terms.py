@@ -139,7 +139,7 @@ class HypergeometricTerm(Stored, kind="term"):
         """Return the term times ``weight*sum(summands)`` as an expression; `T(k)` stands for a term without one."""
         if not summands:
             return expression(ZERO)
-        result = expression(multiple(self._node or ONE, self._quotients.frame, weight, summands))
+        result = expression(multiple(self._node or ONE, self._quotients.frame, weight, summands), self._variables)
         formal = function("T")(*(expression(Symbol(x)) for x in self._variables)) if self._node is None else 1
         return result * formal
 

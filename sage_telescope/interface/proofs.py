@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from sage.rings.integer_ring import ZZ
 
 from ..formulas.display import sequence_node
+from ..formulas.readable import readable_node
 from ..ore.operator import Operator
 from ..progress import shown
 from ..sequences.comparison import Verdict
@@ -23,7 +24,7 @@ from ..syntax.printing import latex
 from .domains import Domain
 from .outcomes import Outcome, settle
 from .sage_operators import latex_summary, summary
-from .sum_values import readable_node, sage_operator
+from .sum_values import sage_operator
 
 _LONGEST_FORMULA = 4000
 _MOST_VALUES_SHOWN = 8

@@ -44,7 +44,7 @@ class Recurrence(Stored, kind="recurrence"):
             self.operator = sage_operator(space, relation.operator, algebra)
             rhs = shown_rhs(space, sequence, relation)
             subject.require_entire(rhs)
-            self.rhs, self.start = expression(rhs), ZZ(relation.start)
+            self.rhs, self.start = expression(rhs, [subject.n]), ZZ(relation.start)
             self.initial_values = [sage_value(space.reader.frame, f) for f in values]
 
     def _state(self) -> dict[str, Any]:
@@ -111,7 +111,7 @@ class ClosedForm(Stored, kind="closed form"):
 
     def __init__(self, solution: Solution, n: Node | None) -> None:
         self._solution, self._n = solution, n
-        self.expression, self.start = expression(solution.node), ZZ(solution.start)
+        self.expression, self.start = expression(solution.node, n.names() if n else ()), ZZ(solution.start)
         self.conditions = [expression(node) for node in solution.conditions]
         self.convergence: list[Any] = []
 

@@ -7,25 +7,13 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
+from ..formulas.readable import readable_node
 from ..ore.operator import Operator
 from ..sequences.reading import FramedSpace
-from ..syntax.nodes import Node
 from ..syntax.to_sage import expression
 from ..terms.frames import Frame
 from .sage_operators import operator
-
-_MOST_TERMS_FACTORED = 300
-
-
-def readable_node(frame: Frame, f: RationalFunction) -> Node:
-    """Return an element of the field as a tree, factored unless that is long work or makes it longer."""
-    expanded = frame.node(f)
-    if f.is_number() or len(f.num) + len(f.den) > _MOST_TERMS_FACTORED:
-        return expanded
-    factored = frame.node(Factored.of(f))
-    return factored if len(str(factored)) <= len(str(expanded)) else expanded
 
 
 def rational_number(f: RationalFunction) -> Any:

@@ -34,7 +34,7 @@ def hypergeometric_summand(upper: Any, lower: Any, z: Any, k: Any) -> Any:
     """
     index = Symbol(variable_name(k))
     (argument,) = _constants([z], index)
-    return expression(series_term(_constants(upper, index), _constants(lower, index), argument, index))
+    return expression(series_term(_constants(upper, index), _constants(lower, index), argument, index), [index.name])
 
 
 def qhypergeometric_summand(upper: Any, lower: Any, q: Any, z: Any, k: Any) -> Any:
@@ -57,7 +57,9 @@ def qhypergeometric_summand(upper: Any, lower: Any, q: Any, z: Any, k: Any) -> A
     """
     index = Symbol(variable_name(k))
     base, argument = _constants([q, z], index)
-    return expression(q_series_term(_constants(upper, index), _constants(lower, index), base, argument, index))
+    return expression(
+        q_series_term(_constants(upper, index), _constants(lower, index), base, argument, index), [index.name]
+    )
 
 
 def _constants(values: Any, index: Symbol) -> list[Node]:

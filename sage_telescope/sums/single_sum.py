@@ -1,0 +1,76 @@
+"""The questions that :mod:`.strategy` asks of one sum, answered by trees and plain numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..errors import EndlessSumError, NoTelescoperError, SizeLimitError, TelescopeError, UndecidedError
+from ..formulas.readable import readable_node
+from ..sequences.at_infinity import limit
+from ..sequences.vanishing import less
+from ..syntax.nodes import Node, Sum
+from .closed_forms import Solution, closed_form
+from .workspace import Workspace
+
+
+class SingleSum:
+    r"""A sum of (`q`-)hypergeometric terms as a sequence in the integer ``n`` `\geq 0`. Any other is refused."""
+
+    def __init__(self, tree: Sum, n: str, q: Node | None) -> None:
+        self.tree, self.n = tree, n
+        self._workspace = Workspace([tree], n, q)
+        self._total = self._workspace.expressions[0].sums[0]
+        self.given = self._total.given
+
+    @staticmethod
+    def accepted(tree: Sum, n: str, q: Node | None) -> SingleSum | None:
+        """Return the sequence, or ``None`` if the term cannot be read as one of this kind in the index and ``n``."""
+        try:
+            return SingleSum(tree, n, q)
+        except SizeLimitError:
+            raise
+        except TelescopeError:
+            return None
+
+    def range(self, n: int) -> tuple[int, int] | None:
+        """Return integers outside which all terms at ``n`` vanish, or ``None`` if there are none."""
+        try:
+            return self._total.range(n)
+        except EndlessSumError:
+            return None
+
+    def terminates(self) -> bool:
+        """Tell whether only finitely many terms are nonzero, for each large `n`."""
+        try:
+            return all(piece.bounds for piece in self._total.pieces)
+        except EndlessSumError:
+            return False
+
+    def last_zero_or_pole(self) -> int | None:
+        """Return the greatest index at which a factor of a term that is free of `n` turns to zero or infinity."""
+        return max((int(line.offset) for lines in self._total.lines.values() for line in lines), default=None)
+
+    def value(self, n: int) -> Node:
+        """Return the value for generic parameters, over one denominator."""
+        return readable_node(self._workspace.frame, self._total.value(n))
+
+    def closed_form(self) -> Solution | None:
+        """Return the closed form, or ``None`` if there is none or if that cannot be decided."""
+        try:
+            return closed_form(self._workspace)
+        except (NoTelescoperError, UndecidedError):
+            return None
+
+    def limit(self) -> Node | None:
+        """Return the limit as `n` grows, if it is evident."""
+        value = limit(self._total.sequence)
+        return None if value is None else readable_node(self._workspace.frame, value)
+
+    def exceptions(self, formula: Node, indices: Sequence[int]) -> list[int]:
+        """Return the indices at which a formula is not seen to be the sum, for generic parameters."""
+        if not indices:
+            return []
+        workspace = self._workspace.including(formula)
+        total, space = workspace.expressions[0].sums[0], workspace.space
+        differences = {i: less(total.defined_terms(i), space.terms(formula, i)) for i in indices}
+        return [i for i, difference in differences.items() if difference is None or not space.is_zero(difference)]

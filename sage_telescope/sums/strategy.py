@@ -1,0 +1,173 @@
+"""
+How ``summation`` finds one formula for a sum that is right at every value of its integers.
+
+- Two symbols in the bounds: the sum itself, unevaluated.
+- One symbol: the closed form, with its exceptions at the first few indices; or the tail of a series.
+- Two integers: the terms, added up.
+- An infinite bound and no symbol: the value for generic parameters. Only failing that may a symbol end the series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from ..errors import EndlessSumError, TelescopeError, UndecidedError, UndefinedSumError
+from ..formulas.cases import with_exceptions
+from ..syntax.nodes import INFINITY, Call, Node, Sum, as_node, multiply
+from ..syntax.sage_functions import visible_integer
+from ..syntax.to_sage import expression
+from .finite import factors_of, finite_sum, is_rational_in_parameters, partial_sums, spare_name, without_constant
+from .single_sum import SingleSum
+
+_MOST_UNDEFINED_TAILS = 20
+
+
+@dataclass(frozen=True)
+class Answer:
+    r"""
+    ``node`` equals the sum, provided that none of ``hidden`` vanishes.
+
+    ``assumed`` is the symbol that was taken for an integer `\geq 0` to end the series, if one was.
+    """
+
+    node: Node
+    assumed: str | None = None
+    hidden: tuple[Node, ...] = ()
+
+
+def evaluate(tree: Sum, q: Node | None = None, integers: Collection[str] = ()) -> Answer:
+    """Return a formula for a sum, which may be the sum itself. The symbols ``integers`` are tried first to end it."""
+    symbols = tree.lo.names() | tree.hi.names()
+    if symbols and (len(symbols) > 1 or _is_beyond_formulas(tree, symbols)):
+        return Answer(tree)
+    if symbols:
+        total = SingleSum(tree, min(symbols), q)
+        answer = _for_all(total, q) if total.terminates() else _tail(total, q)
+    elif (value := generic_value(tree, q)) is not None:
+        answer = Answer(value)
+    else:
+        answer = _ended_by_a_symbol(tree, q, integers)
+    if answer is None:
+        raise _endless(tree, q)
+    return answer
+
+
+def generic_value(tree: Sum, q: Node | None = None) -> Node | None:
+    """Return the value of a sum whose bounds hold no symbol, or ``None`` for a series that gets none."""
+    first, last = _bound(tree.lo, -1), _bound(tree.hi, 1)
+    if first is not None and last is not None:
+        return finite_sum(tree.term, tree.index, first, last, q)
+    constant, series = without_constant(tree)
+    if _is_beyond_formulas(series, ()) or (total := SingleSum.accepted(series, spare_name(tree), q)) is None:
+        return None
+    if (ends := total.range(0)) is not None:
+        return finite_sum(tree.term, tree.index, *ends, q)
+    value = None if first is None else partial_sums(series, q).limit()
+    return None if value is None else constant * value
+
+
+def held_value(tree: Sum) -> Node | None:
+    """Return :func:`generic_value`. A sum stays unevaluated where that cannot be decided, or a bound is a fraction."""
+    bounds = [expression(node) for node in (tree.lo, tree.hi)]
+    if not all(x.is_infinity() or visible_integer(x) is not None for x in bounds):
+        return None
+    try:
+        return generic_value(tree)
+    except UndecidedError:
+        return None
+
+
+def _bound(node: Node, side: int) -> int | None:
+    """Return a lower (``side`` -1) or an upper (1) bound without symbols, or ``None`` if it is infinite."""
+    if node == side * INFINITY:
+        return None
+    if node == -side * INFINITY:
+        raise TelescopeError(f"a sum cannot run {'to' if side > 0 else 'from'} {node}")
+    if (value := visible_integer(expression(node))) is None:
+        raise TelescopeError(f"the bound {node} is not an integer; write floor({node}) if that is meant")
+    return value
+
+
+def _is_beyond_formulas(tree: Sum, integers: Collection[str]) -> bool:
+    """Tell whether the term holds a sum, or a delta that is 0 or 1 by the value of a parameter."""
+    known = {tree.index, *integers}
+    return any(
+        isinstance(x, Sum) or isinstance(x, Call) and x.function == "kronecker_delta" and not x.names() <= known
+        for x in tree.term.walk()
+    )
+
+
+def _endless(tree: Sum, q: Node | None) -> TelescopeError:
+    """Return the refusal of a series. If its term is not hypergeometric, that is raised instead, as the cause."""
+    if not _is_beyond_formulas(tree, ()):
+        SingleSum(tree, min(tree.lo.names() | tree.hi.names(), default=spare_name(tree)), q)
+    if tree.index not in tree.term.names():
+        return EndlessSumError(f"the series does not terminate, and diverges: all its terms are {tree.term}")
+    return EndlessSumError(
+        f"the series does not terminate: {tree.term} is not eventually 0 as {tree.index} runs from {tree.lo} to "
+        f"{tree.hi}, and no value is derived for it. Take a finite bound for its partial sums"
+    )
+
+
+def _ended_by_a_symbol(tree: Sum, q: Node | None, integers: Collection[str]) -> Answer | None:
+    """Return the value of a series that terminates if one of its symbols is an integer."""
+    # A constant factor that vanishes at the integers ends nothing, so only the others are asked.
+    varying = replace(tree, term=multiply(x for x in factors_of(tree.term) if tree.index in x.names()))
+    for name in sorted(varying.names(), key=lambda name: (name not in integers, name != "n", name)):
+        if _is_beyond_formulas(tree, [name]):
+            continue
+        ending = SingleSum.accepted(varying, name, q)
+        if ending is None or not ending.terminates():
+            continue
+        total = ending if varying == tree else SingleSum.accepted(tree, name, q)
+        answer = Answer(tree) if total is None else _for_all(total, q)
+        # The unevaluated series is right whatever the symbol is.
+        return answer if answer.node == tree else replace(answer, assumed=name)
+    return Answer(tree) if _is_beyond_formulas(tree, ()) else None
+
+
+def _tail(total: SingleSum, q: Node | None) -> Answer | None:
+    """Return a series from a growing lower bound on, as the whole series less its first terms."""
+    tree, lo = total.tree, total.given[0]
+    if total.n in tree.term.names() or lo is None or any(lo(i) > lo(i + 1) for i in range(lo.period)):
+        return None
+    for least in range(_MOST_UNDEFINED_TAILS):
+        series = replace(tree, lo=as_node(lo(least)))
+        try:
+            whole = generic_value(series, q)
+        except UndefinedSumError:
+            continue
+        if whole is None:
+            return None
+        head = _for_all(SingleSum(replace(series, hi=tree.lo - 1), total.n, q), q, least)
+        return replace(head, node=whole - head.node)
+    return None
+
+
+def _for_all(total: SingleSum, q: Node | None, least: int = 0) -> Answer:
+    """Return a formula that is right at all indices from ``least`` on at which the sum is defined."""
+    form = total.closed_form()
+    if form is None:
+        return Answer(total.tree)
+    values = {i: _value_at(total, i, q) for i in total.exceptions(form.node, range(least, form.start))}
+    exceptions = {i: value for i, value in values.items() if value is not None}
+    return Answer(with_exceptions(form.node, total.n, exceptions), hidden=form.hidden)
+
+
+def _value_at(total: SingleSum, n: int, q: Node | None) -> Node | None:
+    """Return the sum at one index, or ``None`` at a pole. A series need not terminate there as it does later."""
+    tree = total.tree.substitute({total.n: n})
+    assert isinstance(tree, Sum)
+    try:
+        if total.range(n) is not None and is_rational_in_parameters(total.tree.term, tree.index, total.n):
+            return total.value(n)
+        value = generic_value(tree, q)
+    except UndefinedSumError:
+        return None
+    if value is None:
+        raise EndlessSumError(
+            f"the series does not terminate at {total.n} = {n}, as it does for large {total.n}, and no value is "
+            f"derived for it there: its terms are {tree.term}"
+        )
+    return value

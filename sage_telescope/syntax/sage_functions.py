@@ -1,0 +1,335 @@
+"""The symbolic functions that Sage lacks, and stand-ins for those of its own that it cannot always evaluate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sage.combinat.q_analogues import q_binomial
+from sage.functions.gamma import gamma, psi
+from sage.functions.log import exp
+from sage.functions.other import binomial, factorial
+from sage.misc.latex import latex
+from sage.misc.misc_c import prod
+from sage.rings.complex_arb import ComplexBallField
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.infinity import unsigned_infinity
+from sage.rings.integer_ring import ZZ
+from sage.symbolic.function import BuiltinFunction
+from sage.symbolic.ring import SR
+
+from ..errors import TelescopeError
+from ..size_limits import limits
+from .nodes import Call, Constant, Node
+
+
+def visible_integer(x: Any) -> int | None:
+    """Return ``x`` if it is visibly an integer."""
+    x = SR(x)
+    return int(ZZ(x.pyobject())) if x.is_numeric() and x.pyobject() in ZZ else None
+
+
+def _product(factor: Callable[[Any], Any], length: Any) -> Any:
+    """Return ``factor(0)*...*factor(length - 1)``, continued to negative lengths; ``None`` if it is symbolic."""
+    if (m := visible_integer(length)) is None:
+        return None
+    result = prod([factor(ZZ(i)) for i in range(min(m, 0), max(m, 0))], ZZ(1))
+    return result if m >= 0 else unsigned_infinity if SR(result).is_trivial_zero() else 1 / result
+
+
+def _at(polynomial: Any, q: Any) -> Any:
+    """Return the value of a polynomial, multiplied out if ``q`` is symbolic."""
+    q = SR(q)
+    if q.is_numeric():
+        return polynomial(q.pyobject())
+    return SR(0).add(*(c * q**i for i, c in polynomial.dict().items()))
+
+
+def _infinite_product(a: Any, q: Any) -> Any:
+    """Return `(a; q)_oo` for two floats."""
+    if abs(q) >= 1:
+        raise TelescopeError("a q-Pochhammer symbol whose length is no integer has a numerical value for |q| < 1 only")
+    result, negligible = a.parent().one(), (1 - abs(q)) >> a.prec()
+    if abs(a) > negligible and q:
+        factors = (negligible / abs(a)).log() / abs(q).log()
+        limits._check("terms", int(factors), "the product for a q-Pochhammer symbol with |q| so near to 1")
+    while abs(a) > negligible:
+        result, a = result * (1 - a), a * q
+    return result
+
+
+def _numerical_qpochhammer(a: Any, q: Any, m: Any) -> Any:
+    return _infinite_product(a, q) / (1 if m.is_infinity() else _infinite_product(a * q**m, q))
+
+
+def _gamma_quotient(above: list[Any], below: list[Any]) -> Any:
+    """Return a quotient of gamma functions at floats. A pole below makes it 0, and one above is refused."""
+    field = above[0].parent()
+    balls = ComplexBallField(field.precision())
+    numerator, denominator = (prod(balls(z).rgamma() for z in side) for side in (below, above))
+    if denominator.is_zero():
+        raise TelescopeError(f"gamma has a pole at {', '.join(str(z.real().round()) for z in above)}")
+    return field((numerator / denominator).mid())
+
+
+class _Function(BuiltinFunction):
+    """A function that is a finite product where the argument at ``_index`` is an integer."""
+
+    _index: int
+
+    def _evalf_(self, *arguments: Any, parent: Any = None, algorithm: Any = None) -> Any:
+        if (m := visible_integer(arguments[self._index])) is not None:
+            value = self._exact(*arguments[: self._index], m, *arguments[self._index + 1 :])
+            return SR(value).pyobject()
+        field = ComplexField(getattr(parent, "precision", lambda: 53)())
+        value = field(self._numerical(*map(ComplexField(field.precision() + 30), arguments)))
+        return value if value.imag() else value.real()
+
+    def _eval_(self, *arguments: Any) -> Any:
+        return self._exact(*arguments)
+
+
+class Pochhammer(_Function):
+    r"""
+    The rising factorial ``pochhammer(a, m)``, which is `(a)_m = a (a+1) \cdots (a+m-1)`.
+
+    For `m < 0` it is `1/((a-1) \cdots (a+m))`. Unlike ``rising_factorial`` it stays as it is while `m` is symbolic.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import pochhammer
+        sage: n, k = var('n k')
+        sage: pochhammer(-n, k).subs(n=3)
+        pochhammer(-3, k)
+        sage: _.subs(k=2), pochhammer(n, -1)
+        (6, 1/(n - 1))
+        sage: latex(pochhammer(n, k))
+        {\left(n\right)_{k}}
+    """
+
+    _index = 1
+
+    def __init__(self) -> None:
+        super().__init__("pochhammer", nargs=2, conversions={"sympy": "RisingFactorial", "mathematica": "Pochhammer"})
+
+    def _exact(self, a: Any, m: Any) -> Any:
+        return _product(lambda i: a + i, m)
+
+    def _numerical(self, a: Any, m: Any) -> Any:
+        return _gamma_quotient([a + m], [a])
+
+    def _derivative_(self, a: Any, m: Any, diff_param: int) -> Any:
+        if diff_param == 0:
+            return self(a, m) * (psi(a + m) - psi(a))
+        return self(a, m) * psi(a + m)
+
+    def _print_latex_(self, a: Any, m: Any) -> str:
+        return rf"{{\left({latex(a)}\right)_{{{latex(m)}}}}}"
+
+
+class QPochhammer(_Function):
+    r"""
+    The `q`-Pochhammer symbol ``qpochhammer(a, q, m)``, which is `(a; q)_m = (1-a) (1-aq) \cdots (1-aq^{m-1})`.
+
+    The length comes last, whereas Sage's ``q_pochhammer`` has it first. It may be negative, symbolic or ``oo``.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import qpochhammer
+        sage: a, q, k = var('a q k')
+        sage: qpochhammer(a, q, k).subs(k=2)
+        (a*q - 1)*(a - 1)
+        sage: qpochhammer(1/2, 1/2, oo).n(digits=10)
+        0.2887880951
+        sage: latex(qpochhammer(a, q, k))
+        {\left(a; q\right)_{k}}
+    """
+
+    _index = 2
+
+    def __init__(self) -> None:
+        super().__init__("qpochhammer", nargs=3, conversions={"mathematica": "QPochhammer"})
+
+    def _exact(self, a: Any, q: Any, m: Any) -> Any:
+        return _product(lambda i: 1 - a * q**i, m)
+
+    def _numerical(self, a: Any, q: Any, m: Any) -> Any:
+        return _numerical_qpochhammer(a, q, m)
+
+    def _print_latex_(self, a: Any, q: Any, m: Any) -> str:
+        length = r"\infty" if SR(m).is_positive_infinity() else latex(m)
+        return rf"{{\left({latex(a)}; {latex(q)}\right)_{{{length}}}}}"
+
+
+class QBinomial(_Function):
+    r"""
+    The Gaussian binomial coefficient ``qbinomial(n, k, q)``; it is 0 for `k < 0`.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import qbinomial
+        sage: n, k, q = var('n k q')
+        sage: qbinomial(n, k, q).subs(n=4, k=2)
+        q^4 + q^3 + 2*q^2 + q + 1
+        sage: qbinomial(n, 1, q)
+        (q^n - 1)/(q - 1)
+        sage: latex(qbinomial(n, k, q))
+        {\genfrac{[}{]}{0pt}{}{n}{k}_{q}}
+    """
+
+    _index = 1
+
+    def __init__(self) -> None:
+        super().__init__("qbinomial", nargs=3, conversions={"mathematica": "QBinomial"})
+
+    def _exact(self, u: Any, v: Any, q: Any) -> Any:
+        n, k = visible_integer(u), visible_integer(v)
+        if k is not None and k < 0:
+            return ZZ(0)
+        if n is None or k is None:
+            return _product(lambda i: (1 - q ** (u - i)) / (1 - q ** (i + 1)), v)
+        if n < 0:
+            return (-1) ** k * SR(q) ** (n * k - math.comb(k, 2)) * self._exact(k - n - 1, k, q)
+        return _at(ZZ["q"](q_binomial(n, k)), q)
+
+    def _numerical(self, u: Any, v: Any, q: Any) -> Any:
+        return _numerical_qpochhammer(q ** (u - v + 1), q, v) / _numerical_qpochhammer(q, q, v)
+
+    def _print_latex_(self, u: Any, v: Any, q: Any) -> str:
+        return rf"{{\genfrac{{[}}{{]}}{{0pt}}{{}}{{{latex(u)}}}{{{latex(v)}}}_{{{latex(q)}}}}}"
+
+
+class QFactorial(_Function):
+    r"""
+    The `q`-factorial ``qfactorial(m, q)``, which is `(q; q)_m/(1-q)^m`.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import qfactorial
+        sage: k, q = var('k q')
+        sage: qfactorial(k, q).subs(k=3)
+        (q^2 + q + 1)*(q + 1)
+        sage: latex(qfactorial(k, q))
+        {\left[k\right]_{q}!}
+    """
+
+    _index = 0
+
+    def __init__(self) -> None:
+        super().__init__("qfactorial", nargs=2, conversions={"mathematica": "QFactorial"})
+
+    def _exact(self, m: Any, q: Any) -> Any:
+        return _product(lambda i: _at(ZZ["q"]([1] * (i + 1)), q), m)
+
+    def _numerical(self, m: Any, q: Any) -> Any:
+        return _numerical_qpochhammer(q, q, m) / (1 - q) ** m
+
+    def _print_latex_(self, m: Any, q: Any) -> str:
+        return rf"{{\left[{latex(m)}\right]_{{{latex(q)}}}!}}"
+
+
+pochhammer, qpochhammer, qbinomial, qfactorial = Pochhammer(), QPochhammer(), QBinomial(), QFactorial()
+
+
+class _StandIn(BuiltinFunction):
+    """
+    A function that prints and converts as ``original`` does, and that Sage does not rewrite.
+
+    It has a name of its own and registers no conversions, since Sage looks its functions up by those.
+    """
+
+    original: Any
+
+    def __init__(self, nargs: int) -> None:
+        super().__init__(self.original.name() + "_", nargs=nargs)
+
+    def _shown(self, arguments: Sequence[Any]) -> Sequence[Any]:
+        return arguments[: self.original.number_of_arguments()]
+
+    def _print_(self, *arguments: Any) -> str:
+        return f"{self.original.name()}({', '.join(map(repr, self._shown(arguments)))})"
+
+    def _print_latex_(self, *arguments: Any) -> str:
+        return str(latex(self.original(*map(SR, self._shown(arguments)), hold=True)))
+
+    def _maxima_init_evaled_(self, *arguments: Any) -> str:
+        return f"{self.original.name()}({', '.join(SR(x)._maxima_init_() for x in self._shown(arguments))})"
+
+    _maxima_lib_init_evaled_ = _maxima_init_evaled_
+
+    def _sympy_(self, *arguments: Any) -> Any:
+        return self.original._sympy_()(*(SR(x)._sympy_() for x in self._shown(arguments)))
+
+    def _tree_(self, operands: Sequence[Any], read: Callable[[Any], Node]) -> Node:
+        return Call(self.original.name(), tuple(map(read, operands)))
+
+
+class Binomial(_StandIn, _Function):
+    """Sage's own turns ``binomial(n - 1, n)`` into 0 and ``binomial(a, a)`` into 1, and raises at `(0, 1/3)`."""
+
+    original, _index = binomial, 1
+
+    def _exact(self, u: Any, v: Any) -> Any:
+        if (m := visible_integer(v)) is not None:
+            if m < 0:
+                return ZZ(0)
+            n = visible_integer(u)
+            return _product(lambda i: u - i, m) / ZZ(m).factorial() if n is None else ZZ(n).binomial(m)
+        if not (SR(u).is_numeric() and SR(v).is_numeric()):
+            return None
+        if _is_negative_integer(u):
+            return unsigned_infinity
+        return ZZ(0) if _is_negative_integer(u - v) else gamma(u + 1) / (gamma(v + 1) * gamma(u - v + 1))
+
+    def _numerical(self, u: Any, v: Any) -> Any:
+        return _gamma_quotient([u + 1], [v + 1, u - v + 1])
+
+    def _derivative_(self, u: Any, v: Any, diff_param: int) -> Any:
+        if diff_param == 0:
+            return self(u, v) * (psi(u + 1) - psi(u - v + 1))
+        return self(u, v) * (psi(u - v + 1) - psi(v + 1))
+
+
+class Factorial(_StandIn):
+    """Sage's own raises at a pole, whose reciprocal must be 0."""
+
+    original = factorial
+
+    def _eval_(self, m: Any) -> Any:
+        if _is_negative_integer(m):
+            return unsigned_infinity
+        return None if SR(m).variables() else gamma(m + 1)
+
+    def _derivative_(self, m: Any, diff_param: int) -> Any:
+        return self(m) * psi(m + 1)
+
+
+class Exponential(_StandIn):
+    """
+    Sage prints ``exp(1)`` just as a symbol ``e``. This prints as ``exp(x)``.
+
+    Its second argument is that symbol: once that is replaced, Sage's own function comes back.
+    """
+
+    original = exp
+
+    def _eval_(self, x: Any, e: Any) -> Any:
+        return None if "e" in map(repr, SR(e).variables()) and not SR(x).is_trivial_zero() else exp(x)
+
+    def _derivative_(self, x: Any, e: Any, diff_param: int) -> Any:
+        return self(x, e) if diff_param == 0 else ZZ(0)
+
+    def _print_latex_(self, x: Any, e: Any) -> str:
+        return rf"\exp\left({latex(x)}\right)"
+
+    def _tree_(self, operands: Sequence[Any], read: Callable[[Any], Node]) -> Node:
+        return Constant("e") ** read(operands[0])
+
+
+def _is_negative_integer(x: Any) -> bool:
+    return (visible_integer(x) or 0) < 0
+
+
+own_binomial, own_factorial, own_exp = Binomial(2), Factorial(1), Exponential(2)
+FUNCTIONS = pochhammer, qpochhammer, qbinomial, qfactorial, own_binomial, own_factorial, own_exp
