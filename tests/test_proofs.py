@@ -122,7 +122,7 @@ def test_summation_steps_around_a_pole_of_the_closed_form():
 def test_summation_with_numbers_for_bounds():
     assert summation("k^2", "k", 1, 10**9) == 10**9 * (10**9 + 1) * (2 * 10**9 + 1) // 6
     assert number(summation("1/k", ("k", 1, 4))) == Fraction(25, 12)
-    assert number(summation("binomial(m,k)", "k", 0, "oo"), m=5) == 32
+    assert number(summation("binomial(m,k)", "k", 0, "oo", integers="m"), m=5) == 32
     with pytest.raises(UndefinedSumError, match="k = 0"):
         summation("1/k", "k", -1, 1)
 
@@ -161,7 +161,7 @@ def test_proof_names_the_residue_classes():
 
 def test_summation_with_a_floor_of_the_symbol_that_ends_the_series():
     term = "binomial(n,floor((n-k)/2))*(k+1)"
-    answer = summation(term, "k", 0, "oo")
+    answer = summation(term, "k", 0, "oo", integers="n")
     assert [number(answer, n=n) for n in range(7)] == [brute.total(term, "0", "oo", n=n) for n in range(7)]
 
 

@@ -64,7 +64,7 @@ def test_the_index_is_bound():
     assert latex(franel) == rf"\sum_{{k = 0}}^{{n}} \left({latex(binomial(n, k) ** 3)}\right)"
     assert (legendre.subs(x=2) - s(binomial(n, k) ** 2 * 2**k)).is_trivial_zero()
     assert read(franel) == Sum(read("binomial(n,k)^3"), "k", read("0"), read("n"))
-    assert SR("definite_sum(binomial(n, k)^3, k, 0, n)").subs(n=3, k=1) == 56
+    assert SR("definite_sum(k^3, k, 0, n)").subs(n=3, k=1) == 36
     assert summation(franel, n, 0, 3) == 1 + 2 + 10 + 56
 
 

@@ -91,7 +91,7 @@ def _opened(arguments: Sequence[Any]) -> _Opened:
     in_bounds = tree.lo.names() | tree.hi.names()
     taken = {repr(x) for value in given for x in value.variables()} | {tree.index}
     trees: dict[str, Node] = {}
-    waiting = {}
+    waiting: dict[str, Any] = {}
     for position, value in enumerate(given):
         slot = _slot(position)
         if slot in in_bounds and (integer := visible_integer(value)) is not None:

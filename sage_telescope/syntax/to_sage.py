@@ -11,7 +11,7 @@ from sage.functions.gamma import gamma
 from sage.functions.generalized import kronecker_delta
 from sage.functions.other import binomial, factorial, floor
 from sage.functions.trig import cos, sin
-from sage.rings.infinity import infinity, unsigned_infinity
+from sage.rings.infinity import infinity
 from sage.rings.rational_field import QQ
 from sage.symbolic import constants
 from sage.symbolic.ring import SR
@@ -47,7 +47,7 @@ def expression(node: Node, integers: Iterable[str] = ()) -> Any:
     they are right at all of those, and stand-ins elsewhere.
     """
     try:
-        return _Writer(frozenset(integers), "e" in node.names()).write(node)
+        return _Writer(node, frozenset(integers)).write(node)
     except (ZeroDivisionError, RuntimeError, ValueError) as error:
         is_pole = isinstance(error, ZeroDivisionError) or re.search("indeterminate|division by zero", str(error))
         if isinstance(error, TelescopeError) or not is_pole:
@@ -67,8 +67,12 @@ def integers_of(x: Any) -> set[str]:
 
 
 class _Writer:
-    def __init__(self, integers: frozenset[str], has_symbol_e: bool) -> None:
-        self.integers, self.has_symbol_e = integers, has_symbol_e
+    def __init__(self, whole: Node, integers: frozenset[str]) -> None:
+        self.integers, self.has_symbol_e = integers, "e" in whole.names()
+        # A factorial that can have a pole below the bar needs the stand-in; and then above it too, so that they cancel.
+        divisors = (x.base for x in whole.walk() if isinstance(x, Power) and _is_negative(x.exponent))
+        below = {x for divisor in divisors for x in divisor.walk() if isinstance(x, Call) and x.function == "factorial"}
+        self.reciprocals = [linear_form(*x.arguments) for x in below if not self._is_natural(*x.arguments)]
 
     def write(self, node: Node) -> Any:
         match node:
@@ -108,8 +112,6 @@ class _Writer:
                     return math.prod(self._power(factor, exponent) for factor in factors)
                 case Power(inner, Number(value)) if value.denominator == 1:
                     return self._power(inner, exponent * value.numerator)
-                case Call("factorial", (m,)) if not self._is_natural(m):
-                    return SR(own_factorial(*self._arguments(base))) ** exponent
         value = self.write(base)
         if e is not None and value.is_numeric() and (number := value.pyobject()) in QQ:
             limits._check("digits", e * (QQ(number).height().nbits() - 1) * 3 // 10, base**e)
@@ -127,7 +129,8 @@ class _Writer:
             own = visible_integer(arguments[1]) is not None or not self._suits_sage(*node.arguments)
             return own_binomial(*arguments) if own else binomial(*arguments, hold=True)
         if node.function == "factorial":
-            return unsigned_infinity if (visible_integer(arguments[0]) or 0) < 0 else factorial(*arguments)
+            own = arguments[0].is_numeric() or linear_form(*node.arguments) in self.reciprocals
+            return own_factorial(*arguments) if own else factorial(*arguments)
         return _FUNCTIONS[node.function](*arguments)
 
     def _arguments(self, node: Call) -> list[Any]:
@@ -185,6 +188,10 @@ _LENGTHS = {
     "qpochhammer": 2,
 }
 """Which argument counts the factors of each function."""
+
+
+def _is_negative(node: Node) -> bool:
+    return isinstance(node, Number) and node.value < 0
 
 
 def _is_floor(node: Node) -> bool:
