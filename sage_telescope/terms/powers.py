@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from flint import arb, fmpz
+from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
@@ -35,7 +36,7 @@ from ..syntax.nodes import (
     as_node,
     multiply,
 )
-from ..syntax.radicals import joint_roots
+from ..syntax.radicals import fraction, joint_roots
 from .branches import Bases, assume_positive, grouped_by_sign
 from .exponents import is_integral, on_grid, plain_variables
 from .frames import Extension, rational_gcd
@@ -296,10 +297,30 @@ def _monomials(reader: Reader, base: Node, exponent: RationalFunction) -> Iterat
             continue
         if not c.is_rational() and PI in (monomial.factors if isinstance(monomial, Mul) else [monomial]):
             raise NotRationalError(base, "the multiple of pi in its exponent is irrational; name it")
-        for i, x in enumerate(c.list()):
-            number = Algebraic(ring.algebraic(ring.number_field.gen() ** i)) if i else ONE
-            if x:
-                yield number * monomial, Fraction(int(x.numerator()), int(x.denominator())) / den
+        for number, x in _coordinates(reader, base, monomial, c).items():
+            yield number * monomial, x / den
+
+
+def _coordinates(reader: Reader, base: Node, monomial: Node, c: Any) -> dict[Node, Fraction]:
+    """
+    Write an algebraic ``c`` by 1 and the numbers `x` for which the frame has ``base^(x*monomial)``.
+
+    If they do not span it, its irrational part joins them. So `exp(I)` stays as it is, however the field grows.
+    """
+    ring, field = reader.ring, c.parent()
+    basis = {ONE: field(1)}
+    for g in reader.frame.generators:
+        x, *rest = g.monomial.factors if isinstance(g.monomial, Mul) else [g.monomial]
+        if g.base == base and isinstance(x, Algebraic) and multiply(rest) == monomial:
+            basis[x] = reader.rational(x).sage_number()
+    if c.vector() not in matrix(QQ, [x.vector() for x in basis.values()]).row_space():
+        part = c - c.trace() / field.degree()
+        if (square := part**2).is_rational():
+            part /= (QQ(square) / QQ(square).squarefree_part()).sqrt()
+        part = max(part, -part, key=ring.algebraic)
+        basis[Algebraic(ring.algebraic(part))] = part
+    coordinates = matrix(QQ, [x.vector() for x in basis.values()]).solve_left(c.vector())
+    return {number: fraction(x) for number, x in zip(basis, coordinates, strict=True) if x}
 
 
 def _power(reader: Reader, base: Node, monomial: Node, coefficient: Fraction) -> Factored:
