@@ -173,8 +173,7 @@ class Frame:
         index = self.index(base, monomial)
         if index is None:
             unit = self.base_unit if base == self.base and monomial != ONE else Fraction(1)
-            # Beside pi or a power of -1, the reflection formula may relate gamma values. So they are read anew.
-            kept = (g for g in self.generators if base not in (PI, MINUS_ONE) or not g.is_gamma())
+            kept = self._without_gammas() if base in (PI, MINUS_ONE) else self.generators
             raise Extension(replace(self, generators=(*kept, Generator(base, monomial, unit))))
         exponent = coefficient / self.generators[index].unit
         if exponent.denominator != 1:
@@ -184,14 +183,22 @@ class Frame:
             raise Extension(replace(self, generators=tuple(generators)))
         return index, exponent.numerator
 
+    def _without_gammas(self) -> tuple[Generator, ...]:
+        """Beside pi, a power of -1 or a new number, an identity may relate the gamma values. So they are read anew."""
+        return tuple(g for g in self.generators if not g.is_gamma())
+
+    def has_number(self, value: Any) -> bool:
+        """Tell whether an algebraic number lies in the field."""
+        return value in QQ or isinstance(self.ring, NumberFieldRing) and self.ring.element(value) is not None
+
     def number(self, value: Any) -> RationalFunction:
         """Return an algebraic number as an element of the field."""
         ring = self.ring
         if value in QQ:
             return RationalFunction.number(ring, QQ(value))
-        if not isinstance(ring, NumberFieldRing) or ring.element(value) is None:
+        if not self.has_number(value):
             limits._check("algebraic_degree", _joint_degree(ring.number_field, value), "the field of the constants")
-            raise Extension(replace(self, numbers=(*self.numbers, value)))
+            raise Extension(replace(self, generators=self._without_gammas(), numbers=(*self.numbers, value)))
         return RationalFunction.number(ring, value)
 
     def with_base(self, base: Node, unit: Fraction = Fraction(1)) -> Frame:

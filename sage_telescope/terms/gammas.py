@@ -191,7 +191,7 @@ def _by_identities(reader: Reader, gamma: Gamma, known: Mapping[Gamma, Call]) ->
         raise Extension(replace(frame, generators=(*kept, Generator(_function(reader, gamma)))))
     if order > 1 and not is_number or any(e % order for e in exponents.values()):
         return None
-    if (root := found.identity.root(order)) is None:
+    if (root := found.identity.root(frame, order)) is None:
         return None
     values = Product(reader.one, {gamma: order}) * Product(reader.one, {x: e for x, e in exponents.items() if e})
     shifts = rational_gammas(reader, (values / Product(reader.one, found.identity.gammas)).gammas)

@@ -22,7 +22,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import rational_logarithm
 from ..syntax.nodes import MINUS_ONE, ONE, PI, Algebraic, Node, Number, add, as_node, multiply
-from ..syntax.radicals import IMAGINARY_UNIT, fraction
+from ..syntax.radicals import IMAGINARY_UNIT, fraction, radical_form
 from .frames import Frame, rational_gcd
 from .products import Gamma
 
@@ -44,8 +44,8 @@ class Identity(NamedTuple):
     def roots_of_pi(self) -> int:
         return sum(int(2 * e.value) for base, e in self.powers if base == PI and isinstance(e, Number))
 
-    def root(self, order: int) -> Node | None:
-        """Return a root of the right side, which must be positive for an ``order`` above 1, if its degree is low."""
+    def root(self, frame: Frame, order: int) -> Node | None:
+        """Return a root of the right side, which must be positive for an ``order`` above 1, if it is simple enough."""
         exponents: dict[Node, Node] = {}
         for base, e in self.powers:
             exponents[base] = add([e / order, exponents.get(base, 0)])
@@ -59,6 +59,10 @@ class Identity(NamedTuple):
         if degree > _LARGEST_DEGREE:
             return None
         factor = as_node(fraction(number)) if number in QQ else Algebraic(number)
+        # A number that cannot be written by a radical would spoil the answer, unless the input has brought it in.
+        is_radical = number in QQ or order == 1 and radical_form(number) is not None
+        if not is_radical and not frame.has_number(number ** QQ((1, order))):
+            return None
         return multiply([factor ** Fraction(1, order), *(base**e for base, e in exponents.items())])
 
 

@@ -14,7 +14,6 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.factored import Factored
-from ..arithmetic.number_fields import NumberFieldRing
 from ..arithmetic.rational import RationalFunction
 from ..constants.balls import ball, certify
 from ..constants.logarithms import relation
@@ -223,10 +222,10 @@ def take_roots_of_base(reader: Reader, variable: str) -> None:
     # The base is no generator, but a number or a product. Its own first power is in the field in any case.
     frame.power(frame.base, power)
     unit = frame.generators[frame.power(frame.base, power)[0]].unit
-    if isinstance(reader.ring, NumberFieldRing) and (base := reader.rational(frame.base)).is_number():
+    if not reader.ring.is_rational and (base := reader.rational(frame.base)).is_number():
         value = QQbar(reader.ring.algebraic(base.sage_number()))
         for prime in ZZ(2 * reader.ring.number_field.degree()).prime_divisors():
-            if reader.ring.element(value ** (QQ(unit) / prime)) is not None:
+            if frame.has_number(value ** (QQ(unit) / prime)):
                 frame.power(frame.base, power, unit / int(prime))
 
 
