@@ -10,6 +10,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, NoReturn
 
 from ..arithmetic.rational import RationalFunction
@@ -47,7 +48,7 @@ def grouped_by_sign(
         kind[base] = e + kind.get(base, 0)
     if not others:
         return unit, positive
-    exponents = {base: e.rational() or 0 for base, e in sorted(others.items(), key=lambda item: str(item[0]))}
+    exponents = {base: e.rational() or Fraction() for base, e in sorted(others.items(), key=lambda item: str(item[0]))}
     # The argument of base^e is at most |e|*pi, and is -|e|*pi only for a negative e.
     direction, reach = sign(frame.node(unit)), sum(abs(e) for e in exponents.values())
     if direction == 1 and (reach < 1 or reach == 1 and max(exponents.values()) > 0):
