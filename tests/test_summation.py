@@ -186,6 +186,13 @@ def test_a_condition_that_the_result_does_not_show_is_warned_of():
     assert_right(s("binomial(k+a,a)", integers=a), "binomial(k+a,a)", 0, "n", a=2, n=3)
 
 
+def test_a_limit_that_fails_at_a_value_of_a_parameter_is_warned_of():
+    with pytest.warns(AssumptionWarning, match="a != 0"):
+        assert s("a/((a*k+1)*(a*k+a+1))", 0, oo) == 1
+    assert put(s("1/((a*k+1)*(a*k+a+1))", 0, oo), a=3) == QQ(THIRD)
+    assert put(s("1/((k+a)*(k+a+1))", 0, oo), a=3) == QQ(THIRD)
+
+
 def test_the_sample_of_held_sums_opens():
     """This file is never written again."""
     saved = pickle.loads((Path(__file__).parent / "stored/format_1_held.pickle").read_bytes())

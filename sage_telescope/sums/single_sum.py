@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..errors import EndlessSumError, NoTelescoperError, SizeLimitError, TelescopeError, UndecidedError
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..errors import EndlessSumError, NoTelescoperError, SizeLimitError, TelescopeError, UndecidedError, warn
 from ..formulas.readable import readable_node
 from ..sequences.at_infinity import limit
 from ..sequences.vanishing import less
@@ -64,7 +66,28 @@ class SingleSum:
     def limit(self) -> Node | None:
         """Return the limit as `n` grows, if it is evident."""
         value = limit(self._total.sequence)
-        return None if value is None else readable_node(self._workspace.frame, value)
+        if value is None:
+            return None
+        if hidden := self._hidden_in_limit(value):
+            warn(f"the result may be wrong unless {' and '.join(f'{x} != 0' for x in hidden)}")
+        return readable_node(self._workspace.frame, value)
+
+    def _hidden_in_limit(self, value: RationalFunction) -> list[Node]:
+        """
+        Return what must not vanish for a limit to hold, and is no pole of it.
+
+        The limit of `a n/(a n + 1)` is 1, but not where the leading coefficient of its denominator is 0.
+        """
+        ring, index = value.ring, self._workspace.space.sigma.index
+        shown = {p for p, e in Factored.of(value).factors.items() if e < 0} if value else set()
+        hidden = []
+        for terms in self._total.sequence.relation.rhs.classes:
+            for kernel, rational in terms.items():
+                for f in kernel.expand(), rational:
+                    leading = ring.coefficient(f.den, ring.degree(f.den, index), index)
+                    factors = Factored.of(RationalFunction.quotient(ring, leading, leading**0)).factors
+                    hidden += [p for p in factors if p not in shown]
+        return [self._workspace.frame.polynomial_node(p.polynomial) for p in dict.fromkeys(hidden)]
 
     def exceptions(self, formula: Node, indices: Sequence[int]) -> list[int]:
         """Return the indices at which a formula is not seen to be the sum, for generic parameters."""
