@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# The release of SageMath for test-sage. The recipes of older ones are for Python 3.11.
+# The release of SageMath for test-sage.
 SAGE ?= newest
 SAGE_ENV ?= .sage-env/$(SAGE)
-SAGE_PACKAGES := $(if $(filter newest,$(SAGE)),sage,sagelib=$(SAGE) python=3.11 matplotlib-base)
+SAGE_PACKAGES := $(if $(filter newest,$(SAGE)),sage,sage=$(SAGE) python=3.11)
 
 .PHONY: demo test test-sage lint docs
 
