@@ -158,5 +158,12 @@ def guard(package_name: str) -> None:
                 member.__class__, member.func = _GuardedCache, guarded(member.func)
             elif isinstance(member, property) and member.fget:
                 setattr(cls, name, member.getter(guarded(member.fget)))
-            elif inspect.isfunction(member) and (not is_private or issubclass(cls, BuiltinFunction)):
+            elif inspect.isfunction(member) and not is_private:
                 setattr(cls, name, guarded(member))
+
+    # A symbolic function has put its ``_eval_`` aside when it was made, which was before we guarded the class.
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith(f"{package_name}.")]
+    functions = {id(x): x for module in modules for x in vars(module).values() if issubclass(type(x), BuiltinFunction)}
+    for function in functions.values():
+        if is_ours(type(function)) and hasattr(function, "_eval0_"):
+            function._eval0_ = guarded(function._eval0_)

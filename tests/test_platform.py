@@ -172,7 +172,7 @@ def test_a_differential_operator_without_ore_algebra(monkeypatch):
     # The residues of the integrand are multiples of 1/sqrt(z + 2) and 1/sqrt(z - 2).
     L, z = RationalIntegrand("1/(t^4 + z*t^2 + 1)", "t", "z").telescoper(), SR.var("z")
     assert L.order() == 2 and (L * L).order() == 4
-    assert L(1 / (z + 2).sqrt()).subs(z=7) == 0 and L(1 / (z + 3).sqrt()).subs(z=6) != 0
+    assert QQ(L(1 / (z + 2).sqrt()).subs(z=7)) == 0 != QQ(L(1 / (z + 3).sqrt()).subs(z=6))
     x = PowerSeriesRing(QQ, "z", default_prec=12).gen()
     assert L(1 / (1 + x / 2).sqrt()) == 0 != L(1 / (1 + x).sqrt())
     assert L(L.base_ring().gen() ** 2) == 2 * L[2] + 2 * L[1] * L.base_ring().gen() + L[0] * L.base_ring().gen() ** 2
