@@ -21,7 +21,7 @@ from typing import Any
 
 from cysignals.signals import SignalError
 from sage.rings.number_field.number_field import NumberField_generic
-from sage.rings.qqbar import AlgebraicNumber_base
+from sage.rings.qqbar import AlgebraicField_common, AlgebraicNumber_base
 from sage.structure.sage_object import SageObject
 from sage.symbolic.function import BuiltinFunction
 
@@ -39,8 +39,12 @@ def _methods(base: type, pattern: str) -> set[CodeType]:
     return {method.__code__ for name, method in members if inspect.isfunction(method) and re.search(pattern, name)}
 
 
-# Number fields are not barred altogether: the symbolic ring compares with its I, in the midst of rational work.
-_NEAR_PARI = _methods(AlgebraicNumber_base, "") | _methods(NumberField_generic, "__init__|pari|univariate|embeddings")
+# The fields are not barred altogether: coercions ask them, and the symbolic ring compares with its I, in rational work.
+_NEAR_PARI = (
+    _methods(AlgebraicNumber_base, "")
+    | _methods(AlgebraicField_common, "polynomial|zeta")
+    | _methods(NumberField_generic, "__init__|pari|univariate|embeddings")
+)
 
 
 class _Turn(threading.local):

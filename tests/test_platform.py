@@ -123,6 +123,7 @@ def test_threads_get_the_answer_of_the_main_thread_or_a_refusal():
         lambda: telescoper("binomial(n,k)*2^(k/3)", "k", "n"),
         lambda: telescoper(root, "k", "n"),
         lambda: D("binomial(n-k,k)").closed_form(),
+        lambda: D("binomial(n,k)*gamma(1/4)*gamma(3/4)").closed_form(),
         lambda: pair.certificate,
         lambda: pair.verify(),
         lambda: str(proof),

@@ -7,7 +7,6 @@ factors come out, and the others stay together as one base, with their sign. Par
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -15,7 +14,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from ..arithmetic.rational import RationalFunction
 from ..constants.signs import sign
-from ..errors import AssumptionWarning, UndecidedError
+from ..errors import UndecidedError, warn
 from ..syntax.nodes import Add, Algebraic, Node, Symbol, multiply
 from .frames import Extension, Frame
 from .products import NotRationalError
@@ -78,7 +77,7 @@ def assume_positive(frame: Frame, radicand: Node, factors: Iterable[Node]) -> No
             "state it with assume(), or give the root a name"
         )
     message = f"a root of {radicand} is taken for {_inequalities(names)}; state the sign with assume()"
-    warnings.warn(message, AssumptionWarning, stacklevel=2)
+    warn(message)
     raise Extension(replace(frame, assumed=(*frame.assumed, *names)))
 
 
