@@ -167,6 +167,7 @@ def test_forms_are_read_back(term, hi):
         ("(-1)^k*binomial(n-k,k)", "2*sin(pi*(n+1)/3)/sqrt(3)"),
         ("(-1/3)^k*binomial(n,2*k+1)", "sqrt(3)*(2/sqrt(3))^n*sin(pi*n/6)"),
         ("binomial(n,5*k)", "(2^n + 2*(2*cos(pi/5))^n*cos(pi*n/5) + 2*(2*cos(2*pi/5))^n*cos(2*pi*n/5))/5"),
+        ("binomial(2*n,5*k)", "(4^n + 2*(2*cos(pi/5))^(2*n)*cos(2*pi*n/5) + 2*(2*cos(2*pi/5))^(2*n)*cos(4*pi*n/5))/5"),
     ],
 )
 def test_periodic_factors_are_cosines(term, book):

@@ -2,7 +2,7 @@
 Periodic factors and conjugate bases as cosines and sines.
 
 Conjugate bases `r*exp(+-i*t)` give `r^n*cos(n*t)`. That is used where `t` is a rational multiple of `pi` and `r` can
-be written plainly: for quadratic bases, and for the bases `1 + zeta` of the sums of every `N`-th binomial coefficient.
+be written plainly: for quadratic bases, and for the powers of `1 + zeta` in the sums of every `N`-th binomial coefficient.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from flint import fmpz_poly
 from sage.rings.qqbar import QQbar
 
 from ..arithmetic.extensions import Field
@@ -28,7 +29,7 @@ from .roots import square_root
 _PI, _HALF = Constant("pi"), Fraction(1, 2)
 _ANGLES = {0: Fraction(1, 2), 1: Fraction(1, 3), 2: Fraction(1, 4), 3: Fraction(1, 6)}
 """The angles `t`, as multiples of `pi`, for which `(2*cos(t))^2` is rational, by that number."""
-_LARGEST_ORDER = 16
+_LARGEST_ORDER, _LARGEST_POWER = 16, 4
 
 
 class Wave(NamedTuple):
@@ -119,9 +120,9 @@ def as_waves(space: FramedSpace, field: Field, base: RationalFunction, rational:
         return None
     n, rational = Symbol(space.variable), field.reduce(rational)
     waves = (_quadratic if field.degree == 2 else _cyclotomic)(field, base, rational, n)
-    for wave, _ in waves.summands if waves else ():
-        assert waves is not None
-        _verify(field, waves.base, wave, n)
+    if waves is not None:
+        for wave, _ in waves.summands:
+            _verify(field, waves.base, wave, n)
     return waves
 
 
@@ -169,43 +170,35 @@ def _quadratic(field: Field, base: RationalFunction, rational: RationalFunction,
 
 
 def _cyclotomic(field: Field, base: RationalFunction, rational: RationalFunction, n: Node) -> Waves | None:
-    """Treat a base ``scale*(1 + zeta)``, for a root of unity `zeta`."""
-    # The real part of 1/(1 + zeta) is 1/2, so the trace of the reciprocal shows the scale.
-    if not (trace := field.trace(field.reduce(~base))):
-        return None
-    scale = ~trace * field.degree / 2
-    base = base / scale
-    zeta = base - 1
-    if zeta.variables() != {0} or (powers := _powers_of_root_of_unity(field, zeta)) is None:
-        return None
-    order = len(powers)
-    turns = [Fraction(j, order) for j in range(1, (order + 1) // 2) if math.gcd(j, order) == 1]
-    if 2 * len(turns) != field.degree:
-        return None
-    for shift, phase in itertools.product((0, -1, -2), _by_size(order)):
-        weight = field.reduce(base**shift * powers[phase])
-        if not (coefficient := field.reduce(rational / weight)).degree():
-            # With zeta = exp(2*i*t), the base is 2*cos(t)*exp(i*t). Each t stands for two conjugates.
-            node = add(
-                2 * (2 * call("cos", t * _PI)) ** (n + shift) * call("cos", t * _PI * (n + shift + 2 * phase))
-                for t in turns
-            )
-            return Waves(scale, base, [(Wave(node, weight), coefficient)])
+    """Treat a base ``scale*(1 + zeta)^e``, for a root of unity `zeta` that generates the field."""
+    roots = list(_roots_of_unity(field))
+    for e, (order, zeta) in itertools.product(range(1, _LARGEST_POWER + 1), roots):
+        unit = field.reduce((1 + zeta) ** e)
+        if (scale := field.reduce(base / unit)).degree():
+            continue
+        phases = sorted(range(-(order // 2), order - order // 2), key=abs)
+        for shift, phase in itertools.product((0, -1, 1, -2, 2), phases):
+            weight = field.reduce(field.reduce((1 + zeta) ** shift) * zeta ** (phase % order))
+            if not (coefficient := field.reduce(rational / weight)).degree():
+                return Waves(scale, unit, [(Wave(_conjugate_pairs(order, e * n + shift, phase), weight), coefficient)])
     return None
 
 
-def _by_size(order: int) -> Iterator[int]:
-    """Yield one integer of each residue class, those nearest to 0 first."""
-    return iter(sorted(range(-(order // 2), order - order // 2), key=abs))
+def _conjugate_pairs(order: int, exponent: Node, phase: int) -> Node:
+    """Return the sum of ``(1 + zeta)^exponent * zeta^phase`` over the roots of unity of an order."""
+    # With zeta = exp(2*i*t), the number 1 + zeta is 2*cos(t)*exp(i*t). Each t stands for two conjugates.
+    angles = [Fraction(j, order) * _PI for j in range(1, (order + 1) // 2) if math.gcd(j, order) == 1]
+    return add(2 * (2 * call("cos", t)) ** exponent * call("cos", t * (exponent + 2 * phase)) for t in angles)
 
 
-def _powers_of_root_of_unity(field: Field, zeta: RationalFunction) -> list[RationalFunction] | None:
-    powers = [RationalFunction.one(field.ring)]
-    while len(powers) <= _LARGEST_ORDER:
-        if (following := field.reduce(powers[-1] * zeta)) == 1:
-            return powers
-        powers.append(following)
-    return None
+def _roots_of_unity(field: Field) -> Iterator[tuple[int, RationalFunction]]:
+    """Yield the roots of unity that generate a field over that of the parameters, each with its order."""
+    for order in range(1, _LARGEST_ORDER + 1):
+        polynomial = fmpz_poly.cyclotomic(order)
+        if polynomial.degree() == field.degree:
+            terms = (field.variable**i * int(c) for i, c in enumerate(polynomial.coeffs()))
+            factors = field.factors(total(field.ring, terms))
+            yield from ((order, -f.coefficient(0, field.index)) for f in factors if f.degree(field.index) == 1)
 
 
 def _verify(field: Field, base: RationalFunction, wave: Wave, n: Symbol) -> None:
