@@ -14,6 +14,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
@@ -32,6 +33,9 @@ _LARGEST_STEP = 24
 _LARGEST_FACTORIAL = 240
 """Factorials are tried up to this multiple of `n`."""
 
+_CHOSEN = WeakKeyDictionary[FramedSpace, dict[Factored, list[Rising]]]()
+"""The symbols of each kernel: the residue classes of a sequence mostly share one."""
+
 
 class _Root(NamedTuple):
     """Stands for `x + a`, where the ``degree`` is 1. In the `q`-case it stands for `1 - a*x^degree`."""
@@ -42,11 +46,14 @@ class _Root(NamedTuple):
 
 def risings_for(space: FramedSpace, kernel: Factored) -> list[Rising]:
     """Return symbols, each 1 at `n = 0`, for all normal factors of a kernel whose roots need no radicals."""
-    merged = Counter[Rising]()
-    for sigma in space.shifts:
-        for x in _Grouping(space, sigma).risings(kernel):
-            merged[replace(x, exponent=1)] += x.exponent
-    return [replace(x, exponent=e) for x, e in merged.items() if e]
+    known = _CHOSEN.setdefault(space, {})
+    if kernel not in known:
+        merged = Counter[Rising]()
+        for sigma in space.shifts:
+            for x in _Grouping(space, sigma).risings(kernel):
+                merged[replace(x, exponent=1)] += x.exponent
+        known[kernel] = [replace(x, exponent=e) for x, e in merged.items() if e]
+    return list(known[kernel])
 
 
 class _Grouping:
@@ -106,11 +113,14 @@ class _Grouping:
     def _best_symbol(self, growths: Growths) -> Rising | None:
         """Return the symbol that saves most, if it saves more than the one symbol that it costs."""
         best, least = None, self._cost(growths) - 1.01
+        most_orbits = len(growths) + least  # an orbit that a symbol brings in weighs about 1 or more
         for p, e in growths.items():
             for times in sorted(self._multiples(p, growths)):
                 for single in self._symbols(p, times):
                     symbol = replace(single, exponent=e)
-                    if (cost := self._cost(self._without(growths, symbol))) < least:
+                    left = self._without(growths, symbol)
+                    # Weighing new orbits is dear, and a symbol that brings in many cannot win.
+                    if len(left) <= most_orbits and (cost := self._cost(left)) < least:
                         best, least = symbol, cost
         return best
 
