@@ -2,7 +2,7 @@
 Periodic factors and conjugate bases as cosines and sines.
 
 Conjugate bases `r*exp(+-i*t)` give `r^n*cos(n*t)`. That is used where `t` is a rational multiple of `pi` and `r` can
-be written plainly: for quadratic bases, and for the powers of `1 + zeta` in the sums of every `N`-th binomial coefficient.
+be written plainly: for quadratic bases, and for the powers of `1 + zeta` that sums over `binomial(n, N*k)` have.
 """
 
 from __future__ import annotations
