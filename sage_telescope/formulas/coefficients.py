@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ..arithmetic.factored import Factored
+from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.protocols import Monomial
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
@@ -21,6 +21,17 @@ _MOST_TERMS_FACTORED = 5000
 def coefficient_node(frame: Frame, f: RationalFunction | Factored) -> Node:
     """Return an element of the field as a product, with the powers of each base merged."""
     return _Writer(frame).product(f if isinstance(f, Factored) else affordably_factored(f))
+
+
+def bracket_node(frame: Frame, parts: Sequence[Factored]) -> Node:
+    """Return a sum of products, with their common factors and the sign of the first taken out."""
+    writer, common = _Writer(frame), common_part(parts)
+    # Bringing a factor to the form 1 - a*q^n frees a power of q, so those are compared once that is done.
+    powers = [writer.freed_powers(part / common) for part in parts]
+    least = list(map(min, zip(*powers, strict=True)))
+    terms = [writer.product(part / common, exponents=[-e for e in least]) for part in parts]
+    sign = -1 if has_minus(terms[0]) else 1
+    return multiply([sign, writer.product(common, exponents=least), in_order(sign * term for term in terms)])
 
 
 def affordably_factored(f: RationalFunction) -> Factored:
@@ -54,6 +65,7 @@ def negated(node: Node) -> Node:
 
 
 def size(node: Node) -> int:
+    """Return the length of the text of a tree."""
     return len(str(node))
 
 
@@ -66,24 +78,32 @@ class _Writer:
         self.parameters = [i for i in range(len(generators)) if i not in (*self.moving, *self.powers_of_q)]
         self.plain_variables = [i for i in self.moving if i not in self.powers_of_q]
 
-    def product(self, f: Factored, collect: bool = True, exponents: Sequence[int] | None = None) -> Node:
+    def product(self, f: Factored, exponents: Sequence[int] | None = None) -> Node:
         """Write ``f`` times the monomial with these ``exponents``."""
         if not f:
             return ZERO
-        monomial, sign, factors = list(exponents or [0] * len(self.ring.names)), 1, []
+        monomial, sign, factors = self.freed_powers(f), 1, []
+        if exponents is not None:
+            monomial = [x + y for x, y in zip(monomial, exponents, strict=True)]
         for p, e in f.factors.items():
             if len(p.polynomial) == 1:
-                outside, node = p.degrees, self.frame.node(self._number(p.polynomial.leading_coefficient()))
+                node = self.frame.node(self._number(p.polynomial.leading_coefficient()))
             else:
-                outside = self._power_to_extract(p.polynomial)
-                node = self._polynomial(p.polynomial, [-x for x in outside], collect)
+                node = self._polynomial(p.polynomial, [-x for x in self._power_to_extract(p.polynomial)])
                 if isinstance(node, Add) and has_minus(node.terms[0]):
                     node, sign = in_order(map(negated, node.terms)), sign * (-1) ** (e % 2)
-            monomial = [x + e * y for x, y in zip(monomial, outside, strict=True)]
             rank = len(p.polynomial) > MOST_TERMS_PLAIN, sum(p.degrees[i] for i in self.moving), len(p.polynomial)
             factors.append(((*rank, size(node), str(node)), node**e))
         ordered = (node for _, node in sorted(factors, key=lambda item: item[0]))
         return multiply([self.frame.node(f.unit * sign), self._monomial(monomial), *ordered])
+
+    def freed_powers(self, f: Factored) -> list[int]:
+        """Return the exponents of the monomial that stands before the brackets of a product."""
+        monomial = [0] * len(self.ring.names)
+        for p, e in f.factors.items():
+            outside = p.degrees if len(p.polynomial) == 1 else self._power_to_extract(p.polynomial)
+            monomial = [x + e * y for x, y in zip(monomial, outside, strict=True)]
+        return monomial
 
     def _number(self, coefficient: object) -> RationalFunction:
         return RationalFunction(self.ring, self.ring.context.constant(coefficient))
@@ -100,7 +120,7 @@ class _Writer:
             return (*moving, sum(parameters), *(-e for e in parameters), *of_q)
         return tuple(-e for e in (sum(moving), *moving, sum(parameters), *parameters, *of_q))
 
-    def _power_to_extract(self, p: Polynomial) -> Sequence[int]:
+    def _power_to_extract(self, p: Polynomial) -> list[int]:
         """Return the power of `q` whose removal turns `q - a*q^n` into `1 - a*q^(n - 1)`."""
         degrees = p.degrees()
         if not self._ascends(p) or not any(degrees[i] for i in self.moving):
@@ -108,7 +128,7 @@ class _Writer:
         first = min(p.monoms(), key=lambda exponents: self._rank(exponents, True))
         return [int(e) if i in self.powers_of_q else 0 for i, e in enumerate(first)]
 
-    def _polynomial(self, p: Polynomial, scale: Sequence[int], collect: bool) -> Node:
+    def _polynomial(self, p: Polynomial, scale: Sequence[int]) -> Node:
         """Write ``p`` times a monomial: multiplied out, or by the powers of one variable if that is clearly shorter."""
         ascends = self._ascends(p)
         expanded = in_order(
@@ -116,19 +136,25 @@ class _Writer:
             for m, c in sorted(p.terms(), key=lambda term: self._rank(term[0], ascends))
         )
         variables = [i for i, degree in enumerate(p.degrees()) if degree]
-        if not collect or len(variables) < 2 or not MOST_TERMS_PLAIN < len(p) <= _MOST_TERMS_COLLECTED:
+        if len(variables) < 2 or not MOST_TERMS_PLAIN < len(p) <= _MOST_TERMS_COLLECTED:
             return expanded
         # The variable is chosen by one level of collecting, which keeps the whole search polynomial.
-        best = min(variables, key=lambda i: size(self._collected(p, i, scale, collect=False)))
-        collected = self._collected(p, best, scale, collect=True)
+        best = min(variables, key=lambda i: self._collected_length(p, i))
+        collected = self._collected(p, best, scale)
         return collected if 10 * size(collected) < 9 * size(expanded) else expanded
 
-    def _collected(self, p: Polynomial, index: int, scale: Sequence[int], collect: bool) -> Node:
+    def _collected_length(self, p: Polynomial, index: int) -> int:
+        """Count the names and the terms in the factored coefficients of the powers of one variable."""
+        parts = (Factored.of(RationalFunction(self.ring, c)) for c in self.ring.coefficients(p, index) if c)
+        factors = (f.polynomial for part in parts for f in part.factors)
+        return sum(1 + sum(map(bool, exponents)) for f in factors for exponents in f.monoms())
+
+    def _collected(self, p: Polynomial, index: int, scale: Sequence[int]) -> Node:
         terms = []
         for power, c in enumerate(self.ring.coefficients(p, index)):
             if c:
                 exponents = [e + power * (i == index) for i, e in enumerate(scale)]
-                term = self.product(Factored.of(RationalFunction(self.ring, c)), collect, exponents)
+                term = self.product(Factored.of(RationalFunction(self.ring, c)), exponents)
                 if isinstance(term, Mul) and len(term.factors) == 2 and term.factors[0] == MINUS_ONE:
                     term = negated(term.factors[1])
                 terms.append(term)

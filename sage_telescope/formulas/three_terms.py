@@ -19,7 +19,7 @@ from ..arithmetic.linear_algebra import kernel
 from ..arithmetic.rational import RationalFunction, common_denominator
 from ..modular.elimination import pivot_columns
 from ..sequences.closed import SequenceSpace
-from .coefficients import affordably_factored
+from .coefficients import MOST_TERMS_PLAIN, affordably_factored
 
 _MOST_SCALINGS = 2048
 _MOST_TERMS = 5000
@@ -34,7 +34,9 @@ def splittings(space: SequenceSpace, low: Factored, middle: Factored, high: Fact
         return
     for sign in (-1, 1):
         rest = affordably_factored(whole - (high.expand() + low.expand()) * sign)
-        yield [part for part in (high * sign, low * sign, rest) if part]
+        if all(len(p.polynomial) <= 2 * MOST_TERMS_PLAIN for p in rest.factors):
+            yield [part for part in (high * sign, low * sign, rest) if part]
+            return
     outer = (_moving(space, low), _moving(space, high))
     for index in sorted(whole.variables() - space.moving - outer[0].variables() - outer[1].variables()):
         if whole.degree(index) > 0:
@@ -54,7 +56,7 @@ def _with_eigenvalue(
     """Write ``middle`` as a combination of ``weight`` and the rescaled outer coefficients, with constant factors."""
     sigma, point = space.sigma, space.is_zero.point()
     # A step moves one factor across: what it multiplies the high coefficient by, the low one, and how often it can.
-    steps = []
+    steps: list[tuple[Factored, Factored, int]] = []
     for side, direction in (low, 1), (high, -1):
         for p, e in side.factors.items():
             if e > 0 and (p not in weight.factors or sigma.is_special(p)):
@@ -70,14 +72,14 @@ def _with_eigenvalue(
     try:
         fixed = [images(f) for f in (weight.expand(), middle)]
         outer = [images(f.expand()) for f in (high, low)]
-        moves = [[images(step[side].expand()) for step in steps] for side in (0, 1)]
+        moves = [[images(step[:2][side].expand()) for step in steps] for side in (0, 1)]
     except ZeroDivisionError:
         return None
     for counts in sorted(itertools.product(*(range(e + 1) for *_, e in steps)), key=sum):
         taken = [i for i, count in enumerate(counts) for _ in range(count)]
         scaled = [list(map(math.prod, zip(outer[s], *(moves[s][i] for i in taken), strict=True))) for s in (0, 1)]
         if len(pivot_columns([list(row) for row in zip(*scaled, *fixed, strict=True)], point.prime)) < 4:
-            parts = [math.prod((steps[i][s] for i in taken), start=f) for s, f in enumerate((high, low))]
+            parts = [math.prod((steps[i][:2][s] for i in taken), start=f) for s, f in enumerate((high, low))]
             if found := _combination(space, middle, [*parts, weight]):
                 return found
     return None

@@ -14,12 +14,14 @@ from ..syntax.from_sage import read, refuse_collapsed
 from ..syntax.nodes import Constant, Sum, Symbol, fresh_name
 from ..syntax.printing import latex
 from ..syntax.to_sage import expression
+from .closed_forms import ClosedForm
 from .domains import Domain, integer_symbols, named_integers, read_domain
+from .exported import Exported
 from .hypergeometric_terms import HypergeometricTerm, read_with_base, variable_names
 from .plots import support
 from .proofs import Proof
+from .recurrences import Recurrence
 from .subjects import Subject
-from .sum_results import ClosedForm, Recurrence
 from .sum_values import sage_value
 
 
@@ -52,7 +54,7 @@ def _only_variable(term: Any, k: Any, lo: Any, hi: Any, named: list[str]) -> str
     return candidates[0] if candidates else fresh_name("n", {index})
 
 
-class DefiniteSum(Stored, kind="definite sum"):
+class DefiniteSum(Stored, Exported, kind="definite sum"):
     r"""
     The sum of a term over ``k`` from ``lo`` to ``hi``, as a sequence in the integer `n \geq 0`.
 
@@ -77,7 +79,7 @@ class DefiniteSum(Stored, kind="definite sum"):
         sage: S = DefiniteSum(binomial(n, k)^2, k, 0, n, n); S
         sum(binomial(n, k)^2, k, 0, n)
         sage: S.recurrence()
-        ((n + 1)*Sn - 4*n - 2) S(n) = 0 for n >= 0
+        (n + 1)*S(n + 1) - 2*(2*n + 1)*S(n) = 0 for n >= 0
         sage: bool(S.prove(binomial(2*n, n)))
         True
     """
@@ -160,9 +162,9 @@ class DefiniteSum(Stored, kind="definite sum"):
             sage: from sage_telescope import DefiniteSum
             sage: S = DefiniteSum('(-1)^k*factorial(n)/factorial(k)', 'k', 0, 'n', 'n')
             sage: S.recurrence()
-            (Sn - n - 1) S(n) = -(-1)^n for n >= 0
+            S(n + 1) - (n + 1)*S(n) = -(-1)^n for n >= 0
             sage: S.recurrence(homogeneous=True)
-            (Sn^2 + (-n - 1)*Sn - n - 1) S(n) = 0 for n >= 0
+            S(n + 2) - (n + 1)*S(n + 1) - (n + 1)*S(n) = 0 for n >= 0
         """
         return Recurrence(self._subject, bool(homogeneous), algebra)
 
@@ -254,6 +256,9 @@ class DefiniteSum(Stored, kind="definite sum"):
     def _symbolic_(self, ring: Any) -> Any:
         """Let ``SR(S)`` give the unevaluated sum."""
         return expression(self._statement)
+
+    def _exported(self) -> Sum:
+        return self._statement
 
     def _repr_(self) -> str:
         return str(self._statement)

@@ -9,12 +9,13 @@ from ..errors import TelescopeError, UndecidedError
 from ..sums.workspace import Workspace
 from ..syntax.from_sage import read, read_equation, variable_name
 from ..syntax.nodes import Node, Sum, fresh_name
+from .closed_forms import ClosedForm
 from .definite_sums import DefiniteSum, summand
 from .domains import Domain, as_list, integer_symbols, named_integers, read_domain
 from .hypergeometric_terms import HypergeometricTerm, read_with_base
 from .proofs import Proof
+from .recurrences import Recurrence
 from .subjects import Subject
-from .sum_results import ClosedForm, Recurrence
 
 
 def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None) -> Proof:

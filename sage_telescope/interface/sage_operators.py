@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
+from numbers import Integral
 from typing import Any
 
 from sage.categories.number_fields import NumberFields
@@ -13,13 +14,18 @@ from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.arrays import Dense
 from ..arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
+from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.rings import Polynomial, Ring
 from ..difference.automorphism import Automorphism, QShift
 from ..errors import TelescopeError
 from ..storage import Stored
+from ..terms.frames import Frame
 from .ore_ring import RecurrenceRing, differential_ring, recurrence_ring, underscored_latex
 
 _MOST_TERMS_SHOWN = 200
+
+MOST_TERMS_WRITTEN = 3000
+"""An operator with more terms is not written out with factored coefficients, unless that is asked for."""
 
 
 @cache
@@ -103,12 +109,41 @@ def differential_operator(ring: Ring, coefficients: Sequence[Polynomial]) -> Any
 
 def summary(operator: Any) -> str:
     """Return the operator as text, or its size if it is too long to read."""
-    coefficients = [c.numerator() if c.parent().is_field() else c for c in operator.list()]
-    size = sum(_size(c) for c in coefficients)
-    if size <= _MOST_TERMS_SHOWN and len(text := str(operator)) <= 20 * _MOST_TERMS_SHOWN:
+    if term_count(operator) <= _MOST_TERMS_SHOWN and len(text := str(operator)) <= 20 * _MOST_TERMS_SHOWN:
         return text
-    degree = max(c.degree() for c in coefficients)
-    return f"<operator of order {operator.order()} and degree {degree}, with {size} terms>"
+    return description(operator)
+
+
+def description(operator: Any) -> str:
+    degree = max((c.numerator() if c.parent().is_field() else c).degree() for c in operator.list())
+    return f"<operator of order {operator.order()} and degree {degree}, with {term_count(operator)} terms>"
+
+
+def term_count(operator: Any) -> int:
+    return sum(map(_size, operator.list()))
+
+
+def native_coefficients(frame: Frame, operator: Any, algebra: Any) -> list[RationalFunction] | None:
+    """Take a stored operator back into the frame in which it was found, if its names say how."""
+    if algebra is not None or not frame.ring.is_rational:
+        return None
+    return [native(frame.ring, c) for c in operator.list()]
+
+
+def native(ring: Ring, x: Any) -> RationalFunction:
+    """Return an element of a tower of Sage rings over `QQ`, whose variables have the names of those of ``ring``."""
+    if isinstance(x, FractionFieldElement):
+        return native(ring, x.numerator()) / native(ring, x.denominator())
+    if not hasattr(x, "dict"):
+        return RationalFunction.number(ring, x)
+    variables = [RationalFunction.variable(ring, ring.names.index(name)) for name in x.parent().variable_names()]
+    terms = []
+    for key, c in x.dict().items():
+        exponents = [key] if isinstance(key, Integral) else key
+        terms.append(
+            product(ring, [native(ring, c), *(v ** int(e) for v, e in zip(variables, exponents, strict=True))])
+        )
+    return total(ring, terms)
 
 
 def latex_summary(operator: Any) -> str:

@@ -3,19 +3,37 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from ..arithmetic.conversion import sage_fraction
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
+from ..formulas.coefficients import affordably_factored, coefficient_node, size
+from ..formulas.equations import coefficient_nodes, combination
 from ..ore.annihilator import Route
 from ..progress import shown
+from ..sequences.closed import SequenceSpace
 from ..storage import Stored
+from ..syntax.export import equations
+from ..syntax.nodes import ONE, Node, Symbol, call, fresh_name
+from ..syntax.printing import latex
 from ..telescoping.certificate import Telescoping
 from ..telescoping.module import RemainderModule
+from .exported import Exported
 from .hypergeometric_terms import HypergeometricTerm, as_term, quotients
-from .sage_operators import latex_summary, operator, portable, summary
+from .sage_operators import (
+    MOST_TERMS_WRITTEN,
+    latex_summary,
+    native,
+    native_coefficients,
+    operator,
+    portable,
+    summary,
+    term_count,
+)
+
+_HIGHEST_ORDER_SHOWN, _LONGEST_SHOWN = 4, 4000
 
 
 def telescoper(
@@ -111,15 +129,17 @@ def has_telescoper(term: Any, k: Any, n: Any, *, q: Any = None) -> bool:
     return RemainderModule(quotients(term, k, n, q)).obstruction() is None
 
 
-class TelescopingPair(Stored, kind="telescoping pair"):
+class TelescopingPair(Stored, Exported, kind="telescoping pair"):
     r"""
     The result of :func:`creative_telescoping`: ``telescoper`` is `L`, and `L(F) = G(k+1) - G(k)` for `G = RF`.
+
+    It prints both with their factors. Only a large certificate is left out, and is not computed for that.
 
     EXAMPLES::
 
         sage: from sage_telescope import creative_telescoping
         sage: creative_telescoping('binomial(n, k)', 'k', 'n')
-        Telescoper Sn - 2, with its certificate
+        Telescoper Sn - 2, with the certificate -k/(n - k + 1)
     """
 
     _progress: bool | None = None
@@ -197,11 +217,60 @@ class TelescopingPair(Stored, kind="telescoping pair"):
         with shown(self._progress):
             return self._relation.verify()
 
+    @cached_property
+    def _coefficient_nodes(self) -> list[Node]:
+        quotients = self._term._quotients
+        frame, sigma = quotients.frame, quotients.sigmas[1]
+        stored = None if "_relation" in vars(self) else native_coefficients(frame, self.telescoper, self._algebra)
+        coefficients = stored or [RationalFunction(frame.ring, c) for c in self._relation.coefficients]
+        return coefficient_nodes(frame, SequenceSpace(frame.variables[1], [sigma], sigma), coefficients)
+
+    @cached_property
+    def _certificate_node(self) -> Node:
+        frame = self._term._quotients.frame
+        if "_relation" not in vars(self) and "certificate" in vars(self) and frame.ring.is_rational:
+            return coefficient_node(frame, native(frame.ring, self.certificate))
+        with shown(self._progress):
+            scaled = self._relation.scaled_certificate
+        return coefficient_node(
+            frame, scaled.scale * affordably_factored(RationalFunction(frame.ring, scaled.polynomial))
+        )
+
+    def _telescoper_node(self) -> Node:
+        shift = Symbol(str(self.telescoper.parent().gen()))
+        return combination((c, shift**i if i else ONE) for i, c in enumerate(self._coefficient_nodes))
+
+    def _shown(self) -> tuple[Node | None, Node | None]:
+        """Return the telescoper and the certificate, as far as they are short enough to print unasked."""
+        if (count := term_count(self.telescoper)) > MOST_TERMS_WRITTEN:
+            return None, None
+        # The time for a certificate grows with the order and with the size of the telescoper.
+        if self.telescoper.order() > _HIGHEST_ORDER_SHOWN and count > MOST_TERMS_WRITTEN // 10:
+            return self._telescoper_node(), None
+        return self._telescoper_node(), self._certificate_node if size(
+            self._certificate_node
+        ) <= _LONGEST_SHOWN else None
+
+    def _exported(self) -> Node:
+        k, n = map(Symbol, self._term._variables)
+        term, certificate = self._term._node, self._certificate_node
+        taken = set[str]().union(*(x.names() for x in (k, n, term or ONE, certificate, *self._coefficient_nodes)))
+        f, g = (partial(call, fresh_name(name, taken)) for name in "FG")
+        left = combination((c, f(n + i, k)) for i, c in enumerate(self._coefficient_nodes))
+        pairs = [(left, g(n, k + 1) - g(n, k)), (g(n, k), certificate * f(n, k))]
+        return equations(pairs if term is None else [*pairs, (f(n, k), term)])
+
     def _repr_(self) -> str:
-        return f"Telescoper {summary(self.telescoper)}, with its certificate"
+        telescoper, certificate = self._shown()
+        ending = "its certificate" if certificate is None else f"the certificate {certificate}"
+        return f"Telescoper {telescoper or summary(self.telescoper)}, with {ending}"
 
     def _latex_(self) -> str:
-        return rf"\text{{Telescoper }} {latex_summary(self.telescoper)}\text{{, with its certificate}}"
+        telescoper, certificate = self._shown()
+        start = latex_summary(self.telescoper) if telescoper is None else latex(telescoper)
+        if certificate is None:
+            return rf"\text{{Telescoper }} {start}\text{{, with its certificate}}"
+        return rf"\text{{Telescoper }} {start}\text{{, with the certificate }} {latex(certificate)}"
 
 
 class CertificatePart(Stored, kind="certificate part"):

@@ -5,14 +5,14 @@ from __future__ import annotations
 import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.number_fields import conjugates
 from .named_constants import CONSTANTS, NO_NUMBERS
-from .nodes import Node, Sum, Symbol, as_node, fresh_name
+from .nodes import Call, Node, Sum, Symbol, as_node, fresh_name
 from .printing import Printer
 from .radicals import IMAGINARY_UNIT, fraction
 
@@ -27,6 +27,11 @@ def mathematica(node: Node) -> str:
     return _Mathematica.print(node)
 
 
+def equations(pairs: Iterable[tuple[Node, Node]]) -> Node:
+    """Return a tree that is exported as the set or the list of some equations, with the same names in all."""
+    return Call("{}", tuple(Call("=", sides) for sides in pairs))
+
+
 class _Foreign(Printer):
     """A printer for one tree, whose symbols it gives names that are free in the other system."""
 
@@ -34,6 +39,7 @@ class _Foreign(Printer):
     functions: ClassVar[dict[str, str]]
     reserved: ClassVar[set[str]]
     underscore: ClassVar[str]
+    equals: ClassVar[str]
 
     @classmethod
     def print(cls, node: Node) -> str:
@@ -55,6 +61,14 @@ class _Foreign(Printer):
         # Both systems have thousands of names of their own. Those that are capitalized words are all avoided.
         is_word = re.fullmatch(r"[A-Z]\w*[A-Za-z]|Log2|Log10|Hypergeometric\dF1", name)
         return not (is_word or name in self.reserved or name in CONSTANTS or name in NO_NUMBERS)
+
+    def _text(self, node: Node) -> tuple[str, int]:
+        match node:
+            case Call("{}", items):
+                return "{" + ", ".join(map(self, items)) + "}", 0
+            case Call("=", sides):
+                return self.equals.join(map(self, sides)), 0
+        return super()._text(node)
 
     def symbol(self, name: str) -> str:
         return self.names[name]
@@ -80,7 +94,7 @@ class _Maple(_Foreign):
         seq series set sign sin sqrt sum table tan time type
         """.split()  # noqa: SIM905
     )
-    underscore = "_"
+    underscore, equals = "_", " = "
 
     def call(self, function: str, arguments: Sequence[Node]) -> str:
         if function == "kronecker_delta":
@@ -116,7 +130,7 @@ class _Mathematica(_Foreign):
         for name in ("factorial", "gamma", "binomial", "pochhammer", "floor", "sqrt", "exp", "log", "sin", "cos", "abs")
     }
     reserved = set("CDEIKNO")
-    underscore = ""
+    underscore, equals = "", " == "
 
     def call(self, function: str, arguments: Sequence[Node]) -> str:
         return f"{self.functions.get(function, function)}[{', '.join(map(self, arguments))}]"

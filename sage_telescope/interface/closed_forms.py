@@ -1,0 +1,78 @@
+"""A closed form, as users hold it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from sage.misc.latex import latex
+from sage.rings.integer_ring import ZZ
+
+from ..errors import UndecidedError
+from ..storage import Stored
+from ..sums.closed_forms import Solution, closed_form, mended
+from ..syntax.nodes import Node, Symbol
+from ..syntax.to_sage import expression
+from .exported import Exported
+from .subjects import Subject
+
+
+class ClosedForm(Stored, Exported, kind="closed form"):
+    r"""
+    The result of :meth:`DefiniteSum.closed_form`: ``expression`` equals the sum at every `n \geq` ``start``.
+
+    ``conditions`` lists the expressions in the parameters that must not vanish. ``convergence`` lists the
+    inequalities under which a series converges, and is empty where nothing is needed.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import DefiniteSum
+        sage: form = DefiniteSum('(-1)^k*binomial(n, k)', 'k', 0, 'n', 'n').closed_form()
+        sage: form.expression, form.start, form.conditions
+        (0, 1, [])
+    """
+
+    def __init__(self, solution: Solution, n: Node | None) -> None:
+        self._solution, self._n = solution, n
+        self.expression, self.start = expression(solution.node, n.names() if n else ()), ZZ(solution.start)
+        self.conditions = [expression(node) for node in solution.conditions]
+        self.convergence: list[Any] = []
+
+    @classmethod
+    def _of(cls, subject: Subject, everywhere: bool) -> ClosedForm | None:
+        """Return the closed form from its own start on, or with ``everywhere`` with its exceptions before that."""
+        first, last, others = subject.domain
+        with subject.working():
+            solution = closed_form(subject.workspace)
+            if solution is not None and everywhere:
+                solution = mended(subject.workspace, solution, first)
+        if solution is None:
+            if others or last is not None:
+                raise UndecidedError(
+                    f"there is no closed form for all large {subject.n} and generic parameters, but that says nothing "
+                    "of the narrower domain that is asked about"
+                )
+            return None
+        subject.require_entire(solution.node)
+        n = Symbol(subject.n) if subject.has_variable or not everywhere else None
+        return cls(replace(solution, start=max(first, solution.start)), n)
+
+    def _state(self) -> dict[str, Any]:
+        solution = self._solution
+        return {"tree": solution.node, "start": int(solution.start), "conditions": solution.conditions, "n": self._n}
+
+    @classmethod
+    def _from_state(cls, tree: Node, start: int, conditions: tuple[Node, ...], n: Node | None) -> ClosedForm:
+        return cls(Solution(tree, start, conditions), n)
+
+    def _exported(self) -> Node:
+        return self._solution.node
+
+    def _repr_(self) -> str:
+        limits = [f"{self._n} >= {self.start}"] * (self._n is not None) + [f"{x} != 0" for x in self.conditions]
+        return f"{self.expression} for {', '.join(limits)}" if limits else str(self.expression)
+
+    def _latex_(self) -> str:
+        limits = [] if self._n is None else [rf"{latex(expression(self._n))} \geq {self.start}"]
+        joined = r",\ ".join([*limits, *(rf"{latex(x)} \neq 0" for x in self.conditions)])
+        return rf"{latex(self.expression)} \quad ({joined})" if joined else str(latex(self.expression))
