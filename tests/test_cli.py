@@ -53,7 +53,7 @@ def test_other_names_and_a_base(run):
 
 def test_sums(run):
     status, out, _ = run("binomial(n,k)", "--from", "-oo", "--to", "oo")
-    assert status == 0 and "(Sn - 2) S(n) = 0 for n >= 0" in out and "closed form: 2^n for n >= 0" in out
+    assert status == 0 and "S(n + 1) - 2*S(n) = 0 for n >= 0" in out and "closed form: 2^n for n >= 0" in out
     assert "closed form: none exists" in run("binomial(n,k)^3", "--from", "0", "--to", "n", "--timeout", "600")[1]
     assert run("k", "--from", "-1", "--to", "100")[1] == "sum: 5049\n"
     record = json.loads(run("binomial(n,k)^3", "--from", "0", "--to", "n", "--format", "json")[1])

@@ -158,6 +158,8 @@ class _Mathematica(_Foreign):
 
 def _indices_apart(node: Node) -> Node:
     """Rename an index that also stands in its own bounds, which Maple does not allow."""
+    if not any(isinstance(x, Sum) for x in node.walk()):  # rebuilding would turn 1 - q into -q + 1
+        return node
     node = node.map(_indices_apart)
     if not isinstance(node, Sum) or node.index not in node.lo.names() | node.hi.names():
         return node
