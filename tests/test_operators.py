@@ -18,5 +18,7 @@ def test_a_range_is_no_variable():
 
 
 def test_latex_tells_a_generator_from_the_parameter_of_its_name():
-    text = latex(creative_telescoping("qbinomial(n,k,q)*qn^k*Sn^k", "k", "n"))
+    pair = creative_telescoping("qbinomial(n,k,q)*qn^k*Sn^k", "k", "n")
+    assert all(name in latex(pair) for name in (r"\mathit{qn}", "q^{n + 1}", r"\mathit{Sn}", r"\mathit{Sn\_}"))
+    text = latex(pair.telescoper)
     assert all(rf"\mathit{{{name}}}" in text for name in ("qn", r"qn\_", "Sn", r"Sn\_"))

@@ -139,7 +139,7 @@ class Recurrence(Stored, Exported, kind="recurrence"):
         moved = self._equation.shifted(int(shift))
         n = expression(Symbol(moved.n))
         terms = (expression(c) * sequence(n + moved.lowest + i) for i, c in enumerate(moved.coefficients))
-        return sum(terms) == expression(moved.rhs)
+        return sum(terms) == expression(moved.rhs, [moved.n])
 
     def _exported(self) -> Node:
         equation, values = self._equation, list(map(read, self.initial_values))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 
 from ..formulas.cases import with_exceptions
@@ -48,25 +48,32 @@ def closed_form(workspace: Workspace) -> Solution | None:
             return closed_form(finer)
         require_generic_recurrence(workspace.frame, question.sequence)
         return None
-    sequence, period = question.sequence, math.lcm(*(term.modulus for term in found.terms))
-    start = sequence.least_index(found.start, lambda n: less(sequence.terms(n), _term_values(space, found.terms, n)))
-    terms = [*terms_of(as_sequence(space, Found(found.terms, start))), *(term for term in found.terms if term.field)]
-    formula = [written(space, term, start, length_parameters(question.node)) for term in terms]
-
-    def difference(n: int) -> Pairs | None:
-        return less(sequence.terms(n), _formula_values(space, formula, n))
-
-    # What is shown is checked in each residue class: at its start, and past the values to which it was fitted.
     order = sum(total.sequence.derived.order for total in question.sums)
-    for first in (start, found.start + period * order):
-        for n in range(first, first + period):
-            sequence.guard(n, difference)
-    start = sequence.least_index(start, difference)
+    formula, start = checked_formula(space, question.sequence, found, order, length_parameters(question.node))
     node = assembled(formula)
     summands = [summand for total in question.sums for summand in _summands(total)]
     outside = multiply([node, *monomials(question.node).values()])
     hidden = jump_conditions(space, summands, outside, start)
     return Solution(node, start, tuple(dict.fromkeys([*conditions(space, formula, start), *hidden])), hidden)
+
+
+def checked_formula(
+    space: FramedSpace, sequence: RecurrentSequence, found: Found, order: int, lengths: Set[str] = frozenset()
+) -> tuple[list[Written], int]:
+    """Write terms that were fitted to ``order`` values in each class, and say from which index they hold."""
+    period = math.lcm(*(term.modulus for term in found.terms))
+    start = sequence.least_index(found.start, lambda n: less(sequence.terms(n), term_values(space, found.terms, n)))
+    terms = [*terms_of(as_sequence(space, Found(found.terms, start))), *(term for term in found.terms if term.field)]
+    formula = [written(space, term, start, lengths) for term in terms]
+
+    def difference(n: int) -> Pairs | None:
+        return less(sequence.terms(n), _formula_values(space, formula, n))
+
+    # What is shown is checked in each residue class: at its start, and past the values to which it was fitted.
+    for first in (start, found.start + period * order):
+        for n in range(first, first + period):
+            sequence.guard(n, difference)
+    return formula, sequence.least_index(start, difference)
 
 
 def mended(workspace: Workspace, solution: Solution, first: int) -> Solution:
@@ -106,7 +113,7 @@ def shown_rhs(space: FramedSpace, sequence: RecurrentSequence, relation: Relatio
     return assembled(formula)
 
 
-def _term_values(space: FramedSpace, terms: list[Term], n: int) -> Pairs | None:
+def term_values(space: FramedSpace, terms: list[Term], n: int) -> Pairs | None:
     present = [(term, n // term.modulus) for term in terms if n % term.modulus == term.residue]
     try:
         return [
