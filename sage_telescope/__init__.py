@@ -20,6 +20,7 @@ from .interface.hypergeometric_terms import HypergeometricTerm
 from .interface.indefinite import additive_decomposition, antidifference, is_summable
 from .interface.integrands import RationalIntegrand
 from .interface.questions import closed_form, prove, recurrence
+from .interface.solving import solve_recurrence
 from .interface.structure import factored_telescoper, order_bounds, prescoper
 from .interface.submodules import KernelSubmodule
 from .interface.summands import hypergeometric_summand, qhypergeometric_summand
@@ -63,6 +64,7 @@ __all__ = [
     "qhypergeometric_summand",
     "qpochhammer",
     "recurrence",
+    "solve_recurrence",
     "summation",
     "telescoper",
 ]

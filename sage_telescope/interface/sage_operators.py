@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from numbers import Integral
@@ -11,14 +12,18 @@ from sage.categories.number_fields import NumberFields
 from sage.misc.latex import latex
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer_ring import ZZ
+from sage.structure.element import Element
 
 from ..arithmetic.arrays import Dense
 from ..arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
 from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.rings import Polynomial, Ring
 from ..difference.automorphism import Automorphism, QShift
-from ..errors import TelescopeError
+from ..errors import TelescopeError, shortened
+from ..formulas.equations import Equation
 from ..storage import Stored
+from ..syntax.from_sage import read
+from ..syntax.nodes import Symbol, fresh_name
 from ..terms.frames import Frame
 from .ore_ring import RecurrenceRing, differential_ring, recurrence_ring, underscored_latex
 
@@ -189,7 +194,7 @@ def _in_algebra(algebra: Any, ring: Ring, coefficients: Sequence[Any], q: Any) -
         raise TelescopeError(f"algebra= must be an Ore algebra or Ore polynomial ring in one generator, not {algebra}")
     base, name = algebra.base_ring(), coefficients[0].parent().variable_name()
     generators = _generators(base)
-    twist = algebra.sigma() if hasattr(algebra, "sigma") else algebra.twisting_morphism() or base
+    twist = _twist(algebra)
     moved = [x for x in generators.values() if twist(x) != x]
     if name not in generators and len(moved) == 1 and str(moved[0]) not in ring.names:
         generators[name] = moved[0]
@@ -214,7 +219,41 @@ def _in_algebra(algebra: Any, ring: Ring, coefficients: Sequence[Any], q: Any) -
 
     x = convert(coefficients[0].parent().gen())
     image = x + 1 if q is None else convert(q) * x
-    has_derivation = algebra.delta()(x) if hasattr(algebra, "delta") else algebra.twisting_derivation()
-    if twist(x) != image or len(moved) != 1 or has_derivation:
+    if twist(x) != image or len(moved) != 1 or _has_derivation(algebra, x):
         raise TelescopeError(f"the generator of the algebra must map {x} to {image}, and do nothing else")
     return algebra([convert(c) for c in coefficients])
+
+
+def is_operator(value: Any) -> bool:
+    """Tell whether a value is an element of an Ore algebra or of an Ore polynomial ring."""
+    parent = value.parent() if isinstance(value, Element) else None
+    return hasattr(parent, "sigma") or hasattr(parent, "twisting_morphism")
+
+
+def operator_equation(operator: Any) -> Equation:
+    """Return the recurrence of a user's operator. If that takes `x` to `q*x`, then `x` stands for `q^n`."""
+    algebra = operator.parent()
+    refusal = TelescopeError(f"{shortened(algebra)} is no algebra of recurrences: it must take one x to x + 1 or q*x")
+    if algebra.ngens() != 1:
+        raise refusal
+    generators, twist = _generators(algebra.base_ring()), _twist(algebra)
+    moved = [name for name, x in generators.items() if twist(x) != x]
+    if len(moved) != 1 or _has_derivation(algebra, x := generators[moved[0]]):
+        raise refusal
+    name, coefficients = moved[0], tuple(map(read, operator.list()))
+    if twist(x) == x + 1:
+        return Equation(name, coefficients)
+    if name in (q := read(twist(x) / x)).names():
+        raise refusal
+    # Our own operators call the variable qn, and the shift Sn.
+    words = re.fullmatch(r"q([^\W\d_]\w*?)_*", name) or re.fullmatch(r"S([^\W\d_]\w*?)_*", str(algebra.gen()))
+    n = fresh_name(words[1] if words else "n", set(generators))
+    return Equation(n, tuple(c.substitute({name: q ** Symbol(n)}) for c in coefficients), q=q)
+
+
+def _twist(algebra: Any) -> Any:
+    return algebra.sigma() if hasattr(algebra, "sigma") else algebra.twisting_morphism() or algebra.base_ring()
+
+
+def _has_derivation(algebra: Any, x: Any) -> bool:
+    return bool(algebra.delta()(x) if hasattr(algebra, "delta") else algebra.twisting_derivation())

@@ -94,7 +94,7 @@ class _Solver:
         operator = Operator(space.sigma, (space.along(c, modulus, residue) for c in section))
         particular, basis = [], []
         for kernel, rational in side.items():
-            homogeneous, solution = self._similar_solutions(operator, kernel, rational)
+            homogeneous, solution = _similar_solutions(space, operator, kernel, rational)
             if solution is None:
                 self.is_hopeless = True  # a closed form in any modulus would give a particular solution
                 return None
@@ -103,59 +103,13 @@ class _Solver:
         ends = [c for c in operator if c]
         # Past the roots of both outer coefficients, any `order` consecutive values determine a solution.
         first = max(first, space.past_roots(ends[0]), space.past_roots(ends[-1]))
-        for more in itertools.chain([[]], self._homogeneous_solutions(section, operator, modulus, residue)):
+        for more in itertools.chain([[]], homogeneous_solutions(space, section, operator, modulus, residue)):
             basis += more
             first = max([first, *(space.past_roots(~term.rational) for term in (*particular, *basis))])
             rows = {m: modulus * m + residue for m in range(first, first + operator.order)}
             if (terms := self._fit(particular, basis, rows)) is not None:
                 return Found(terms, first)
         return None
-
-    def _homogeneous_solutions(
-        self, section: Operator, operator: Operator, modulus: int, residue: int
-    ) -> Iterator[list[Term]]:
-        """Yield more and more terms, until they span the solutions in closed form over the parameters."""
-        space, stretch, kernels = self.space, 1, []
-        if space.sigma.is_q_shift and modulus > 1:
-            # The coefficients are functions of q^(modulus*m). Solving in that variable keeps their degrees low.
-            solved, stretch = section.map(lambda c: space.sigma(c, residue)), modulus
-        else:
-            solved = operator
-        for family in hypergeometric_solutions(solved):
-            factors = (Factored.of(space.along(f, stretch, 0)) ** e for f, e in family.factors.items())
-            kernel, shell = space.canonical(math.prod(factors, start=Factored.of(family.base)))
-            field = family.field if family.field.degree > 1 else None
-            yield [
-                Term(
-                    kernel,
-                    shell.expand() * space.along(y, stretch, 0) * family.field.root**i,
-                    field=field,
-                )
-                for y in family.polynomials
-                for i in range(family.field.degree)
-            ]
-            kernels += [] if field else [kernel]
-        for kernel in kernels if space.sigma.is_q_shift else ():
-            yield [
-                Term(kernel, f) for f in self._similar_solutions(operator, kernel, RationalFunction.zero(self.ring))[0]
-            ]
-
-    def _similar_solutions(
-        self, operator: Operator, kernel: Factored, side: RationalFunction
-    ) -> tuple[list[RationalFunction], RationalFunction | None]:
-        """Return the rational factors of the homogeneous solutions with a kernel, and that of a particular one."""
-        space, sigma, ring = self.space, self.space.sigma, self.ring
-        if not operator.order:
-            return [], side / operator[0]
-        n = space.shifts[0]
-        foreign = space.moving - {sigma.index}
-        if foreign & (kernel.variables() | RationalFunction(ring, side.den).variables() | side.variables() - {n.index}):
-            raise UndecidedError(f"the recurrence mixes {space.variable} with a power to {space.variable}")
-        if space.sigma.is_q_shift:
-            pairs = _with_powers_of_index(space, operator, kernel, side)
-        else:
-            pairs = [(y, c) for y, (c,) in rational_solutions(operator, [side], kernel)]
-        return [y for y, c in pairs if not c], next((y / c for y, c in pairs if c), None)
 
     def _value(self, n: int, exact: bool) -> Any:
         if exact not in self._values:
@@ -186,6 +140,58 @@ class _Solver:
             key = term.kernel, term.field
             sums[key] = term.rational * RationalFunction.quotient(ring, c, relation[-1]) + sums.get(key, 0)
         return [Term(kernel, f, field=field) for (kernel, field), f in sums.items() if f]
+
+
+def homogeneous_solutions(
+    space: SequenceSpace, section: Operator, operator: Operator, modulus: int, residue: int
+) -> Iterator[list[Term]]:
+    """
+    Yield more and more terms, until they span the solutions in closed form over the parameters.
+
+    ``section`` is the recurrence of all classes, in `n`; ``operator`` is that of this class, in its own index.
+    """
+    stretch, kernels = 1, []
+    if space.sigma.is_q_shift and modulus > 1:
+        # The coefficients are functions of q^(modulus*m). Solving in that variable keeps their degrees low.
+        solved, stretch = section.map(lambda c: space.sigma(c, residue)), modulus
+    else:
+        solved = operator
+    for family in hypergeometric_solutions(solved):
+        factors = (Factored.of(space.along(f, stretch, 0)) ** e for f, e in family.factors.items())
+        kernel, shell = space.canonical(math.prod(factors, start=Factored.of(family.base)))
+        field = family.field if family.field.degree > 1 else None
+        yield [
+            Term(
+                kernel,
+                shell.expand() * space.along(y, stretch, 0) * family.field.root**i,
+                field=field,
+            )
+            for y in family.polynomials
+            for i in range(family.field.degree)
+        ]
+        kernels += [] if field else [kernel]
+    for kernel in kernels if space.sigma.is_q_shift else ():
+        yield [
+            Term(kernel, f) for f in _similar_solutions(space, operator, kernel, RationalFunction.zero(space.ring))[0]
+        ]
+
+
+def _similar_solutions(
+    space: SequenceSpace, operator: Operator, kernel: Factored, side: RationalFunction
+) -> tuple[list[RationalFunction], RationalFunction | None]:
+    """Return the rational factors of the homogeneous solutions with a kernel, and that of a particular one."""
+    sigma, ring = space.sigma, space.ring
+    if not operator.order:
+        return [], side / operator[0]
+    n = space.shifts[0]
+    foreign = space.moving - {sigma.index}
+    if foreign & (kernel.variables() | RationalFunction(ring, side.den).variables() | side.variables() - {n.index}):
+        raise UndecidedError(f"the recurrence mixes {space.variable} with a power to {space.variable}")
+    if space.sigma.is_q_shift:
+        pairs = _with_powers_of_index(space, operator, kernel, side)
+    else:
+        pairs = [(y, c) for y, (c,) in rational_solutions(operator, [side], kernel)]
+    return [y for y, c in pairs if not c], next((y / c for y, c in pairs if c), None)
 
 
 def value_at(space: SequenceSpace, term: Term, m: int) -> RationalFunction:
