@@ -59,7 +59,7 @@ def test_the_solution_is_right_from_the_first_index_on(equation, step, values):
     form = pickle.loads(pickle.dumps(solve_recurrence(equation, values)))
     assert form.start == min(values)
     for index, value in unrolled(step, values, 9).items():
-        assert abs(at(form.expression, index) - QQbar(value)) < 1e-30
+        assert abs((form.expression(n=index).subs(POINT) - value).n(200)) < 1e-40
 
 
 def test_values_need_not_be_consecutive():

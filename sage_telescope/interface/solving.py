@@ -14,7 +14,7 @@ from ..formulas.equations import Equation
 from ..size_limits import limits
 from ..sums.given_recurrences import GivenRecurrence
 from ..syntax.from_sage import read
-from ..syntax.nodes import ONE, ZERO, Node, Symbol, add, linear_form
+from ..syntax.nodes import ONE, Node, Symbol, add, linear_form
 from ..syntax.to_sage import expression
 from ..syntax.unknowns import linear_parts, read_equations, unknowns
 from .closed_forms import ClosedForm
@@ -106,11 +106,11 @@ def _read(recurrence: Any) -> tuple[Equation, str, dict[int, Node]]:
     (n,), equations, values = variables, [], dict[int, Node]()
     # What a name means can depend on the variable, so the text is read again now that it is known.
     for node in read_equations(recurrence, (n,)):
-        parts = linear_parts(node)
-        rhs = -parts.pop(None, ZERO)
-        if any(n in argument.names() for argument in parts if argument):
-            equations.append(_equation(n, name, {x: c for x, c in parts.items() if x}, rhs))
-        elif len(parts) == 1 and (index := _offset(*parts, None, name)) not in values:
+        parts, rest = linear_parts(node)
+        rhs = -rest
+        if any(n in argument.names() for argument in parts):
+            equations.append(_equation(n, name, parts, rhs))
+        elif len(parts) == 1 and (index := _offset(next(iter(parts)), None, name)) not in values:
             values[index] = rhs / add(parts.values())
         else:
             raise TelescopeError(f"state each initial value once, and by itself, as in {name}(0) = 1")
@@ -130,7 +130,7 @@ def _equation(n: str, name: str, parts: Mapping[Node, Node], rhs: Node) -> Equat
     return Equation(n, tuple(coefficients), rhs, lowest=lowest)
 
 
-def _offset(argument: Any, n: str | None, name: str) -> int:
+def _offset(argument: Node, n: str | None, name: str) -> int:
     """Return by how much an index exceeds ``n``; without ``n``, the index itself."""
     form = linear_form(argument if n is None else argument - Symbol(n))
     offset = form.pop(ONE, Fraction(0))

@@ -73,7 +73,7 @@ def _combination(space: SequenceSpace, terms: Sequence[Term], factors: Sequence[
         return []
     first = Factored.of(next(iter(present.values())))
     constant = (first / first.part(lambda p, _: any(p.degrees[i] for i in (0, *space.moving)))).expand()
-    return [Term(kernel, f / constant, *rest) for (kernel, *rest), f in present.items()]
+    return [Term(kernel, f / constant, modulus, r, field) for (kernel, modulus, r, field), f in present.items()]
 
 
 def _value(space: SequenceSpace, terms: Sequence[Term], n: int) -> RationalFunction:

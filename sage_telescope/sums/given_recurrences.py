@@ -9,6 +9,7 @@ from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import expanded_sum
 from ..errors import TelescopeError, UndecidedError
 from ..formulas.cases import with_exceptions
+from ..formulas.coefficients import size
 from ..formulas.conditions import conditions
 from ..formulas.display import Written, assembled
 from ..formulas.equations import Equation
@@ -90,7 +91,7 @@ class GivenRecurrence:
             count = _count_of_traces(solutions)
             nodes += self._spanning(operator, solutions[:count])
             solutions = solutions[count:]
-        return [_without_constant(node, self.n) for node in nodes]
+        return sorted((_without_constant(node, self.n) for node in nodes), key=lambda node: (size(node), str(node)))
 
     def _spanning(self, operator: Operator, traces: list[Found]) -> list[Node]:
         """The traces of a term times `1, a, a^2, ...` span what its conjugates span, which read better."""

@@ -40,8 +40,13 @@ def unknowns(node: Node) -> list[tuple[str, Node]]:
     return [(x.function.removeprefix(_MARK), x.arguments[0]) for x in node.walk() if _is_unknown(x)]
 
 
-def linear_parts(node: Node) -> dict[Node | None, Node]:
-    """Return the coefficient of the unknown function at each argument, and under ``None`` the rest."""
+def linear_parts(node: Node) -> tuple[dict[Node, Node], Node]:
+    """Return the coefficient of the unknown function at each argument, and the rest."""
+    parts = _parts(node)
+    return {argument: c for argument, c in parts.items() if argument is not None}, parts.get(None, ZERO)
+
+
+def _parts(node: Node) -> dict[Node | None, Node]:
     if not unknowns(node):
         return {None: node}
     if _is_unknown(node):
@@ -50,12 +55,12 @@ def linear_parts(node: Node) -> dict[Node | None, Node]:
     elif isinstance(node, Add):
         summands: dict[Node | None, list[Node]] = {}
         for term in node.terms:
-            for argument, coefficient in linear_parts(term).items():
+            for argument, coefficient in _parts(term).items():
                 summands.setdefault(argument, []).append(coefficient)
         return {argument: add(coefficients) for argument, coefficients in summands.items()}
     elif isinstance(node, Mul) and len(holders := [x for x in node.factors if unknowns(x)]) == 1:
         scale = multiply(x for x in node.factors if x is not holders[0])
-        return {argument: scale * coefficient for argument, coefficient in linear_parts(holders[0]).items()}
+        return {argument: scale * coefficient for argument, coefficient in _parts(holders[0]).items()}
     shown = shortened(str(node).replace(_MARK, ""))
     raise TelescopeError(f"the recurrence is not linear in finitely many values of its sequence: it holds {shown}")
 
