@@ -94,8 +94,8 @@ def test_a_hidden_relation_between_constants_is_no_counterexample():
 def test_proof_shows_what_a_referee_needs():
     proof = definite("binomial(n,k)/(k+1)").prove("(2^(n+1)-1)/(n+1)")
     lines = [line.strip() for line in str(proof).splitlines()]
-    assert {"L = (n + 2)*Sn - 2*n - 2", "L(A) = 1", "A(0) = B(0) = 1"} <= set(lines)
-    certificate = next(line for line in lines if line.startswith("R = "))[4:]
+    assert {"(n + 2)*A(n + 1) - 2*(n + 1)*A(n) = 1", "H(n, n + 1) = 1", "A(0) = B(0) = 1"} <= set(lines)
+    certificate = next(line for line in lines if line.startswith("R(n, k) = ")).partition("=")[2].strip()
 
     def term(n, k):
         return brute.value("binomial(n,k)/(k+1)", n=n, k=k)

@@ -1,64 +1,42 @@
-"""Proofs and refutations of identities, written out for a reader."""
+"""Proofs and refutations of identities, as users hold them."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from pathlib import Path
+from typing import Any
 
 from sage.rings.integer_ring import ZZ
 
-from ..formulas.display import sequence_node
+from ..errors import EndlessSumError
+from ..formulas.jumps import Summand, jump_conditions
 from ..formulas.readable import readable_node
-from ..ore.operator import Operator
 from ..progress import shown
-from ..sequences.comparison import Verdict
 from ..storage import Stored
-from ..sums.expressions import Expression
-from ..sums.residue_classes import SplitSum
-from ..sums.steps import Step
+from ..sums.boundary import PoleInRange
+from ..sums.closed_forms import summands_of
+from ..sums.expressions import Expression, monomials
 from ..sums.telescoped import TelescopedSum
 from ..sums.workspace import Workspace
-from ..syntax.nodes import ZERO, Node, Sum, Symbol, add
-from ..syntax.printing import latex
+from ..syntax.nodes import Call, Node, Sum, as_node, multiply
+from ..syntax.to_sage import expression
+from ..writing import typesetting, wording
+from ..writing.arguments import Argument, Lemma
 from .domains import Domain
-from .outcomes import Outcome, settle
-from .sage_operators import latex_summary, summary
-from .sum_values import sage_operator
-
-_LONGEST_FORMULA = 4000
-_MOST_VALUES_SHOWN = 8
-
-
-class _Math(NamedTuple):
-    """A formula in both notations. One that is ``displayed`` gets a line of its own."""
-
-    text: str
-    latex: str
-    displayed: bool = False
-
-
-_Paragraph: TypeAlias = list[str | _Math]
-
-
-def _math(*pieces: str | Node | _Math, displayed: bool = False) -> _Math:
-    """Join trees, formulas, and symbols that are the same in both notations but for ``>=`` and ``*``."""
-    formulas = []
-    for piece in pieces:
-        if isinstance(piece, str):
-            piece = _Math(piece, piece.replace(">=", r"\geq").replace("*", r"\,"))
-        elif isinstance(piece, Node) and len(text := str(piece)) > _LONGEST_FORMULA:
-            piece = _Math(f"<a formula of {len(text)} characters>", rf"\langle\text{{{len(text)} characters}}\rangle")
-        formulas.append(_Math(str(piece), latex(piece)) if isinstance(piece, Node) else piece)
-    return _Math("".join(x.text for x in formulas), " ".join(x.latex for x in formulas), displayed)
+from .outcomes import settle
+from .proof_records import LemmaRecord, RecurrenceRecord, StepRecord, lemma_record, recurrence_record, step_record
+from .sum_values import sage_value
 
 
 class Proof(Stored, kind="proof"):
     r"""
-    The result of :meth:`DefiniteSum.prove`. It is true or false as a ``bool``, and prints as the argument.
+    The result of :func:`prove` and :meth:`DefiniteSum.prove`. It is true or false as a ``bool``, and prints as the
+    argument. Its LaTeX is running text, not a formula.
 
     ``counterexample`` is the least `n` at which the claim fails, or ``None``. ``point`` gives it as a dictionary
-    from the names of the integers to their values.
+    from the names of the integers to their values. The argument is worked out when it is first asked for.
 
     EXAMPLES::
 
@@ -107,143 +85,187 @@ class Proof(Stored, kind="proof"):
         return self.counterexample is None
 
     @cached_property
-    def _paragraphs(self) -> list[_Paragraph]:
-        with shown(self._progress):
-            return list(_Writer(self._outcome, self._domain).write())
+    def recurrence(self) -> RecurrenceRecord | None:
+        r"""
+        The recurrence of the difference of the two sides, with ``operator``, ``rhs`` and ``start``.
+
+        It is ``None`` where values settle the claim: in a refutation, on a finite range, and without a variable.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: prove('sum(binomial(n, k), k, 0, n) == 2^n').recurrence
+            RecurrenceRecord(operator=Sn - 2, rhs=0, start=0)
+        """
+        return recurrence_record(self._workspace.space, self._argument.relation) if self._argument else None
+
+    @cached_property
+    def initial_values(self) -> dict[Any, Any]:
+        r"""
+        The common value of the two sides at each index that the :attr:`recurrence` leaves open.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: claim = 'sum(binomial(n, k)^3, k, 0, n) == sum(binomial(n, k)^2*binomial(2*k, n), k, 0, n)'
+            sage: prove(claim).initial_values
+            {0: 1, 1: 2}
+        """
+        sequence = self._workspace.expressions[1].sequence
+        return {ZZ(n): sage_value(self._workspace.frame, sequence.value(n)) for n in self._indices}
+
+    @cached_property
+    def steps(self) -> list[StepRecord]:
+        r"""
+        For each sum that is telescoped or written out: its summand, operator, certificate and boundary terms.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: (step,) = prove('sum(binomial(n, k)/(k + 1), k, 0, n) == (2^(n + 1) - 1)/(n + 1)').steps
+            sage: step.operator, step.rhs
+            ((n + 2)*Sn - 2*n - 2, 1)
+            sage: [(run.first, run.last) for run in step.runs], [point.k for point in step.points]
+            ([(0, n - 1)], [n, n + 1])
+        """
+        return [step_record(self._workspace.space, lemma) for lemma in self._lemmas if lemma.step]
+
+    @cached_property
+    def lemmas(self) -> list[LemmaRecord]:
+        r"""
+        Each recurrence that the argument derives on its way, with its sequence and its reason.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: proof = prove('sum((-1)^k*binomial(n, k)*binomial(3*k, n), k, 0, n) == (-3)^n')
+            sage: [(x.reason, x.recurrence.operator.order()) for x in proof.lemmas]
+            [('telescoping', 2), ('shorter', 1)]
+        """
+        return [lemma_record(self._workspace.space, lemma) for lemma in self._lemmas]
+
+    @cached_property
+    def conditions(self) -> list[Any]:
+        r"""
+        Expressions in the parameters, one of which vanishes wherever a true claim may fail though it has values.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: prove('sum(binomial(a + k, a), k, 0, n) == binomial(a + n + 1, n)').conditions
+            [1/gamma(a + 1)]
+        """
+        return [expression(node) for node in self._jumps]
+
+    def document(self, path: str | os.PathLike[str] | None = None) -> str | None:
+        r"""
+        Return the proof as a complete LaTeX document, or write that to the file ``path``.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: print(prove('sum(binomial(n, k), k, 0, n) == 2^n').document())
+            \documentclass{article}
+            ...
+            \end{document}
+        """
+        source = typesetting.latex_document(self._paragraphs)
+        if path is None:
+            return source
+        Path(path).write_text(source, encoding="utf-8")
+        return None
 
     def _repr_(self) -> str:
-        def text(x: str | _Math) -> str:
-            return x if isinstance(x, str) else f"\n    {x.text}\n" if x.displayed else x.text
-
-        return "\n".join("".join(map(text, p)).replace("\n\n", "\n").strip("\n") for p in self._paragraphs)
+        return typesetting.plain_text(self._paragraphs)
 
     def _latex_(self) -> str:
-        def cell(x: str | _Math) -> str:
-            return rf"\text{{{x}}}" if isinstance(x, str) else rf" \\ \qquad {x.latex} \\ " if x.displayed else x.latex
+        return typesetting.running_latex(self._paragraphs)
 
-        lines = [line for p in self._paragraphs for line in "".join(map(cell, p)).split(r" \\ ") if line]
-        return "\\begin{array}{l}\n" + " \\\\\n".join(rf"\displaystyle {line}" for line in lines) + "\n\\end{array}"
+    def _rich_repr_(self, display_manager: Any, **options: Any) -> Any:
+        """Under ``%display latex``, give the notebook paragraphs: it would take the LaTeX for one formula."""
+        output = display_manager.types.OutputHtml
+        if display_manager.preferences.text == "latex" and output in display_manager.supported_output():
+            return output(typesetting.mathjax_html(self._paragraphs))
+        return None
+
+    @property
+    def _symbols(self) -> set[str]:
+        return set[str]().union(*(node.names() for node in self._workspace.nodes))
+
+    @property
+    def _has_variable(self) -> bool:
+        return self._workspace.n in self._symbols
+
+    @cached_property
+    def _argument(self) -> Argument | None:
+        if self._outcome.verdict.relation is None or not self._has_variable:
+            return None
+        with shown(self._progress):
+            return Argument(self._workspace, self._domain.first)
+
+    @property
+    def _lemmas(self) -> list[Lemma]:
+        return [item for item in self._argument.items if isinstance(item, Lemma)] if self._argument else []
+
+    @property
+    def _indices(self) -> Sequence[int]:
+        """The indices at which a true claim rests on the values."""
+        if not self:
+            return []
+        if self._argument is None:
+            return self._outcome.verdict.checked if self._has_variable else [self._domain.first]
+        sides = self._workspace.expressions
+        return [n for n in self._argument.indices if all(side.sequence.terms(n) is not None for side in sides)]
+
+    @cached_property
+    def _jumps(self) -> tuple[Node, ...]:
+        workspace = self._workspace
+        if not self or self._symbols <= {workspace.n}:
+            return ()
+        summands = [x for side in workspace.expressions for total in side.sums for x in self._summands(total)]
+        outside = multiply(c for node in workspace.nodes for c in monomials(node).values())
+        return jump_conditions(workspace.space, summands, outside, self._domain.first)
+
+    def _summands(self, total: TelescopedSum) -> Iterator[Summand]:
+        try:
+            yield from list(summands_of(total))
+        except (EndlessSumError, PoleInRange):  # it has no values for large n, so the claim is about a finite range
+            term, lo, hi = total.statement.term, total.statement.lo, total.statement.hi
+            for n in self._indices:
+                (first, last), at = total.range(n), {total.n: n}
+                bounds = lo.substitute(at), hi.substitute(at)
+                yield Summand(term.substitute(at), bounds, (as_node(first), as_node(last)))
+
+    @cached_property
+    def _paragraphs(self) -> list[typesetting.Paragraph]:
+        with shown(self._progress):
+            return list(self._proof() if self else self._refutation())
+
+    def _refutation(self) -> Iterator[typesetting.Paragraph]:
+        workspace, verdict, point, generic, suspects = self._outcome
+        assert verdict.counterexample is not None
+        sides = [(side.node, _value(side, verdict.counterexample)) for side in workspace.expressions]
+        return wording.refutation(sides, point or {}, generic, suspects)
+
+    def _proof(self) -> Iterator[typesetting.Paragraph]:
+        workspace, (first, last, integers) = self._workspace, self._domain
+        entire = [name for name in integers if name in self._symbols and name not in self._outcome.generic]
+        generic = sorted(self._symbols - {workspace.n, *entire})
+        span = (first, last) if self._has_variable else None
+        yield wording.claim(workspace, span, self._outcome.verdict.skipped, generic)
+        # A condition is 1/gamma(level).
+        gammas = (next(x for x in node.walk() if isinstance(x, Call)) for node in self._jumps)
+        yield from wording.parameters(generic, entire, [gamma.arguments[0] for gamma in gammas])
+        values = {n: value for n in self._indices if (value := _value(workspace.expressions[1], n)) is not None}
+        if self._argument is None:
+            yield from wording.by_values(workspace, values, self._has_variable)
+        else:
+            yield from wording.Narrator(self._argument).paragraphs(values)
+        if not workspace.space.is_zero.exact:
+            yield wording.remark_on_sampling()
 
 
-class _Writer:
-    """Puts a verdict into words."""
-
-    def __init__(self, outcome: Outcome, domain: Domain) -> None:
-        workspace = outcome.workspace
-        self.outcome, self.domain, self.space, self.frame = outcome, domain, workspace.space, workspace.frame
-        self.left, self.right = workspace.expressions
-        self.k, self.n = Symbol(workspace.k), Symbol(workspace.n)
-        self.sides = [_math(node) for node in workspace.nodes]
-
-    def value(self, side: Expression, n: int) -> _Math:
-        if side.sequence.terms(n) is None:
-            return _Math("undefined", r"\text{undefined}")
-        return _math(readable_node(self.frame, side.sequence.value(n)))
-
-    def operator(self, coefficients: Operator) -> _Math:
-        operator = sage_operator(self.space, coefficients)
-        return _Math(summary(operator), latex_summary(operator))
-
-    def equation(self, coefficients: Operator, sequence: str, rhs: Node) -> _Math:
-        applied = "" if list(coefficients) == [1] else _math("(", self.operator(coefficients), ") ")
-        return _math(applied, f"{sequence} = ", rhs, displayed=True)
-
-    def since(self, start: int) -> _Math:
-        return _math(self.n, f" >= {start}")
-
-    def write(self) -> Iterator[_Paragraph]:
-        verdict, generic = self.outcome.verdict, self.outcome.generic
-        if (n := verdict.counterexample) is not None:
-            first, second = (
-                _math(formula, " = ", self.value(side, n), displayed=True)
-                for formula, side in zip(self.sides, (self.left, self.right), strict=True)
-            )
-            place = ", ".join(f"{name} = {value}" for name, value in (self.outcome.point or {}).items())
-            reasons = [f"at {place}"] * bool(place) + [f"for generic {', '.join(generic)}"] * bool(generic)
-            yield ["False: ", " and ".join(reasons), "," * bool(reasons), first, "but", second]
-            if suspects := ", ".join(self.outcome.suspects):
-                yield [f"It may hold for integer {suspects}: declare that with integers=, or put numbers in."]
-            return
-        skipped = ", ".join(map(str, verdict.skipped))
-        exceptions: _Paragraph = (
-            [" but ", _math(self.n, f" = {skipped}"), ", where a sum has no value"] if skipped else []
-        )
-        claim = _math(self.sides[0], " = ", self.sides[1], displayed=True)
-        limit: _Paragraph = [] if self.domain.last is None else [" up to ", _math(str(self.domain.last))]
-        loose = [f" and generic {', '.join(generic)}"] * bool(generic)
-        yield ["True: for all integers ", self.since(self.domain.first), *limit, *exceptions, *loose, ",", claim]
-        if verdict.relation is None:
-            yield ["Proof. The two sides were compared at each of these integers."]
-            return
-        yield [
-            "Proof. Call the left side ",
-            _math("A(", self.n, ")"),
-            " and the right side ",
-            _math("B(", self.n, ")"),
-            ".",
-        ]
-        if self.space.sigma.is_q_shift:
-            name, x = self.frame.ring.names[self.space.sigma.index], self.frame.generators[self.space.sigma.index]
-            yield ["In operators, ", _math(Symbol(name)), " stands for ", _math(x.power()), "."]
-        for name, side in zip("AB", (self.left, self.right), strict=True):
-            for i, total in enumerate(side.sums, 1):
-                yield from self._sum(name if isinstance(side.node, Sum) else f"{name}_{i}", total)
-        yield from self._conclusion(verdict)
-
-    def _sum(self, name: str, side: TelescopedSum) -> Iterator[_Paragraph]:
-        if isinstance(side, SplitSum):
-            modulus, shear = side.split.modulus, side.split.shear
-            index = add([modulus * self.k, *([shear * self.n] if shear else [])])
-            places = [x for r in range(modulus) for x in (", ", _math(index + r))][1:]
-            yield ["Split the range of ", _math(name), " by putting ", *places, " for ", _math(self.k), "."]
-        if len(side.steps) > 1:
-            yield [_math(name), f" is the total of {len(side.steps)} sums."]
-        for i, step in enumerate(side.steps, 1):
-            yield from self._step(name if len(side.steps) == 1 else f"{name}{i}", step)
-        derived, relation = max(step.rhs.start for step in side.steps), side.sequence.derived
-        if len(side.steps) > 1:
-            how = "A common left multiple of these operators" if relation.order else "Adding them"
-            yield [f"{how} gives", self.equation(relation.operator, name, sequence_node(self.space, relation.rhs))]
-        if relation.start < derived:
-            yield ["Direct summation shows that this holds from ", _math(self.n, f" = {relation.start}"), " on."]
-
-    def _step(self, name: str, step: Step) -> Iterator[_Paragraph]:
-        term, rhs, k = add(part.node for part in step.parts), sequence_node(self.space, step.rhs), self.k
-        summand = _math("F = ", term, displayed=True)
-        if step.identity is None:
-            written = _math(f"{name} = ", rhs, displayed=True)
-            yield ["For ", self.since(step.rhs.start), " the few terms of", summand, "add up to", written]
-            return
-        yield [
-            "The summand of ", _math(name), " is", summand,
-            "With the operator and the certificate",
-            _math("L = ", self.operator(step.identity.operator), displayed=True),
-            _math("R = ", readable_node(self.frame, step.identity.certificate), displayed=True),
-            "we have ", _math("L(F) = G(", k, " + 1) - G(", k, ")"), " for ", _math("G = R*F"),
-            "; divided by ", _math("F"), ", this is an identity of rational functions.",
-        ]  # fmt: skip
-        yield ["Sum it over the range, adding by value the points near a bound, a zero or a pole."]
-        yield [
-            "For ",
-            self.since(step.rhs.start),
-            " the boundary terms leave",
-            _math(f"L({name}) = ", rhs, displayed=True),
-        ]
-
-    def _conclusion(self, verdict: Verdict) -> Iterator[_Paragraph]:
-        relation = verdict.relation
-        assert relation is not None
-        equation = self.equation(relation.operator, "(A - B)" if relation.order else "A - B", ZERO)
-        how = "Combining the two recurrences" if self.right.sums else "Putting B into the recurrence"
-        yield [f"{how} gives, for ", self.since(relation.start), ",", equation]
-        regular = max(relation.start, relation.regular_from)
-        if not verdict.checked:
-            yield ["So the two sides agree."]
-            return
-        yield ["The leading coefficient has no zero at ", self.since(regular), ", so these values decide the claim:"]
-        for n in verdict.checked[:_MOST_VALUES_SHOWN]:
-            yield [_math(f"A({n}) = B({n}) = ", self.value(self.right, n), displayed=True)]
-        if len(verdict.checked) > _MOST_VALUES_SHOWN:
-            yield ["and likewise up to ", _math(self.n, f" = {verdict.checked[-1]}"), "."]
-        if not self.space.is_zero.exact:
-            yield ["Values too large to expand were compared at three random points modulo 62-bit primes."]
+def _value(side: Expression, n: int) -> Node | None:
+    if side.sequence.terms(n) is None:
+        return None
+    return readable_node(side.space.reader.frame, side.sequence.value(n))

@@ -55,11 +55,14 @@ class Comparison:
     def since(self, start: int) -> Verdict:
         """Prove that the sides agree for all `n >= start`, or find the least `n` at which they do not."""
         is_zero, early = self.left.space.is_zero, range(start, start + _LOOK_FIRST)
+        # Most false claims fail at once, and then no telescoper is needed.
         looks_false = any(is_zero.image(self._difference(n) or ()) != 0 for n in early)
         if looks_false and (verdict := self.on(early)).counterexample is not None:
             return verdict
         if (relation := self._relation()) is None:
+            # One side has a value where the other has none, so this search ends.
             return self._verdict(next(filter(self._fails, itertools.count(start))))
+        # From `end` on, each value of the difference follows from those before it.
         end = relation.determined_after(start)
         if (verdict := self.on(range(start, end))).counterexample is not None:
             return verdict

@@ -58,9 +58,11 @@ class _Table:
         self._values: list[list[Any]] = [[] for _ in self._sources]
 
     def value(self, n: int, which: int = 0) -> Any:
-        stream, index = max(-which, 0), n - self.start + max(which, 0)
-        values = self._values[stream]
-        values += itertools.islice(self._sources[stream], max(0, index + 1 - len(values)))
+        """Return the sum at `n + which`, or for ``which < 0`` a known term at `n`."""
+        stream, shift = (0, which) if which >= 0 else (-which, 0)
+        values, index = self._values[stream], n + shift - self.start
+        missing = max(0, index + 1 - len(values))
+        values += itertools.islice(self._sources[stream], missing)
         return values[index]
 
     def row(self, n: int, unknowns: list[_Unknown]) -> list[Any]:
@@ -70,6 +72,8 @@ class _Table:
 
 
 class _Guesser:
+    """Finds a linear dependence among the unknowns from their values at consecutive indices."""
+
     def __init__(self, relation: Relation, initial: Callable[[Lift], list[Any]], point: Point) -> None:
         space, rhs = relation.space, relation.rhs
         self.relation, self.space, self.initial, self.point = relation, space, initial, point
@@ -83,6 +87,7 @@ class _Guesser:
         return _Table(self.relation, self.known, self.initial(lift), lift)
 
     def _unknowns(self, order: int) -> list[_Unknown]:
+        # Degree by degree, so that the first dependence among them has the least degree.
         streams = range(-len(self.known), order + 1)
         return [_Unknown(degree, which) for degree in range(self.degree + 1) for which in streams]
 
@@ -117,20 +122,30 @@ class _Guesser:
         operator = [polynomial(which) for which in range(max(u.which for u in unknowns) + 1)]
         if not operator or not operator[-1]:
             return None
+        # The dependence has the known terms on the left.
         rhs = -space.total(h.scaled(polynomial(-1 - i)) for i, h in enumerate(self.known))
         return Relation.of(Operator(space.sigma, operator), rhs)
 
 
+def defect_relation(known: Relation, guess: Relation) -> Relation:
+    """
+    Return a relation for the defect `M(S) - s` of the guess `M(S) = s`, given that `L(S) = r` is ``known``.
+
+    With a common left multiple `U*L = V*M`, the operator `V` takes the defect to `U(r) - V(s)`.
+    """
+    multiple = known.operator.lclm(guess.operator)
+    u, v = multiple.cofactor(known.operator), multiple.cofactor(guess.operator)
+    return Relation.of(v, known.rhs.applied(u) - guess.rhs.applied(v), max(known.start, guess.start))
+
+
 def _proved(relation: Relation, guess: Relation, table: _Table) -> Relation | None:
-    """With `A*L = B*M`, the defect `M(S) - rhs` of the guess `M` is annihilated by `B`, if the guess is true."""
-    space = relation.space
-    multiple = relation.operator.lclm(guess.operator)
-    left, right = (multiple.cofactor(x.operator) for x in (relation, guess))
-    defect = Relation.of(right, relation.rhs.applied(left) - guess.rhs.applied(right), max(relation.start, guess.start))
+    """The defect is 0 if and only if its relation is homogeneous and the values that determine it are 0."""
+    space, defect = relation.space, defect_relation(relation, guess)
     if defect.rhs:
         return None
     indices = range(defect.start, defect.determined_after())
     for n, expected in zip(indices, guess.rhs.values(defect.start, lambda f: f), strict=False):
-        if total(space.ring, (space.at(c, n) * table.value(n + i) for i, c in enumerate(guess.operator))) != expected:
+        summands = (space.at(c, n) * table.value(n + i) for i, c in enumerate(guess.operator))
+        if total(space.ring, summands) != expected:
             return None
     return Relation(guess.operator, guess.rhs, defect.start)

@@ -9,8 +9,9 @@ points of a band are added by value. Each band so contributes a sequence in clos
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -62,6 +63,7 @@ class LineSum:
         self._groups: list[tuple[Product, list[tuple[Factored, RationalFunction]]]] = []
 
     def restricted(self, f: RationalFunction, offset: int = 0) -> RationalFunction:
+        """Return a function of `n` and `k` on one of the lines, as a function of `m`."""
         k, n = self.reader.frame.variables
         f, frame = self.space.along(f, self.modulus, self.residue), self.reader.frame
         for index in frame.indices_of(k) & f.variables():
@@ -80,6 +82,7 @@ class LineSum:
         return None if value.zero else self.reader.product(value.node)
 
     def add(self, product: Product, cofactor: RationalFunction) -> None:
+        """Add ``product*cofactor`` to the group of similar values, which add up as rational functions."""
         for core, pairs in self._groups:
             if core.powers.keys() == product.powers.keys() or self.space.sigma.is_q_shift:
                 try:
@@ -88,6 +91,10 @@ class LineSum:
                 except NotRationalError:
                     pass
         self._groups.append((product.transcendental(), [(product.rational, cofactor)]))
+
+    def add_value(self, node: Node, offset: int, cofactor: RationalFunction, shift: int = 0) -> None:
+        if product := self.value(node, offset, shift):
+            self.add(product, cofactor)
 
     def sequence(self) -> ClosedSequence:
         space = self.space
@@ -106,8 +113,7 @@ def short_sum(space: FramedSpace, parts: list[Part], lo: Bound, hi: Bound) -> Cl
     def in_class(part: Part, modulus: int, residue: int) -> ClosedSequence:
         total = LineSum(space, lo.slope, modulus, residue)
         for k in range(lo(residue), hi(residue) + 1):
-            if product := total.value(part.node, k):
-                total.add(product, space.one.unit)
+            total.add_value(part.node, k, space.one.unit)
         return total.sequence()
 
     def attempt(modulus: int) -> ClosedSequence:
@@ -118,28 +124,43 @@ def short_sum(space: FramedSpace, parts: list[Part], lo: Bound, hi: Bound) -> Cl
 
 def boundary_terms(space: FramedSpace, identity: Identity, lo: Bound, hi: Bound) -> ClosedSequence:
     """Return the value of the telescoper on the sum. The slope of ``lo`` is at most that of ``hi``."""
-    order = identity.operator.order
+    inside, start = bands(space, identity, lo, hi)
+    result = space.total(band.contribution() for band in inside)
+    return replace(result, start=max(start, result.start))
+
+
+def bands(space: FramedSpace, identity: Identity, lo: Bound, hi: Bound) -> tuple[list[Band], int]:
+    """Return the bands that meet the range, from below, and the index from which no two bands overlap."""
     reaches: dict[Fraction, list[tuple[Fraction, Fraction]]] = {lo.slope: [], hi.slope: []}
     start = 0
-    for lines, shift in ((identity.lines, order), (identity.poles, 0)):
+    # The relation at k takes the term at n, ..., n + order, but G only at n. It takes G at k + 1 as well, so a line
+    # also spoils the point before it.
+    for lines, shift in ((identity.lines, identity.operator.order), (identity.poles, 0)):
         for slope, offset in lines:
             if slope is None:
                 start = max(start, math.floor(offset) + 1)
             else:
                 ends = offset - 1, offset, offset + slope * shift
                 reaches.setdefault(slope, []).append((min(ends), max(ends)))
-    bands = [_Band(space, identity, lo, hi, slope, reaches[slope]) for slope in sorted(reaches)]
-    inside = [band for band in bands if lo.slope <= band.slope <= hi.slope]
-    pairs = [(band, inside[0]) for band in bands if band.slope < lo.slope]
-    pairs += [(inside[-1], band) for band in bands if band.slope > hi.slope]
-    for below, above in [*pairs, *zip(inside, inside[1:], strict=False)]:
-        start = max(start, math.floor((below.extent[1] - above.extent[0]) / (above.slope - below.slope)) + 1)
-    result = space.total(band.contribution() for band in inside)
-    return replace(result, start=max(start, result.start))
+    found = [Band(space, identity, lo, hi, slope, reaches[slope]) for slope in sorted(reaches)]
+    inside = [band for band in found if lo.slope <= band.slope <= hi.slope]
+    # A band outside must have left the range for good, and those inside must have parted from their neighbours.
+    neighbours = [(band, inside[0]) for band in found if band.slope < lo.slope]
+    neighbours += [(inside[-1], band) for band in found if band.slope > hi.slope]
+    neighbours += itertools.pairwise(inside)
+    for below, above in neighbours:
+        overlap = below.extent[1] - above.extent[0]
+        start = max(start, math.floor(overlap / (above.slope - below.slope)) + 1)
+    return inside, start
 
 
-class _Band:
-    """The points near the lines of one slope. `k - slope*n` is bad within each of the ``reaches``."""
+class Band:
+    """
+    The points near the lines of one slope. `k - slope*n` is bad within each of the ``reaches``.
+
+    In a residue class of `n` the pattern of good and bad points only slides along. So a point is named by its `k` at
+    `n` = the residue, and stands for the whole line through it.
+    """
 
     def __init__(
         self,
@@ -152,17 +173,18 @@ class _Band:
     ) -> None:
         self.space, self.identity, self.slope, self.reaches = space, identity, slope, reaches
         self.lo, self.hi = (bound if bound.slope == slope else None for bound in (lo, hi))
-        self.shifts = range(len(identity.operator))
         self.period = math.lcm(slope.denominator, *(bound.period for bound in (self.lo, self.hi) if bound))
         marks = [k - slope * r for r in range(self.period) for k in self._marks(r)]
         self.extent = min(marks), max(marks)
 
-    def _range(self, n: int, shift: int) -> tuple[float, float]:
-        return self.lo(n + shift) if self.lo else -math.inf, self.hi(n + shift) if self.hi else math.inf
+    def _ranges(self, n: int) -> list[tuple[float, float]]:
+        """Return the range of each shift of the sum. A bound of another slope is too far away to matter."""
+        indices = range(n, n + len(self.identity.operator))
+        return [(self.lo(i) if self.lo else -math.inf, self.hi(i) if self.hi else math.inf) for i in indices]
 
-    def _bad(self, n: int) -> set[int]:
+    def bad(self, n: int) -> set[int]:
         """Return the `k` that lie in some range, and are near a line or not in all ranges."""
-        los, his = zip(*(self._range(n, i) for i in self.shifts), strict=True)
+        los, his = zip(*self._ranges(n), strict=True)
         spans: list[Iterable[int]] = [
             range(math.ceil(self.slope * n + low), math.floor(self.slope * n + high) + 1) for low, high in self.reaches
         ]
@@ -171,9 +193,31 @@ class _Band:
         return {k for span in spans for k in span if min(los) <= k <= max(his)}
 
     def _marks(self, n: int) -> set[int]:
-        """Return the `k` at which a run of good points can begin or end."""
-        marks = {k + i for k in self._bad(n) for i in (0, 1)}
+        """Return the `k` at which a run of good points can begin, or before which it can end."""
+        marks = {k + i for k in self.bad(n) for i in (0, 1)}
         return marks | {bound(n) + i for i, bound in enumerate((self.lo, self.hi)) if bound}
+
+    def edges(self, n: int) -> list[tuple[int, int]]:
+        """Return each `k` with the sign of `G(k)` in the total: -1 where a run begins, 1 just past its end."""
+        bad, ranges = self.bad(n), self._ranges(n)
+
+        def good(k: int) -> bool:
+            return k not in bad and all(first <= k <= last for first, last in ranges)
+
+        return [(k, sign) for k in sorted(self._marks(n)) if (sign := good(k - 1) - good(k))]
+
+    def add_points(self, total: LineSum, points: Sequence[int]) -> None:
+        """Add what the telescoper makes of the true values at some points, each shift within its own range."""
+        for shift, (first, last) in enumerate(self._ranges(total.residue)):
+            coefficient = total.restricted(self.identity.operator[shift])
+            for k, part in itertools.product(points, self.identity.parts):
+                if first <= k <= last:
+                    total.add_value(part.node, k, coefficient, shift)
+
+    def add_edge(self, total: LineSum, k: int, sign: int = 1) -> None:
+        """Add `G(k)` with a sign. The weight has no pole there, or the good point beside it would be bad."""
+        if product := total.value(self.identity.parts[0].core, k):
+            total.add(product, total.restricted(self.identity.weight, k) * sign)
 
     def contribution(self) -> ClosedSequence:
         def attempt(modulus: int) -> ClosedSequence:
@@ -182,41 +226,28 @@ class _Band:
         return by_classes(attempt, self.period)
 
     def _in_class(self, modulus: int, residue: int) -> ClosedSequence:
-        identity, bad = self.identity, self._bad(residue)
-        total, ranges = (
-            LineSum(self.space, self.slope, modulus, residue),
-            [self._range(residue, i) for i in self.shifts],
-        )
-        for shift, (c, (first, last)) in enumerate(zip(identity.operator, ranges, strict=True)):
-            cofactor = total.restricted(c)
-            for k in sorted(bad):
-                for part in identity.parts if first <= k <= last else ():
-                    if product := total.value(part.node, k, shift):
-                        total.add(product, cofactor)
-
-        def good(k: int) -> bool:
-            return k not in bad and all(first <= k <= last for first, last in ranges)
-
-        for k in sorted(self._marks(residue)):
-            if sign := good(k - 1) - good(k):
-                if sign < 0:
-                    self._check_run(total, k)
-                if product := total.value(identity.parts[0].core, k):
-                    total.add(product, total.restricted(identity.weight, k) * sign)
+        # All values go into one total, since they mostly cancel before any of them is brought into closed form.
+        total = LineSum(self.space, self.slope, modulus, residue)
+        self.add_points(total, sorted(self.bad(residue)))
+        for k, sign in self.edges(residue):
+            if sign < 0:
+                self._check_run(total, k)
+            self.add_edge(total, k, sign)
         return total.sequence()
 
     def _check_run(self, total: LineSum, k: int) -> None:
         """Check that the parts are defined, and in their formal ratios, on the run of good points from ``k`` on."""
         parts, ratios = self.identity.parts, self.identity.ratios
         first = total.value(parts[0].core, k)
+        # No critical line crosses a run, so one period shows all its poles: taking a value raises at each.
         for part in parts:
             for j in range(k + 1, k + pole_period(self.space.reader, part)):
                 if not self.hi or j <= self.hi(total.residue):
                     total.value(part.core, j)
+        # Both sides have the same quotient in k along the run, so they agree on all of it if they do at its start.
         for part, ratio in zip(parts[1:], ratios[1:], strict=True):
             difference = LineSum(self.space, self.slope, total.modulus, total.residue)
-            if product := total.value(part.core, k):
-                difference.add(product, ratio.unit**0)
+            difference.add_value(part.core, k, self.space.one.unit)
             if first:
                 difference.add(first, -total.restricted(ratio.expand(), k))
             if difference.sequence():

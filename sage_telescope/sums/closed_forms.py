@@ -51,7 +51,7 @@ def closed_form(workspace: Workspace) -> Solution | None:
     order = sum(total.sequence.derived.order for total in question.sums)
     formula, start = checked_formula(space, question.sequence, found, order, length_parameters(question.node))
     node = assembled(formula)
-    summands = [summand for total in question.sums for summand in _summands(total)]
+    summands = [summand for total in question.sums for summand in summands_of(total)]
     outside = multiply([node, *monomials(question.node).values()])
     hidden = jump_conditions(space, summands, outside, start)
     return Solution(node, start, tuple(dict.fromkeys([*conditions(space, formula, start), *hidden])), hidden)
@@ -91,7 +91,7 @@ def mended(workspace: Workspace, solution: Solution, first: int) -> Solution:
     return replace(solution, node=with_exceptions(solution.node, workspace.n, exceptions), start=start)
 
 
-def _summands(total: TelescopedSum) -> Iterator[Summand]:
+def summands_of(total: TelescopedSum) -> Iterator[Summand]:
     n = Symbol(total.n)
     index = {total.n: call("floor", n / len(total.classes))} if isinstance(total, InterlacedSum) else {}
     for piece in total.pieces:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..arithmetic.scaled import expanded_sum
+from ..arithmetic.scaled import expanded_sum, factor_with_hints
 from ..errors import NoTelescoperError
 from ..ore.operator import Operator
 from ..sequences.closed import ClosedSequence
 from ..sequences.relations import Relation
 from ..size_limits import limits
+from ..syntax.nodes import Node, add
 from ..telescoping.certificate import Telescoping
 from ..terms.parts import Part
 from ..terms.products import NotRationalError, Product
@@ -29,11 +31,20 @@ _SHORT_RANGE = 12
 
 @dataclass(frozen=True)
 class Step:
-    """The sum of some similar parts under their telescoper is ``rhs``. A short sum has no ``identity``, and is that."""
+    """
+    The telescoper takes the sum of some similar ``parts`` over the range of ``total`` to ``rhs``.
 
+    A short sum has no ``identity``, and is ``rhs`` itself.
+    """
+
+    total: DirectSum
     parts: list[Part]
     identity: Identity | None
     rhs: ClosedSequence
+
+    @property
+    def summand(self) -> Node:
+        return add(part.node for part in self.parts)
 
     @property
     def relation(self) -> Relation:
@@ -44,8 +55,10 @@ def telescope(total: DirectSum) -> list[Step]:
     """Return the steps for parts of the summand that add up to it, or raise ``PoleInRange``."""
     lo, hi = total.bounds
     if lo.slope > hi.slope:
+        # The bounds cross, and the sum is empty from there on.
         empty = math.floor((hi.edge(1).offset - lo.edge(-1).offset) / (lo.slope - hi.slope)) + 1
-        return [Step(total.parts, None, replace(total.space.zero, start=max(0, empty, _support_settled(total))))]
+        start = max(0, empty, _support_settled(total))
+        return [Step(total, total.parts, None, replace(total.space.zero, start=start))]
     groups = similar_groups(total.reader, total.parts, total.space.sigma.is_q_shift)
     return [step for group in groups for step in _steps(total, group, lo, hi)]
 
@@ -56,8 +69,10 @@ def _ratio(reader: Reader, part: Part, other: Part, q_case: bool) -> Factored | 
     if not (first.rational and second.rational):
         return None
     quotient = first / second
-    varying = any(x.variables() & reader.frame.moving for x in quotient.powers.values())
-    if varying and not q_case and not any(g.z.variables() & reader.frame.moving for g in quotient.gammas):
+    has_power = any(x.variables() & reader.frame.moving for x in quotient.powers.values())
+    has_gamma = any(g.z.variables() & reader.frame.moving for g in quotient.gammas)
+    # Outside the q-case a power such as 2^k is not rational, and only a gamma function could make up for it.
+    if has_power and not has_gamma and not q_case:
         return None
     try:
         return reader.ratio(first, second)
@@ -84,7 +99,7 @@ def _steps(total: DirectSum, group: list[tuple[Part, Factored]], lo: Bound, hi: 
     if length is None or length > _SHORT_RANGE:
         try:
             identity = _identity(total, group)
-            return [Step(members, identity, boundary_terms(total.space, identity, lo, hi))]
+            return [Step(total, members, identity, boundary_terms(total.space, identity, lo, hi))]
         except PartsDisagree:
             return [step for part in members for step in _steps(total, [(part, total.reader.one)], lo, hi)]
         except NoTelescoperError:
@@ -92,7 +107,7 @@ def _steps(total: DirectSum, group: list[tuple[Part, Factored]], lo: Bound, hi: 
                 raise
             limits._check("parts", int(length), "a sum that has no telescoper and must be written out")
     rhs = short_sum(total.space, members, lo, hi)
-    return [Step(members, None, replace(rhs, start=max(rhs.start, _support_settled(total))))]
+    return [Step(total, members, None, replace(rhs, start=max(rhs.start, _support_settled(total))))]
 
 
 def _support_settled(total: DirectSum) -> int:
@@ -104,21 +119,33 @@ def _support_settled(total: DirectSum) -> int:
 
 
 def _identity(total: DirectSum, group: list[tuple[Part, Factored]]) -> Identity:
-    reader, (members, ratios) = total.reader, map(list, zip(*group, strict=True))
+    reader, members, ratios = total.reader, [part for part, _ in group], [ratio for _, ratio in group]
+    # The parts add up to one rational function times the core of the first.
     pairs = [(reader.factored(part.rational) * ratio, reader.one.unit) for part, ratio in group]
     rational = pairs[0][0] if len(pairs) == 1 else Factored.of(expanded_sum(reader.ring, pairs))
     term = Product(rational) * reader.product(members[0].core)
-    coefficients, certificate = [reader.one.unit], reader.one.unit * 0
+    coefficients, certificate, likely_poles = [reader.one.unit], reader.one.unit * 0, list(rational.factors)
     if term.rational:
-        if (key := tuple(members)) not in total.statement.telescopings:
-            quotients = [reader.shift_quotient(term, x) for x in (total.k, total.n)]
-            total.statement.telescopings[key] = Telescoping(compact(reader, quotients, total.space.sigma.is_q_shift))
-        found = total.statement.telescopings[key]
-        source = found.term.frame
-        coefficients = [reader.frame.convert(RationalFunction(found.ring, c), source) for c in found.coefficients]
-        certificate = reader.frame.convert(found.certificate, source)
+        found = _telescoping(total, tuple(members), term)
+        convert = partial(reader.frame.convert, source=found.term.frame)
+        coefficients = [convert(RationalFunction(found.ring, c)) for c in found.coefficients]
+        certificate = convert(found.certificate)
+        # The factors of the denominator are known, but may split in this frame, which can have roots and more numbers.
+        for p, e in found.scaled_certificate.scale.factors.items():
+            if e < 0:
+                likely_poles += Factored.of(convert(Factored.power(p).expand())).factors
     weight = certificate * rational.expand()
     lines = {line for part in members for line in total.lines[part]}
     lines |= zero_lines(reader, (p for ratio in ratios for p in ratio.factors), total.region())
-    poles = zero_lines(reader, Factored.of(RationalFunction(reader.ring, weight.den)).factors, total.region(1))
+    # G is also taken one step past the upper bound, hence the margin.
+    poles = zero_lines(reader, factor_with_hints(reader.ring, weight.den, likely_poles).factors, total.region(1))
     return Identity(members, ratios, Operator(total.space.sigma, coefficients), certificate, weight, lines, poles)
+
+
+def _telescoping(total: DirectSum, parts: tuple[Part, ...], term: Product) -> Telescoping:
+    """Telescope the ``term`` that the parts add up to, in the least frame that holds its quotients, and only once."""
+    known = total.statement.telescopings
+    if parts not in known:
+        quotients = [total.reader.shift_quotient(term, x) for x in (total.k, total.n)]
+        known[parts] = Telescoping(compact(total.reader, quotients, total.space.sigma.is_q_shift))
+    return known[parts]

@@ -80,7 +80,7 @@ class Printer:
         return self._product(node.factors if isinstance(node, Mul) else (node,))
 
     def _product(self, factors: tuple[Node, ...]) -> tuple[str, int]:
-        sign, above, below = _fraction(factors)
+        sign, above, below = fraction_bar(factors)
         top, bottom = ("*".join(self._wrapped(factor, _POWER) for factor in side) for side in (above, below))
         string = sign + (top or "1")
         if below:
@@ -110,7 +110,7 @@ def _sum(terms: tuple[Node, ...], printer: Callable[[Node], str]) -> str:
     return first + "".join(f" - {s[1:]}" if s[0] == "-" else f" + {s}" for s in rest)
 
 
-def _fraction(factors: tuple[Node, ...]) -> tuple[str, list[Node], list[Node]]:
+def fraction_bar(factors: tuple[Node, ...]) -> tuple[str, list[Node], list[Node]]:
     """Return the sign of a product, and its factors above and below the bar."""
     sign, above, below = "", list[Node](), list[Node]()
     for factor in factors:
@@ -204,7 +204,7 @@ def _latex(node: Node) -> tuple[str, int]:
             return rf"\sqrt{{{latex(base)}}}", _POWER
         case Power(base, exponent) if not _divides(node):
             return f"{_latex_wrapped(base, _ATOM)}^{{{latex(exponent)}}}", _POWER
-    sign, above, below = _fraction(node.factors if isinstance(node, Mul) else (node,))
+    sign, above, below = fraction_bar(node.factors if isinstance(node, Mul) else (node,))
     if not below:
         return sign + _latex_factors(above), _SUM if sign else _PRODUCT
     top, bottom = (latex(side[0]) if len(side) == 1 else _latex_factors(side) for side in (above, below))
