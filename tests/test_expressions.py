@@ -184,7 +184,7 @@ def test_sympy():
     assert number(DefiniteSum(term, i, 0, m, m)(4)) == brute.total(meaning, "0", "n", n=4)
     assert read(sympy.exp(i) * sympy.pi, ("k",)) == read("pi*exp(k)")
     assert str(read(-sympy.oo)) == "-oo" and read(sympy.Poly(i**2, i)) == read("k^2")
-    for refused, message in (sympy.Float(0.5) ** i, "1/2"), (sympy.sin(i), "sin"), (sympy.zoo, "zoo"):
+    for refused, message in (sympy.Float(0.5) ** i, "1/2"), (sympy.LambertW(i), "LambertW"), (sympy.zoo, "zoo"):
         with pytest.raises(TelescopeError, match=message):
             read(refused)
 

@@ -13,6 +13,7 @@ from flint import acb, arb, ctx, fmpq
 from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.qqbar import QQbar
 
+from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
 
 Ball: TypeAlias = Any
@@ -61,12 +62,6 @@ CONSTANTS: dict[str, Callable[[], Ball]] = {
     "catalan": arb.const_catalan,
 }
 
-FUNCTIONS: dict[str, Callable[..., Ball]] = {
-    "gamma": acb.gamma,
-    "factorial": lambda z: (z + 1).gamma(),
-}
-"""The functions that have a value, by their names in the tree. They take balls and return one."""
-
 
 def rational_ball(value: Any) -> Ball:
     """Enclose a rational number of Python or of Sage."""
@@ -112,10 +107,10 @@ def ball(node: Node, point: Point | None = None) -> Ball:
                 return math.prod(map(value, factors))
             case Power(base, exponent):
                 return value(base) ** value(exponent)
-            case Call("qpochhammer", (z, q, length)) if length == INFINITY:
+            case Call(fn.QPOCHHAMMER, (z, q, length)) if length == INFINITY:
                 return _infinite_product(value(z), value(q))
-            case Call(function, arguments) if function in FUNCTIONS:
-                return FUNCTIONS[function](*map(value, arguments))
+            case Call(function, arguments) if function.ball:
+                return function.ball(*map(value, arguments))
         return _unknown()
 
     return value(node)
@@ -144,7 +139,7 @@ def excludes_zero(value: Ball) -> bool:
 def diverges(node: Node) -> bool:
     """Tell whether a tree is an infinite product whose base is a number that is not proved to be below 1 in size."""
     match node:
-        case Call("qpochhammer", (_, q, length)) if length == INFINITY and not q.names():
+        case Call(fn.QPOCHHAMMER, (_, q, length)) if length == INFINITY and not q.names():
             return not certify(lambda _: bool(abs(ball(q)) < 1))
     return False
 

@@ -13,6 +13,7 @@ from sage.symbolic.expression import Expression
 from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError
+from ..syntax import functions as fn
 from ..syntax.from_sage import read
 from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, Symbol, add, linear_form
 from .balls import PRECISIONS, ball, precision
@@ -90,6 +91,6 @@ def _sign_from_parts(node: Node, facts: Sequence[Node], depth: int) -> int | Non
             return signs[0] if e % 2 else 1
         case Power(_, exponent) if signs[0] == 1 and (signs[1] or isinstance(exponent, Symbol)):
             return 1
-        case Call("gamma") if signs == [1]:
+        case Call(fn.GAMMA) if signs == [1]:
             return 1
     return None

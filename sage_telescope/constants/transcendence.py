@@ -9,6 +9,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.qqbar import QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 
+from ..syntax import functions as fn
 from ..syntax.nodes import EULER, ONE, PI, Algebraic, Call, Node, Number
 
 
@@ -30,7 +31,7 @@ def are_independent(powers: Collection[tuple[Node, Node]]) -> bool:
 
 def _gamma_denominator(base: Node, exponent: Node) -> int | None:
     match base:
-        case Call("gamma", (Number(z),)) if exponent == ONE:
+        case Call(fn.GAMMA, (Number(z),)) if exponent == ONE:
             return z.denominator
     return None
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..sequences.reading import FramedSpace
+from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, Call
 from ..terms.products import Gamma
 from .symbols import Binomial, Lone, MovingGamma, Rising, Special, argument, generator_of
@@ -56,9 +57,9 @@ def _constants(space: FramedSpace, rational: Factored) -> dict[Gamma, int]:
         if generator is None or generator.power() != generator.base:
             continue
         match generator.base:
-            case Call("gamma", (z,)):
+            case Call(fn.GAMMA, (z,)):
                 found[Gamma(read(z))] = e
-            case Call("qpochhammer", (z, base, end)) if end == INFINITY:
+            case Call(fn.QPOCHHAMMER, (z, base, end)) if end == INFINITY:
                 found[Gamma(read(z), read(base))] = -e
     return found
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from ..syntax import functions as fn
 from ..syntax.cases import Cases
 from ..syntax.nodes import ZERO, Node, Symbol, call
 
@@ -13,5 +14,5 @@ def with_exceptions(node: Node, n: str, values: Mapping[int, Node]) -> Node:
     values = {index: value for index, value in values.items() if value != node}
     if node == ZERO and len(values) == 1:
         ((index, value),) = values.items()
-        return value * call("kronecker_delta", index, Symbol(n))
+        return value * call(fn.KRONECKER_DELTA, index, Symbol(n))
     return Cases(Symbol(n), 0, values, node).node()

@@ -10,7 +10,8 @@ from flint import fmpz_poly
 
 from ..arithmetic.factored import Factored
 from ..sequences.reading import FramedSpace
-from ..syntax.nodes import Add, Algebraic, Call, Mul, Node, Number, Power, Symbol
+from ..syntax import functions as fn
+from ..syntax.nodes import Add, Algebraic, Call, Mul, Node, Number, Power, Symbol, is_call
 from .display import Written
 
 _LONGEST_PERIOD, _FAR_OUT = 120, 10**6
@@ -35,14 +36,14 @@ def _factors(space: FramedSpace, node: Node) -> list[Node]:
 def _never_vanishes(space: FramedSpace, node: Node) -> bool:
     """Recognise gamma functions, and what vanishes only if the base is 0 or a root of unity, which it is not."""
     base = space.reader.frame.base
-    if isinstance(node, Call) and node.function == "gamma":
+    if is_call(node, fn.GAMMA):
         return True
     if not isinstance(base, Symbol) or not space.sigma.is_q_shift or node.names() - {base.name, space.variable}:
         return False
-    if isinstance(node, Call) and node.function == "qpochhammer":
+    if is_call(node, fn.QPOCHHAMMER):
         node = 1 - node.arguments[0]
     if any(isinstance(x, Call) or _is_radical(x) for x in node.walk()):
-        return isinstance(node, Call) and node.function == "qbinomial"
+        return is_call(node, fn.QBINOMIAL)
     f = space.reader.rational(node)
     # A sum or difference of two powers of q, and a cyclotomic polynomial, vanish at roots of unity only.
     sizes = [space.ring.rational(space.ring.context.constant(c)) for c in f.num.coeffs()]
@@ -111,6 +112,6 @@ def _rational_value(node: Node, n: int) -> Fraction | None:
             return math.prod(known, start=Fraction(1))
         case Power() if _is_whole_power(node) and (known[0] or known[1] > 0):
             return known[0] ** int(known[1])
-        case Call("floor"):
+        case Call(fn.FLOOR):
             return Fraction(math.floor(known[0]))
     return None

@@ -12,6 +12,7 @@ from ..arithmetic.rational import RationalFunction
 from ..sequences.closed import ClosedSequence, Term
 from ..sequences.coarsening import coarse_parts
 from ..sequences.reading import FramedSpace
+from ..syntax import functions as fn
 from ..syntax.cases import Cases
 from ..syntax.nodes import ZERO, Node, Symbol, add, call, multiply
 from .finite import finite_products
@@ -41,7 +42,7 @@ class Written:
     def in_all_classes(self) -> Node:
         """Return the tree in `n`, continued from the residue class to its neighbours."""
         n = Symbol(self.space.variable)
-        return self.full.substitute({n.name: call("floor", n / self.modulus)}) if self.modulus > 1 else self.full
+        return self.full.substitute({n.name: call(fn.FLOOR, n / self.modulus)}) if self.modulus > 1 else self.full
 
 
 def sequence_node(space: FramedSpace, sequence: ClosedSequence) -> Node:
@@ -137,10 +138,10 @@ def _radical_symbols(space: FramedSpace, rest: Factored) -> Node:
             if degree and sigma.is_q_shift:
                 # The factors are 1 - z*x, so the z are the roots of the reversed polynomial.
                 starts = roots(frame, f.substitute(sigma.index, ~x) * x**degree, sigma.index)
-                symbols += [call("qpochhammer", z, frame.node(sigma.q), n) ** e for z in starts]
+                symbols += [call(fn.QPOCHHAMMER, z, frame.node(sigma.q), n) ** e for z in starts]
             elif degree:
                 starts = roots(frame, f.substitute(sigma.index, -x), sigma.index)
-                symbols += [call("pochhammer", z, n) ** e for z in starts]
+                symbols += [call(fn.POCHHAMMER, z, n) ** e for z in starts]
     return multiply(symbols)
 
 

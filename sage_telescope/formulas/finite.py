@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..arithmetic.rational import RationalFunction
 from ..sequences.reading import FramedSpace
+from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, ONE, Call, Mul, Node, Number, Power, call, linear_form, multiply
 from ..terms.products import Gamma
 from .symbols import argument
@@ -61,9 +62,9 @@ def _gamma_power(space: FramedSpace, node: Node) -> tuple[Gamma, Node, int] | No
     match node:
         case Power(base, Number(e)) if e.denominator == 1 and (inner := _gamma_power(space, base)):
             return inner[0], inner[1], inner[2] * int(e)
-        case Call("gamma", (z,)):
+        case Call(fn.GAMMA, (z,)):
             return Gamma(read(z)), node, 1
-        case Call("qpochhammer", (z, base, end)) if end == INFINITY:
+        case Call(fn.QPOCHHAMMER, (z, base, end)) if end == INFINITY:
             return Gamma(read(z), read(base)), node, -1
     return None
 
@@ -87,8 +88,8 @@ def _symbols(space: FramedSpace, end: Gamma, start: Gamma, lengths: Set[str]) ->
     if steps is None or not _is_length(space, steps, lengths if base is None else None):
         return
     length, bases = frame.node(steps), [] if base is None else [frame.node(base)]
-    prefix = "" if base is None else "q"
-    yield _Finite(call(prefix + "pochhammer", frame.node(start.z), *bases, length), {end: 1, start: -1}, length)
+    rising, choose = (fn.POCHHAMMER, fn.BINOMIAL) if base is None else (fn.QPOCHHAMMER, fn.QBINOMIAL)
+    yield _Finite(call(rising, frame.node(start.z), *bases, length), {end: 1, start: -1}, length)
     if (top := argument(space, end)) is None:
         return
     # A binomial coefficient is that symbol over the factorial of its length, which is (q; q)_length in the q-case.
@@ -98,7 +99,7 @@ def _symbols(space: FramedSpace, end: Gamma, start: Gamma, lengths: Set[str]) ->
     else:
         gammas[Gamma(end.z / start.z * base, base)] -= 1
         gammas[Gamma(base, base)] += 1
-    binomial = call(prefix + "binomial", frame.node(top - 1), length, *bases)
+    binomial = call(choose, frame.node(top - 1), length, *bases)
     if all(gammas.values()):
         yield _Finite(binomial, dict(gammas), length)
 

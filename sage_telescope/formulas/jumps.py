@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 from ..difference.automorphism import rational_logarithm
 from ..sequences.reading import FramedSpace, by_classes
-from ..syntax.nodes import ONE, Call, Mul, Node, Number, Power, Symbol, add, as_node, call, linear_form
+from ..syntax import functions as fn
+from ..syntax.nodes import ONE, Call, Mul, Node, Number, Power, Symbol, add, as_node, call, is_call, linear_form
 from .conditions import sample_values
 from .tidying import collected
 
-_LENGTHS = {"binomial": 1, "qbinomial": 1, "pochhammer": 1, "qpochhammer": 2}
-"""Which argument of each function is its length."""
+_PRODUCTS = *fn.BINOMIALS, *fn.POCHHAMMERS
 
 
 class Summand(NamedTuple):
@@ -36,24 +36,24 @@ def jump_conditions(space: FramedSpace, summands: Sequence[Summand], formula: No
     jumps = _Jumps(space, start, trees)
     levels = [level for summand in summands for level in jumps.in_range(summand)]
     levels += [level for symbol in jumps.symbols(formula) for level in jumps.levels(symbol, [{}])]
-    return tuple(1 / call("gamma", level) for level in jumps.strongest(levels))
+    return tuple(1 / call(fn.GAMMA, level) for level in jumps.strongest(levels))
 
 
 def length_parameters(tree: Node) -> set[str]:
     """Return the symbols in the lengths of the Pochhammer symbols of a tree, and in its lower indices."""
-    calls = (x for x in tree.walk() if isinstance(x, Call) and x.function in _LENGTHS)
-    return set[str]().union(*(_simplified(x.arguments[_LENGTHS[x.function]]).names() for x in calls))
+    calls = (x for x in tree.walk() if is_call(x, *_PRODUCTS))
+    return set[str]().union(*(_simplified(x.length).names() for x in calls))
 
 
 def _is_floor(node: Node) -> bool:
-    return isinstance(node, Call) and node.function == "floor"
+    return is_call(node, fn.FLOOR)
 
 
 def _simplified(node: Node) -> Node:
     """Collect like terms, and resolve the floors of numbers."""
     if _is_floor(node):
         inner = _simplified(*node.children())
-        return as_node(math.floor(inner.value)) if isinstance(inner, Number) else call("floor", inner)
+        return as_node(math.floor(inner.value)) if isinstance(inner, Number) else call(fn.FLOOR, inner)
     resolved = add(c * (_simplified(x) if _is_floor(x) else x) for x, c in linear_form(node).items())
     return collected(resolved)
 
@@ -71,8 +71,8 @@ class _Jumps:
 
     def symbols(self, tree: Node) -> list[Call]:
         """Return the calls that have a parameter in their length."""
-        calls = (x for x in tree.walk() if isinstance(x, Call) and x.function in _LENGTHS)
-        return [x for x in calls if self._parameters(x.arguments[_LENGTHS[x.function]])]
+        calls = (x for x in tree.walk() if is_call(x, *_PRODUCTS))
+        return [x for x in calls if self._parameters(x.length)]
 
     def in_range(self, summand: Summand) -> Iterator[Node]:
         """Yield the levels of all terms of a sum. Being linear in `k`, a level is least at an end of the range."""
@@ -120,10 +120,10 @@ class _Jumps:
 
     def levels(self, symbol: Call, places: list[dict[str, Node]]) -> list[Node]:
         """Return the levels of a symbol whose arguments are extreme at the ``places``."""
-        length = symbol.arguments[_LENGTHS[symbol.function]]
-        is_binomial = symbol.function.endswith("binomial")
+        length = symbol.length
+        is_binomial = symbol.function in fn.BINOMIALS
         first: Node | None = symbol.arguments[0] - length + 1 if is_binomial else symbol.arguments[0]
-        if symbol.function == "qpochhammer":
+        if symbol.function == fn.QPOCHHAMMER:
             first = self._logarithm(*symbol.arguments[:2])
         if first is None:
             # No power of the base is in sight, so only a relation among the parameters can make it one.

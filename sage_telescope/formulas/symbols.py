@@ -15,6 +15,7 @@ from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import logarithm
 from ..sequences.reading import FramedSpace
+from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, Node, Symbol, call
 from ..terms.frames import Generator
 from ..terms.products import Gamma, Product
@@ -96,8 +97,8 @@ class Rising(Special):
         slope, offset = self._length
         length = slope * Symbol(space.variable) + offset
         if base is not None:
-            return call("qpochhammer", frame.node(z), frame.node(base), length)
-        return call("factorial", length) if z == 1 else call("pochhammer", frame.node(z), length)
+            return call(fn.QPOCHHAMMER, frame.node(z), frame.node(base), length)
+        return call(fn.FACTORIAL, length) if z == 1 else call(fn.POCHHAMMER, frame.node(z), length)
 
 
 class Binomial(Special):
@@ -117,7 +118,7 @@ class Binomial(Special):
             u = argument(space, gamma)
             assert u is not None
             arguments.append(frame.node(u - 1) + (slope * n if slope else 0))
-        return call("binomial", *arguments) if base is None else call("qbinomial", *arguments, frame.node(base))
+        return call(fn.BINOMIAL, *arguments) if base is None else call(fn.QBINOMIAL, *arguments, frame.node(base))
 
 
 class Lone(Special):
@@ -131,8 +132,8 @@ class Lone(Special):
     def node(self, space: FramedSpace) -> Node:
         frame, (z, base) = space.reader.frame, _moving(space, *self.gammas[0])
         if base is None:
-            return call("gamma", frame.node(z))
-        return call("qpochhammer", frame.node(z), frame.node(base), INFINITY) ** -1
+            return call(fn.GAMMA, frame.node(z))
+        return call(fn.QPOCHHAMMER, frame.node(z), frame.node(base), INFINITY) ** -1
 
 
 def argument(space: FramedSpace, gamma: Gamma) -> RationalFunction | None:

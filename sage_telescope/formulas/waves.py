@@ -22,6 +22,7 @@ from ..arithmetic.rational import RationalFunction, total
 from ..errors import InternalError
 from ..sequences.closed import SequenceSpace, Term
 from ..sequences.reading import FramedSpace
+from ..syntax import functions as fn
 from ..syntax.nodes import ONE, Constant, Node, Symbol, add, as_node, call
 from ..syntax.to_sage import expression
 from .roots import square_root
@@ -151,14 +152,14 @@ def _quadratic(field: Field, base: RationalFunction, rational: RationalFunction,
         return ONE if norm == 1 else as_node(norm) ** (exponent / 2)
 
     def cosine(shift: int) -> Wave:
-        return Wave(radius(n + shift) * call("cos", angle * _PI * (n + shift)), field.reduce(base**shift / 2))
+        return Wave(radius(n + shift) * call(fn.COS, angle * _PI * (n + shift)), field.reduce(base**shift / 2))
 
     def sine(shift: int) -> Wave:
         """Return the sine over the imaginary part of the base, so that it starts with 0 and 1 and stays rational."""
         m = n + shift
         factors = {0: radius(m - 1), 1: 2 / as_node(3) ** _HALF, 2: radius(m), 3: 2 * radius(m - 1)}
         weight = field.reduce(base**shift / (base * 2 - trace))
-        return Wave(factors[abs(trace)] * call("sin", angle * _PI * m), weight)
+        return Wave(factors[abs(trace)] * call(fn.SIN, angle * _PI * m), weight)
 
     for wave in (function(shift) for shift in (0, 1, -1, 2, -2) for function in (cosine, sine)):
         if not (coefficient := field.reduce(rational / wave.weight)).degree():
@@ -188,7 +189,7 @@ def _conjugate_pairs(order: int, exponent: Node, phase: int) -> Node:
     """Return the sum of ``(1 + zeta)^exponent * zeta^phase`` over the roots of unity of an order."""
     # With zeta = exp(2*i*t), the number 1 + zeta is 2*cos(t)*exp(i*t). Each t stands for two conjugates.
     angles = [Fraction(j, order) * _PI for j in range(1, (order + 1) // 2) if math.gcd(j, order) == 1]
-    return add(2 * (2 * call("cos", t)) ** exponent * call("cos", t * (exponent + 2 * phase)) for t in angles)
+    return add(2 * (2 * call(fn.COS, t)) ** exponent * call(fn.COS, t * (exponent + 2 * phase)) for t in angles)
 
 
 def _roots_of_unity(field: Field) -> Iterator[tuple[int, RationalFunction]]:

@@ -9,6 +9,7 @@ from typing import Any
 from .._threads import guarded
 from ..errors import TelescopeError, warn
 from ..sums.strategy import evaluate, held_value
+from ..syntax import functions as fn
 from ..syntax.from_sage import refuse_collapsed
 from ..syntax.nodes import Call, Node, Power, Sum, linear_form
 from ..syntax.to_sage import expression, held_sum
@@ -83,7 +84,7 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
 def _is_nonzero(condition: Node, integers: Iterable[str]) -> bool:
     r"""Tell whether a condition evidently holds, since its symbols are integers `\geq 0`."""
     match condition:
-        case Power(Call("gamma", (argument,)), _):
+        case Power(Call(fn.GAMMA, (argument,)), _):
             condition = argument
     form = linear_form(condition)
     natural = {"1", *integers}

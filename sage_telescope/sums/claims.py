@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ..sequences.comparison import Comparison, Verdict
+from ..syntax import functions as fn
 from ..syntax.nodes import Add, Call, Mul, Node, Number, Power, Sum, Symbol
 from ..terms.branches import require_no_assumption
 from .certainty import require_different
@@ -45,9 +46,9 @@ def is_entire(node: Node, name: str, naturals: frozenset[str]) -> bool:
             return is_entire(base, name, naturals)
         case Power(base, exponent):
             return name not in base.names() and is_entire(exponent, name, naturals)
-        case Call("binomial" | "qbinomial", (top, *others)):
+        case Call(fn.BINOMIAL | fn.QBINOMIAL, (top, *others)):
             return all(name not in x.names() for x in others) and is_entire(top, name, naturals)
-        case Call("pochhammer" | "qpochhammer", (start, *base, Symbol(length))) if length in naturals:
+        case Call(fn.POCHHAMMER | fn.QPOCHHAMMER, (start, *base, Symbol(length))) if length in naturals:
             return all(name not in x.names() for x in base) and is_entire(start, name, naturals)
         case Sum(term, index, lo, hi) if name not in lo.names() | hi.names():
             is_natural = isinstance(lo, Number) and lo.value >= 0

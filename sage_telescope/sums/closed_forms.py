@@ -17,7 +17,8 @@ from ..sequences.recurrent import RecurrentSequence
 from ..sequences.relations import Relation
 from ..sequences.solving import Found, summed, value_at
 from ..sequences.vanishing import Pairs, less
-from ..syntax.nodes import Call, Node, Symbol, call, multiply
+from ..syntax import functions as fn
+from ..syntax.nodes import Node, Symbol, call, is_call, multiply
 from .certainty import require_generic_recurrence
 from .expressions import monomials
 from .residue_classes import InterlacedSum
@@ -93,7 +94,7 @@ def mended(workspace: Workspace, solution: Solution, first: int) -> Solution:
 
 def summands_of(total: TelescopedSum) -> Iterator[Summand]:
     n = Symbol(total.n)
-    index = {total.n: call("floor", n / len(total.classes))} if isinstance(total, InterlacedSum) else {}
+    index = {total.n: call(fn.FLOOR, n / len(total.classes))} if isinstance(total, InterlacedSum) else {}
     for piece in total.pieces:
         lo, hi = piece.statement.lo, piece.statement.hi
         first, last = (
@@ -134,7 +135,7 @@ def _formula_values(space: FramedSpace, formula: list[Written], n: int) -> Pairs
         if residue != term.residue:
             continue
         node = term.node.substitute({space.variable: m})
-        factorials = [x for x in node.walk() if isinstance(x, Call) and x.function == "factorial"]
+        factorials = [x for x in node.walk() if is_call(x, fn.FACTORIAL)]
         value = space.values.exact(node)
         if value is None or any(space.values(x).pole for x in factorials):
             return None

@@ -11,8 +11,6 @@ from .expressions import has_sum
 from .single_sum import SingleSum
 
 _LONGEST_DIRECT_SUM = 2000
-_RATIONAL_IN = {"binomial": [0], "pochhammer": [0], "qpochhammer": [0, 1], "qbinomial": [2], "qfactorial": [1]}
-"""The arguments in which a function is rational, once its other arguments are integers."""
 
 
 def factors_of(term: Node) -> tuple[Node, ...]:
@@ -48,7 +46,7 @@ def is_rational_in_parameters(term: Node, *variables: str) -> bool:
             case Sum():
                 return False
             case Call(function, arguments) if not is_fixed(node):
-                others = [x for i, x in enumerate(arguments) if i not in _RATIONAL_IN.get(function, ())]
+                others = [x for i, x in enumerate(arguments) if i not in function.rational_in]
                 return all(is_fixed(x) and is_whole(x) for x in others)
             case Power(base, exponent) if not is_fixed(node):
                 return is_fixed(exponent) and (isinstance(base, Symbol) or is_whole(exponent))

@@ -22,6 +22,7 @@ from ..sequences.reading import FramedSpace
 from ..sequences.recurrent import RecurrentSequence
 from ..sequences.relations import Relation
 from ..sequences.solving import Found, solve
+from ..syntax import functions as fn
 from ..syntax.nodes import Add, Call, Mul, Node, Symbol, add, fresh_name, multiply
 from ..terms.frames import Frame
 from ..terms.independence import require_independent, require_nonzero
@@ -141,7 +142,7 @@ class GivenRecurrence:
 
     def _has_value(self, node: Node, index: int, value: Node) -> bool:
         """Tell whether a formula is sure to be right at an index below those at which it was checked."""
-        if any(isinstance(x, Call) and x.function not in ("cos", "sin") for x in node.walk()):
+        if any(isinstance(x, Call) and x.function not in (fn.COS, fn.SIN) for x in node.walk()):
             return False  # Sage has no value for 1/factorial(-1)
         try:
             workspace = Workspace([node - value], self.n)

@@ -16,7 +16,8 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import past_roots
 from ..errors import NotHypergeometricError, TelescopeError
-from ..syntax.nodes import Call, Symbol
+from ..syntax import functions as fn
+from ..syntax.nodes import Call, Symbol, is_call
 from ..terms.parts import Part, denominators
 from ..terms.products import Gamma
 from ..terms.reader import Reader
@@ -66,7 +67,7 @@ def check_binomials(reader: Reader, part: Part) -> None:
     There it is 0 by convention, and not what the shift quotients make of its values in the other classes.
     """
     for node in part.core.walk():
-        if isinstance(node, Call) and node.function in ("binomial", "qbinomial"):
+        if is_call(node, *fn.BINOMIALS):
             u, v = (_level(reader, Gamma(reader.rational(x))) for x in node.arguments[:2])
             if u and v and (u.k or u.n < 0) and (v.k.denominator > 1 or v.n.denominator > 1):
                 raise NotHypergeometricError(

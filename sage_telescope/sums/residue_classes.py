@@ -18,7 +18,8 @@ from ..sequences.closure import interlaced
 from ..sequences.reading import FramedSpace
 from ..sequences.relations import Relation
 from ..sequences.vanishing import Pairs
-from ..syntax.nodes import INFINITY, ONE, Call, Node, Number, Power, Symbol, add, call, linear_form
+from ..syntax import functions as fn
+from ..syntax.nodes import INFINITY, ONE, Call, Node, Number, Power, Symbol, add, call, is_call, linear_form
 from ..terms.parts import Part
 from .direct import DirectSum, Statement
 from .lines import Line
@@ -94,8 +95,8 @@ def _in_class(statement: Statement, variables: Sequence[str], modulus: int, offs
     k, lo, hi = variables[0], statement.lo, statement.hi
     return Statement(
         _without_floors(statement.term.substitute({k: modulus * Symbol(k) + offset}), variables),
-        lo if lo in (INFINITY, -INFINITY) else -call("floor", (offset - lo) / modulus),
-        hi if hi in (INFINITY, -INFINITY) else call("floor", (hi - offset) / modulus),
+        lo if lo in (INFINITY, -INFINITY) else -call(fn.FLOOR, (offset - lo) / modulus),
+        hi if hi in (INFINITY, -INFINITY) else call(fn.FLOOR, (hi - offset) / modulus),
     )
 
 
@@ -115,7 +116,7 @@ def _collected(node: Node) -> Node:
 def _without_floors(node: Node, variables: Sequence[str]) -> Node:
     """Collect the arguments of functions, and resolve each floor of an integer plus a fraction."""
     node = node.map(lambda child: _without_floors(child, variables))
-    if isinstance(node, Call) and node.function == "floor":
+    if is_call(node, fn.FLOOR):
         form = linear_form(node.arguments[0])
         constant = math.floor(form.pop(ONE, 0))
         if all(isinstance(x, Symbol) and x.name in variables and c.denominator == 1 for x, c in form.items()):

@@ -14,7 +14,8 @@ from dataclasses import dataclass, replace
 
 from ..errors import EndlessSumError, TelescopeError, UndecidedError, UndefinedSumError
 from ..formulas.cases import with_exceptions
-from ..syntax.nodes import INFINITY, Call, Node, Sum, as_node, multiply
+from ..syntax import functions as fn
+from ..syntax.nodes import INFINITY, Node, Sum, as_node, is_call, multiply
 from ..syntax.sage_functions import visible_integer
 from ..syntax.to_sage import expression
 from .finite import factors_of, finite_sum, is_rational_in_parameters, partial_sums, spare_name, without_constant
@@ -93,8 +94,7 @@ def _is_beyond_formulas(tree: Sum, integers: Collection[str]) -> bool:
     """Tell whether the term holds a sum, or a delta that is 0 or 1 by the value of a parameter."""
     known = {tree.index, *integers}
     return any(
-        isinstance(x, Sum) or isinstance(x, Call) and x.function == "kronecker_delta" and not x.names() <= known
-        for x in tree.term.walk()
+        isinstance(x, Sum) or is_call(x, fn.KRONECKER_DELTA) and not x.names() <= known for x in tree.term.walk()
     )
 
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from functools import partial
 
 from ..sequences.reading import by_classes
-from ..syntax.nodes import BASE_POSITIONS, INFINITY, Call, Mul, Node, Symbol, multiply
+from ..syntax.nodes import INFINITY, Call, Mul, Node, Symbol, multiply
 from ..terms.parts import Part, parts
 from ..terms.products import Gamma, Product
 from ..terms.reader import Reader
@@ -23,7 +23,7 @@ from .steps import similar_groups
 def survey_quotients(reader: Reader, statement: Statement) -> None:
     """Take the shift quotients of all parts of a summand, which must be (`q`-)hypergeometric."""
     for node in statement.term.walk():  # a q-function names the base, which decides what counts as one part
-        if isinstance(node, Call) and node.function in BASE_POSITIONS:
+        if isinstance(node, Call) and node.base is not None:
             reader.product(node)
     for part in parts(reader, statement.term, reader.frame.base is not None):
         reader.product(part.rational)

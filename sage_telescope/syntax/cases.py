@@ -13,8 +13,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from ..errors import TelescopeError, shortened
+from ..errors import NotHypergeometricError, TelescopeError, shortened
 from ..size_limits import limits
+from . import functions as fn
 from .nodes import (
     MINUS_ONE,
     ONE,
@@ -28,6 +29,7 @@ from .nodes import (
     add,
     as_node,
     call,
+    is_call,
     linear_form,
     multiply,
 )
@@ -52,7 +54,7 @@ class Cases(NamedTuple):
     def of(node: Call) -> Cases:
         selector, *pairs, general = node.arguments
         modulus = 0
-        if isinstance(selector, Call) and selector.function == "mod":
+        if is_call(selector, fn.MOD):
             selector, divisor = selector.arguments
             modulus = _whole(divisor)
         return Cases(selector, modulus, dict(zip(map(_whole, pairs[::2]), pairs[1::2], strict=True)), general)
@@ -60,9 +62,9 @@ class Cases(NamedTuple):
     def node(self) -> Node:
         if not self.values:
             return self.general
-        selector = call("mod", self.selector, self.modulus) if self.modulus else self.selector
+        selector = call(fn.MOD, self.selector, self.modulus) if self.modulus else self.selector
         pairs = (x for index in sorted(self.values) for x in (as_node(index), self.values[index]))
-        return call("cases", selector, *pairs, self.general)
+        return call(fn.CASES, selector, *pairs, self.general)
 
     def branch(self, selector: Node) -> Node | None:
         """Return the branch for a value of the selector, or ``None`` if that is no number."""
@@ -84,13 +86,13 @@ def from_conditions(rows: Sequence[tuple[Node, Node, Node, Node]], general: Node
     """Return the tree of rows ``(first, selector, last, value)``. Of two that hold, the earlier one counts."""
     if len(selectors := {row[1] for row in rows}) != 1:
         raise TelescopeError("all conditions of cases(...) must ask about one thing, as in n == 0 or mod(n, 3) == 1")
-    if any(isinstance(x, Call) and x.function == "mod" and len(x.arguments) != 2 for x in selectors):
+    if any(is_call(x, fn.MOD) and len(x.arguments) != 2 for x in selectors):
         raise TelescopeError("mod has the wrong number of arguments: write mod(n, 3)")
     values: dict[int, Node] = {}
     for first, _, last, value in rows:
         limits._check("terms", _whole(last) - _whole(first), "a condition of cases(...)")
         values = dict.fromkeys(range(_whole(first), _whole(last) + 1), value) | values
-    cases = Cases.of(call("cases", *selectors, general))
+    cases = Cases.of(call(fn.CASES, *selectors, general))
     if cases.selector not in selectors and cases.modulus < 1:
         raise TelescopeError(f"the modulus in cases(...) must be positive, not {cases.modulus}")
     return cases._replace(values=values).node()
@@ -144,27 +146,16 @@ def multiple_of_pi(angle: Node) -> Node | None:
     return turns if all(x == ONE or isinstance(x, Symbol) for x in linear_form(turns)) else None
 
 
-def wave(function: str, angle: Node) -> Node:
-    """Return the call of ``cos`` or ``sin``, or refuse an angle that is no multiple of `pi` as closed forms have."""
-    if multiple_of_pi(angle) is None:
-        raise TelescopeError(
-            f"{function}({shortened(angle)}) is not hypergeometric as it stands: write a constant as a parameter"
-        )
-    return call(function, angle)
-
-
 def has_cases(node: Node, variable: str) -> bool:
     """Tell whether a tree has cases by a variable."""
-    return any(
-        isinstance(x, Call) and x.function == "cases" and variable in x.arguments[0].names() for x in node.walk()
-    )
+    return any(is_call(x, fn.CASES) and variable in x.arguments[0].names() for x in node.walk())
 
 
 def decided(node: Node, variable: str, n: int) -> Node:
     """Return a tree with each case that depends on ``variable`` alone replaced by its branch at ``n``."""
     if not has_cases(node, variable):
         return node
-    if isinstance(node, Call) and node.function == "cases":
+    if is_call(node, fn.CASES):
         cases = Cases.of(node)
         if (branch := cases.branch(cases.selector.substitute({variable: n}))) is not None:
             return decided(branch, variable, n)
@@ -178,19 +169,20 @@ def lowered(node: Node) -> Node:
     It has the same values, but is undefined at an exception at which the general formula is: see :func:`decided`.
     """
     node = node.map(lowered)
-    if not isinstance(node, Call) or node.function not in ("cases", "cos", "sin"):
+    if not isinstance(node, Call) or node.function not in (fn.CASES, fn.COS, fn.SIN):
         return node
-    if node.function != "cases":
+    if node.function != fn.CASES:
         turns = multiple_of_pi(node.arguments[0])
-        assert turns is not None, node
+        if turns is None:
+            raise NotHypergeometricError(f"{shortened(node)} is not hypergeometric")
         forward, backward = MINUS_ONE**turns, MINUS_ONE**-turns
-        return (forward + backward) / 2 if node.function == "cos" else (backward - forward) * IMAGINARY_UNIT / 2
+        return (forward + backward) / 2 if node.function == fn.COS else (backward - forward) * IMAGINARY_UNIT / 2
     cases = Cases.of(node)
     if (branch := cases.branch(cases.selector)) is not None:
         return branch
     if cases.modulus:
         return _by_indicators(cases)
-    deltas = {index: call("kronecker_delta", cases.selector, index) for index in cases.values}
+    deltas = {index: call(fn.KRONECKER_DELTA, cases.selector, index) for index in cases.values}
     return cases.general + add(delta * (cases.values[index] - cases.general) for index, delta in deltas.items())
 
 
@@ -207,7 +199,7 @@ def _by_indicators(cases: Cases) -> Node:
         branch = cases.branch(cases.selector.substitute({x.name: residue}))
         if branch is not None and branch != ZERO:
             # Outside its class a branch may have no meaning, so it is given the next member of the class.
-            member = modulus * call("floor", (x + modulus - 1 - residue) / modulus) + residue
-            indicator = call("floor", (x - residue) / modulus) - call("floor", (x - residue - 1) / modulus)
+            member = modulus * call(fn.FLOOR, (x + modulus - 1 - residue) / modulus) + residue
+            indicator = call(fn.FLOOR, (x - residue) / modulus) - call(fn.FLOOR, (x - residue - 1) / modulus)
             terms.append(indicator * branch.substitute({x.name: member}))
     return add(terms)

@@ -11,9 +11,10 @@ from typing import Any, ClassVar
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.number_fields import conjugates
+from . import functions as fn
 from .named_constants import CONSTANTS, NO_NUMBERS
 from .nodes import Call, Node, Sum, Symbol, as_node, fresh_name
-from .printing import Printer
+from .printing import Printer, filled
 from .radicals import IMAGINARY_UNIT, fraction
 
 
@@ -29,14 +30,13 @@ def mathematica(node: Node) -> str:
 
 def equations(pairs: Iterable[tuple[Node, Node]]) -> Node:
     """Return a tree that is exported as the set or the list of some equations, with the same names in all."""
-    return Call("{}", tuple(Call("=", sides) for sides in pairs))
+    return Call(fn.SET, tuple(Call(fn.EQUATION, sides) for sides in pairs))
 
 
 class _Foreign(Printer):
     """A printer for one tree, whose symbols it gives names that are free in the other system."""
 
     constants: ClassVar[dict[str, str]]
-    functions: ClassVar[dict[str, str]]
     reserved: ClassVar[set[str]]
     underscore: ClassVar[str]
     equals: ClassVar[str]
@@ -64,9 +64,9 @@ class _Foreign(Printer):
 
     def _text(self, node: Node) -> tuple[str, int]:
         match node:
-            case Call("{}", items):
+            case Call(fn.SET, items):
                 return "{" + ", ".join(map(self, items)) + "}", 0
-            case Call("=", sides):
+            case Call(fn.EQUATION, sides):
                 return self.equals.join(map(self, sides)), 0
         return super()._text(node)
 
@@ -79,12 +79,6 @@ class _Foreign(Printer):
 
 class _Maple(_Foreign):
     constants = {"pi": "Pi", "e": "exp(1)", "oo": "infinity", "euler_gamma": "gamma", "catalan": "Catalan"}
-    functions = {
-        "gamma": "GAMMA",
-        "qpochhammer": "QDifferenceEquations:-QPochhammer",
-        "qbinomial": "QDifferenceEquations:-QBinomial",
-        "qfactorial": "QDifferenceEquations:-QFactorial",
-    }
     reserved = set(
         """
         D I O gamma true false and assuming break by catch description do done elif else end error export fi finally
@@ -93,13 +87,13 @@ class _Maple(_Foreign):
         factor factorial floor frac int length limit list ln log map max min mul nops op order pochhammer product root
         seq series set sign sin sqrt sum table tan time type
         """.split()  # noqa: SIM905
-    )
+    ) | {function.maple for function in fn.TABLE.values()}
     underscore, equals = "_", " = "
 
-    def call(self, function: str, arguments: Sequence[Node]) -> str:
-        if function == "kronecker_delta":
-            return f"piecewise({self(arguments[0])} = {self(arguments[1])}, 1, 0)"
-        return super().call(self.functions.get(function, function), arguments)
+    def call(self, function: fn.Function, arguments: Sequence[Node]) -> str:
+        if "#" in function.maple:
+            return filled(function.maple, arguments, self)
+        return f"{function.maple}({', '.join(map(self, arguments))})"
 
     def cases(self, selector: str, modulus: int, values: dict[int, str], general: str) -> str:
         asked = f"modp({selector}, {modulus})" if modulus else selector
@@ -120,20 +114,11 @@ class _Maple(_Foreign):
 
 class _Mathematica(_Foreign):
     constants = {"pi": "Pi", "e": "Exp[1]", "oo": "Infinity", "euler_gamma": "EulerGamma", "catalan": "Catalan"}
-    functions = {
-        "kronecker_delta": "KroneckerDelta",
-        "qpochhammer": "QPochhammer",
-        "qbinomial": "QBinomial",
-        "qfactorial": "QFactorial",
-    } | {
-        name: name.title()
-        for name in ("factorial", "gamma", "binomial", "pochhammer", "floor", "sqrt", "exp", "log", "sin", "cos", "abs")
-    }
     reserved = set("CDEIKNO")
     underscore, equals = "", " == "
 
-    def call(self, function: str, arguments: Sequence[Node]) -> str:
-        return f"{self.functions.get(function, function)}[{', '.join(map(self, arguments))}]"
+    def call(self, function: fn.Function, arguments: Sequence[Node]) -> str:
+        return f"{function.mathematica}[{', '.join(map(self, arguments))}]"
 
     def cases(self, selector: str, modulus: int, values: dict[int, str], general: str) -> str:
         asked = f"Mod[{selector}, {modulus}]" if modulus else selector

@@ -11,14 +11,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias, TypeGuard
 
 from ..arithmetic.names import fresh_name as fresh_name
+from . import functions as fn
 
 Operand: TypeAlias = "Node | int | Fraction"
-
-BASE_POSITIONS = {"qpochhammer": 1, "qbinomial": 2, "qfactorial": 1}
-"""Which argument of each `q`-function is its base."""
 
 
 class Node:
@@ -165,13 +163,9 @@ class Power(Node):
 
 @dataclass(frozen=True, slots=True)
 class Call(Node):
-    """
-    One of ``factorial``, ``gamma``, ``binomial``, ``pochhammer``, their `q`-analogues and ``floor``.
+    """A function of the table in :mod:`.functions`. Other spellings are rewritten into these."""
 
-    Other spellings are rewritten into these.
-    """
-
-    function: str
+    function: fn.Function
     arguments: tuple[Node, ...]
 
     def children(self) -> tuple[Node, ...]:
@@ -179,6 +173,17 @@ class Call(Node):
 
     def map(self, function: Callable[[Node], Node]) -> Node:
         return Call(self.function, tuple(map(function, self.arguments)))
+
+    @property
+    def base(self) -> Node | None:
+        """The base of a `q`-function."""
+        return None if self.function.base is None else self.arguments[self.function.base]
+
+    @property
+    def length(self) -> Node:
+        """The argument that counts the factors of a Pochhammer symbol, a binomial or a factorial."""
+        assert self.function.length is not None, self
+        return self.arguments[self.function.length]
 
 
 @dataclass(frozen=True, slots=True)
@@ -214,7 +219,14 @@ def as_node(x: Operand) -> Node:
 
 
 def call(function: str, *arguments: Operand) -> Call:
+    if not isinstance(function, fn.Function):
+        function = fn.TABLE.get(function) or fn.unknown(function)
     return Call(function, tuple(map(as_node, arguments)))
+
+
+def is_call(node: Node, *functions: fn.Function) -> TypeGuard[Call]:
+    """Tell whether a tree is a call of one of the functions."""
+    return isinstance(node, Call) and node.function in functions
 
 
 def add(terms: Iterable[Operand]) -> Node:
@@ -250,7 +262,7 @@ def delta_as_binomial(delta: Call) -> Call:
     # binomial(0, d) is the delta of d at integers only, so the denominators of d are cleared first.
     form = linear_form(delta.arguments[0] - delta.arguments[1])
     scale = math.lcm(*(c.denominator for c in form.values()))
-    return call("binomial", 0, add(c * scale * x for x, c in form.items()))
+    return call(fn.BINOMIAL, 0, add(c * scale * x for x, c in form.items()))
 
 
 def linear_form(node: Node) -> dict[Node, Fraction]:

@@ -21,9 +21,10 @@ from typing import TypeVar
 
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
+from . import functions as fn
 from .cases import from_conditions
 from .named_constants import CONSTANTS, MATHEMATICA_CONSTANTS, NO_NUMBERS
-from .nodes import ONE, ZERO, Call, Node, Sum, Symbol, add, as_node, call, multiply
+from .nodes import ONE, ZERO, Node, Sum, Symbol, add, as_node, call, is_call, multiply
 from .series import SERIES, Argument, series
 from .spellings import FUNCTIONS, apply, unknown_function
 from .tokens import Token, integer, tokenize
@@ -44,7 +45,7 @@ _ADVICE = {
     ":": "give the term alone, without a name or a right-hand side",
     "..": "give the term alone, and the range apart from it",
     ",": "a comma stands between arguments only, and a number has none",
-    "|": "an absolute value is not hypergeometric",
+    "|": "write abs(x) for an absolute value",
     "[": "group with parentheses, and write floor(x) for an integer part",
     "{": "group with parentheses",
     "_": "a name starts with a letter, and a Pochhammer symbol is (a)_k",
@@ -192,7 +193,7 @@ class _Parser:
 
     def factorials(self, node: Node) -> Node:
         if mark := self.take("!", "!!"):
-            return apply("factorial" if mark == "!" else "factorial2", [node])
+            return apply(fn.FACTORIAL if mark == "!" else "factorial2", [node])
         return node
 
     def braced(self) -> Node:
@@ -227,8 +228,8 @@ class _Parser:
             if self.tokens[self.position - 1].kind == "number" and self.next.kind == "name" and not self.next.space:
                 raise self.ambiguous("write (a)_{2*k} or (a)_2*k")
         if base is None:
-            return multiply(apply("pochhammer", [a, length]) for a in starts)
-        return multiply(apply("qpochhammer", [a, base, length], self.variables) for a in starts)
+            return multiply(apply(fn.POCHHAMMER, [a, length]) for a in starts)
+        return multiply(apply(fn.QPOCHHAMMER, [a, base, length], self.variables) for a in starts)
 
     def named(self, name: str) -> Node:
         opening = self.next
@@ -241,7 +242,7 @@ class _Parser:
             if name in FUNCTIONS and name not in self.variables:
                 raise self.ambiguous(f"write {name}(...) or {name}*(...)")
             return self.symbol(name)
-        if name == "cases":
+        if name == fn.CASES:
             return self.bracketed(lambda: self.bracketed(self.cases) if self.next.text == "[" else self.cases())
         if name in ("piecewise", "Piecewise"):
             return self.bracketed(self.maple_cases if name == "piecewise" else self.mathematica_cases)
@@ -286,8 +287,8 @@ class _Parser:
         general = self.sum()
         match rows:
             case [(first, selector, last, value)] if first == last and (value, general) == (ONE, ZERO):
-                if not (isinstance(selector, Call) and selector.function == "mod"):
-                    return apply("kronecker_delta", [selector, first])
+                if not is_call(selector, fn.MOD):
+                    return apply(fn.KRONECKER_DELTA, [selector, first])
         return from_conditions(rows, general)
 
     def mathematica_cases(self) -> Node:
@@ -308,7 +309,7 @@ class _Parser:
         if self.take("mod", "modp", "Mod"):
             if self.next.text not in _CLOSING:
                 raise self.unexpected("'('")
-            left: Node = call("mod", *self.bracketed(self.sums))
+            left: Node = call(fn.MOD, *self.bracketed(self.sums))
         else:
             left = self.sum()
         if self.take("<="):

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..arithmetic.tables import element_from_table, element_table, ring_from_table
+from . import functions as fn
 from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 
 
@@ -22,7 +23,7 @@ def plain_tree(node: Node) -> Any:
             return ["algebraic", element_table(value)]
         case Sum(term, index, lo, hi):
             return ["sum", plain_tree(term), index, plain_tree(lo), plain_tree(hi)]
-    head = node.function if isinstance(node, Call) else {Add: "+", Mul: "*", Power: "^"}[type(node)]
+    head = str(node.function) if isinstance(node, Call) else {Add: "+", Mul: "*", Power: "^"}[type(node)]
     return [head, *map(plain_tree, node.children())]
 
 
@@ -44,4 +45,4 @@ def restored_tree(tree: Any) -> Node:
     head, children = tree[0], tuple(map(restored_tree, tree[1:]))
     if head in ("+", "*"):
         return Add(children) if head == "+" else Mul(children)
-    return Power(*children) if head == "^" else Call(head, children)
+    return Power(*children) if head == "^" else Call(fn.named(head), children)

@@ -12,6 +12,7 @@ from flint import fmpz
 from sage.misc.latex import common_varnames
 
 from ..arithmetic.number_fields import conjugates
+from . import functions as fn
 from .cases import Cases, cases_latex, cases_text
 from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol, as_node
 from .radicals import IMAGINARY_UNIT, radical_form
@@ -35,7 +36,7 @@ class Printer:
         """Spell an algebraic number that is no radical."""
         return f"root_of({value.minpoly()}, {conjugates(value.minpoly()).index(value)})"
 
-    def call(self, function: str, arguments: Sequence[Node]) -> str:
+    def call(self, function: fn.Function, arguments: Sequence[Node]) -> str:
         """Spell a call; ``sqrt`` and ``exp`` come here too."""
         return f"{function}({', '.join(map(self, arguments))})"
 
@@ -43,7 +44,7 @@ class Printer:
         return cases_text(selector, modulus, values, general)
 
     def sum(self, node: Sum) -> str:
-        return self.call("sum", [node.term, Symbol(node.index), node.lo, node.hi])
+        return f"sum({self(node.term)}, {self.symbol(node.index)}, {self(node.lo)}, {self(node.hi)})"
 
     def _wrapped(self, node: Node, level: int) -> str:
         string, own = self._text(node)
@@ -63,8 +64,10 @@ class Printer:
                     return "I", _ATOM
                 radicals = radical_form(value)
                 return (self.root(value), _ATOM) if radicals is None else self._text(radicals)
-            case Call("cases"):
+            case Call(fn.CASES):
                 return self.cases(*_printed_cases(node, self)), _ATOM
+            case Call(fn.HARMONIC, (m, Number(1))):
+                return self.call(fn.HARMONIC, [m]), _ATOM
             case Call(function, arguments):
                 return self.call(function, arguments), _ATOM
             case Sum():
@@ -72,9 +75,9 @@ class Printer:
             case Add(terms):
                 return _sum(terms, self), _SUM
             case Power(Constant("e"), exponent):
-                return self.call("exp", [exponent]), _ATOM
+                return self.call(fn.EXP, [exponent]), _ATOM
             case Power(base, Number(value)) if value == Fraction(1, 2):
-                return self.call("sqrt", [base]), _ATOM
+                return self.call(fn.SQRT, [base]), _ATOM
             case Power(base, exponent) if not _divides(node):
                 return f"{self._wrapped(base, _ATOM)}^{self._wrapped(exponent, _ATOM)}", _POWER
         return self._product(node.factors if isinstance(node, Mul) else (node,))
@@ -128,18 +131,11 @@ def fraction_bar(factors: tuple[Node, ...]) -> tuple[str, list[Node], list[Node]
 
 
 _CONSTANTS = {"pi": r"\pi", "e": r"\mathrm{e}", "oo": r"\infty", "euler_gamma": r"\gamma_E", "catalan": "G"}
-_TEMPLATES = {
-    "gamma": r"\Gamma\left(#0\right)",
-    "binomial": r"\binom{#0}{#1}",
-    "pochhammer": r"\left(#0\right)_{#1}",
-    "qpochhammer": r"\left(#0; #1\right)_{#2}",
-    "qbinomial": r"\genfrac{[}{]}{0pt}{}{#0}{#1}_{#2}",
-    "qfactorial": r"\left[#0\right]_{#1}!",
-    "kronecker_delta": r"\delta_{#0, #1}",
-    "cos": r"\cos\left(#0\right)",
-    "sin": r"\sin\left(#0\right)",
-    "floor": r"\left\lfloor #0 \right\rfloor",
-}
+
+
+def filled(template: str, arguments: Sequence[Node], printer: Callable[[Node], str]) -> str:
+    """Put the arguments of a call into a template of the table of functions."""
+    return re.sub(r"#(\d)", lambda slot: printer(arguments[int(slot[1])]), template)
 
 
 def latex(node: Node) -> str:
@@ -187,14 +183,17 @@ def _latex(node: Node) -> tuple[str, int]:
                 return _latex(radicals)
             index = conjugates(value.minpoly()).index(value)
             return rf"\operatorname{{root}}_{{{index}}}\left({value.minpoly()._latex_()}\right)", _ATOM
-        case Call("factorial", (m,)):
+        case Call(fn.FACTORIAL, (m,)):
             return (_latex_wrapped(m, _ATOM) if not isinstance(m, Call) else rf"\left({latex(m)}\right)") + "!", _ATOM
-        case Call("cases"):
+        case Call(fn.CASES):
             return cases_latex(*_printed_cases(node, latex)), _POWER
-        case Call(function, arguments) if function not in _TEMPLATES:
+        case Call(function, arguments) if function.kind is fn.Kind.UNKNOWN:
             return rf"{latex_name(function)}\left({', '.join(map(latex, arguments))}\right)", _ATOM
+        case Call(fn.HARMONIC, (m, Number(1))):
+            return f"H_{{{latex(m)}}}", _ATOM
         case Call(function, arguments):
-            return re.sub(r"#(\d)", lambda slot: latex(arguments[int(slot[1])]), _TEMPLATES[function]), _ATOM
+            # A second superscript may not follow that of a harmonic number.
+            return filled(function.latex, arguments, latex), _POWER if function == fn.HARMONIC else _ATOM
         case Sum(term, index, lo, hi):
             body = _latex_wrapped(term, _PRODUCT) if isinstance(term, Add) else latex(term)
             return rf"\sum_{{{latex_name(index)} = {latex(lo)}}}^{{{latex(hi)}}} {body}", _SUM

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+from . import functions as fn
 from .nodes import ONE, Call, Mul, Node, Number, Power, Symbol, add, call, linear_form, multiply
 
 
@@ -18,9 +19,9 @@ def pair_gammas(product: Node, variables: Sequence[str]) -> Node:
     rest = []
     for factor in product.factors if isinstance(product, Mul) else (product,):
         match factor:
-            case Call("gamma", (z,)):
+            case Call(fn.GAMMA, (z,)):
                 exponents[z] = exponents.get(z, 0) + 1
-            case Power(Call("gamma", (z,)), Number(power)) if power.denominator == 1:
+            case Power(Call(fn.GAMMA, (z,)), Number(power)) if power.denominator == 1:
                 exponents[z] = exponents.get(z, 0) + int(power)
             case _:
                 rest.append(factor)
@@ -34,9 +35,9 @@ def pair_gammas(product: Node, variables: Sequence[str]) -> Node:
     for start, end, length in plain + at_poles:
         if count := min(abs(exponents[start]), abs(exponents[end])):
             e = count if exponents[end] > 0 else -count
-            rest.append(call("pochhammer", start, length) ** e)
+            rest.append(call(fn.POCHHAMMER, start, length) ** e)
             exponents[start], exponents[end] = exponents[start] + e, exponents[end] - e
-    return multiply([*rest, *(call("gamma", z) ** e for z, e in exponents.items() if e)])
+    return multiply([*rest, *(call(fn.GAMMA, z) ** e for z, e in exponents.items() if e)])
 
 
 def _length(start: Node, end: Node, variables: Sequence[str]) -> Node | None:

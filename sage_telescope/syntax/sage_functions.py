@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from flint import fmpz
 from sage.combinat.q_analogues import q_binomial
 from sage.functions.gamma import gamma, psi
 from sage.functions.log import exp
@@ -21,6 +23,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError
 from ..size_limits import limits
+from . import functions as fn
 from .nodes import Call, Constant, Node
 
 
@@ -90,7 +93,20 @@ class _Function(BuiltinFunction):
         return self._exact(*arguments)
 
 
-class Pochhammer(_Function):
+class _Recorded(BuiltinFunction):
+    """A function that Sage lacks, named and typeset as its record says."""
+
+    def __init__(self, record: fn.Function, **conversions: str) -> None:
+        self._template, self._index = record.latex, record.length or 0
+        conversions["mathematica"] = record.mathematica
+        super().__init__(str(record), nargs=record.arity, conversions=conversions)
+
+    def _print_latex_(self, *arguments: Any) -> str:
+        shown = [r"\infty" if SR(x).is_positive_infinity() else str(latex(x)) for x in arguments]
+        return "{" + re.sub(r"#(\d)", lambda slot: shown[int(slot[1])], self._template) + "}"
+
+
+class Pochhammer(_Recorded, _Function):
     r"""
     The rising factorial ``pochhammer(a, m)``, which is `(a)_m = a (a+1) \cdots (a+m-1)`.
 
@@ -108,10 +124,8 @@ class Pochhammer(_Function):
         {\left(n\right)_{k}}
     """
 
-    _index = 1
-
     def __init__(self) -> None:
-        super().__init__("pochhammer", nargs=2, conversions={"sympy": "RisingFactorial", "mathematica": "Pochhammer"})
+        super().__init__(fn.POCHHAMMER, sympy="RisingFactorial")
 
     def _exact(self, a: Any, m: Any) -> Any:
         return _product(lambda i: a + i, m)
@@ -124,11 +138,8 @@ class Pochhammer(_Function):
             return self(a, m) * (psi(a + m) - psi(a))
         return self(a, m) * psi(a + m)
 
-    def _print_latex_(self, a: Any, m: Any) -> str:
-        return rf"{{\left({latex(a)}\right)_{{{latex(m)}}}}}"
 
-
-class QPochhammer(_Function):
+class QPochhammer(_Recorded, _Function):
     r"""
     The `q`-Pochhammer symbol ``qpochhammer(a, q, m)``, which is `(a; q)_m = (1-a) (1-aq) \cdots (1-aq^{m-1})`.
 
@@ -146,10 +157,8 @@ class QPochhammer(_Function):
         {\left(a; q\right)_{k}}
     """
 
-    _index = 2
-
     def __init__(self) -> None:
-        super().__init__("qpochhammer", nargs=3, conversions={"mathematica": "QPochhammer"})
+        super().__init__(fn.QPOCHHAMMER)
 
     def _exact(self, a: Any, q: Any, m: Any) -> Any:
         return _product(lambda i: 1 - a * q**i, m)
@@ -157,12 +166,8 @@ class QPochhammer(_Function):
     def _numerical(self, a: Any, q: Any, m: Any) -> Any:
         return _numerical_qpochhammer(a, q, m)
 
-    def _print_latex_(self, a: Any, q: Any, m: Any) -> str:
-        length = r"\infty" if SR(m).is_positive_infinity() else latex(m)
-        return rf"{{\left({latex(a)}; {latex(q)}\right)_{{{length}}}}}"
 
-
-class QBinomial(_Function):
+class QBinomial(_Recorded, _Function):
     r"""
     The Gaussian binomial coefficient ``qbinomial(n, k, q)``; it is 0 for `k < 0`.
 
@@ -178,10 +183,8 @@ class QBinomial(_Function):
         {\genfrac{[}{]}{0pt}{}{n}{k}_{q}}
     """
 
-    _index = 1
-
     def __init__(self) -> None:
-        super().__init__("qbinomial", nargs=3, conversions={"mathematica": "QBinomial"})
+        super().__init__(fn.QBINOMIAL)
 
     def _exact(self, u: Any, v: Any, q: Any) -> Any:
         n, k = visible_integer(u), visible_integer(v)
@@ -196,11 +199,8 @@ class QBinomial(_Function):
     def _numerical(self, u: Any, v: Any, q: Any) -> Any:
         return _numerical_qpochhammer(q ** (u - v + 1), q, v) / _numerical_qpochhammer(q, q, v)
 
-    def _print_latex_(self, u: Any, v: Any, q: Any) -> str:
-        return rf"{{\genfrac{{[}}{{]}}{{0pt}}{{}}{{{latex(u)}}}{{{latex(v)}}}_{{{latex(q)}}}}}"
 
-
-class QFactorial(_Function):
+class QFactorial(_Recorded, _Function):
     r"""
     The `q`-factorial ``qfactorial(m, q)``, which is `(q; q)_m/(1-q)^m`.
 
@@ -214,10 +214,8 @@ class QFactorial(_Function):
         {\left[k\right]_{q}!}
     """
 
-    _index = 0
-
     def __init__(self) -> None:
-        super().__init__("qfactorial", nargs=2, conversions={"mathematica": "QFactorial"})
+        super().__init__(fn.QFACTORIAL)
 
     def _exact(self, m: Any, q: Any) -> Any:
         return _product(lambda i: _at(ZZ["q"]([1] * (i + 1)), q), m)
@@ -225,11 +223,38 @@ class QFactorial(_Function):
     def _numerical(self, m: Any, q: Any) -> Any:
         return _numerical_qpochhammer(q, q, m) / (1 - q) ** m
 
-    def _print_latex_(self, m: Any, q: Any) -> str:
-        return rf"{{\left[{latex(m)}\right]_{{{latex(q)}}}!}}"
-
 
 pochhammer, qpochhammer, qbinomial, qfactorial = Pochhammer(), QPochhammer(), QBinomial(), QFactorial()
+
+
+class Fibonacci(_Recorded):
+    """The Fibonacci number, at a symbolic index too."""
+
+    def __init__(self) -> None:
+        super().__init__(fn.FIBONACCI, sympy="fibonacci")
+
+    def _eval_(self, m: Any) -> Any:
+        return None if (index := visible_integer(m)) is None else _fibonacci_number(index)
+
+
+class Lucas(_Recorded):
+    """The Lucas number, at a symbolic index too."""
+
+    def __init__(self) -> None:
+        super().__init__(fn.LUCAS, sympy="lucas")
+
+    def _eval_(self, m: Any) -> Any:
+        if (index := visible_integer(m)) is None:
+            return None
+        return _fibonacci_number(index - 1) + _fibonacci_number(index + 1)
+
+
+def _fibonacci_number(m: int) -> Any:
+    limits._check("digits", abs(m) // 5, "a Fibonacci number")
+    return ZZ(int(fmpz.fib_ui(fmpz(abs(m))))) * (-1 if m < 0 and m % 2 == 0 else 1)
+
+
+fibonacci, lucas = Fibonacci(), Lucas()
 
 
 class _StandIn(BuiltinFunction):
@@ -262,7 +287,7 @@ class _StandIn(BuiltinFunction):
         return self.original._sympy_()(*(SR(x)._sympy_() for x in self._shown(arguments)))
 
     def _tree_(self, operands: Sequence[Any], read: Callable[[Any], Node]) -> Node:
-        return Call(self.original.name(), tuple(map(read, operands)))
+        return Call(fn.named(self.original.name()), tuple(map(read, operands)))
 
 
 class Binomial(_StandIn, _Function):
@@ -332,4 +357,4 @@ def _is_negative_integer(x: Any) -> bool:
 
 
 own_binomial, own_factorial, own_exp = Binomial(2), Factorial(1), Exponential(2)
-FUNCTIONS = pochhammer, qpochhammer, qbinomial, qfactorial, own_binomial, own_factorial, own_exp
+FUNCTIONS = pochhammer, qpochhammer, qbinomial, qfactorial, fibonacci, lucas, own_binomial, own_factorial, own_exp

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ..errors import TelescopeError
+from . import functions as fn
 from .nodes import INFINITY, MINUS_ONE, ONE, ZERO, Node, Sum, Symbol, call, fresh_name, multiply
 from .spellings import check_growth
 
@@ -15,17 +16,17 @@ Argument: TypeAlias = Node | list[Node]
 
 def series_term(upper: Sequence[Node], lower: Sequence[Node], z: Node, k: Symbol) -> Node:
     """Return the term of index ``k`` of a series `pFq`."""
-    above, below = ([call("pochhammer", a, k) for a in side] for side in (upper, lower))
-    return _quotient([*above, _power(z, k)], [*below, call("factorial", k)])
+    above, below = ([call(fn.POCHHAMMER, a, k) for a in side] for side in (upper, lower))
+    return _quotient([*above, _power(z, k)], [*below, call(fn.FACTORIAL, k)])
 
 
 def q_series_term(upper: Sequence[Node], lower: Sequence[Node], q: Node, z: Node, k: Symbol) -> Node:
     """Return the term of index ``k`` of a basic series, as Gasper and Rahman define it."""
-    above, below = ([call("qpochhammer", a, q, k) for a in side] for side in (upper, lower))
+    above, below = ([call(fn.QPOCHHAMMER, a, q, k) for a in side] for side in (upper, lower))
     excess = 1 + len(lower) - len(upper)
     sign = MINUS_ONE**k if excess % 2 else ONE
     gaussian = q ** (excess * k * (k - 1) / 2) if excess else ONE
-    return _quotient([*above, _power(z, k), sign, gaussian], [*below, call("qpochhammer", q, q, k)])
+    return _quotient([*above, _power(z, k), sign, gaussian], [*below, call(fn.QPOCHHAMMER, q, q, k)])
 
 
 def _power(z: Node, k: Symbol) -> Node:

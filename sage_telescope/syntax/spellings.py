@@ -7,7 +7,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 from sage.rings.rational_field import QQ
@@ -15,7 +15,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.number_fields import conjugates
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
-from .cases import wave
+from . import functions as fn
 from .nodes import (
     INFINITY,
     ONE,
@@ -29,6 +29,7 @@ from .nodes import (
     add,
     as_node,
     call,
+    is_call,
     linear_form,
     multiply,
 )
@@ -37,7 +38,7 @@ from .radicals import fraction
 _HALF, _Q = Fraction(1, 2), Symbol("q")
 
 
-class _Function(NamedTuple):
+class _Spelling(NamedTuple):
     usage: str
     arities: Sequence[int]
     build: Callable[..., Node]
@@ -53,13 +54,13 @@ def _double_factorial(m: Node) -> Node:
         )
     # With h = ceil(m/2), (2h)!! is 2^h h! and (2h - 1)!! is 2^h (1/2)_h.
     half = add(c / 2 * x for x, c in form.items()) + math.ceil(constant / 2)
-    rest = call("pochhammer", _HALF, half) if constant % 2 else call("factorial", half)
+    rest = call(fn.POCHHAMMER, _HALF, half) if constant % 2 else call(fn.FACTORIAL, half)
     return as_node(2) ** half * rest
 
 
 def _multinomial(*parts: Node) -> Node:
     totals = list(itertools.accumulate(parts))
-    return multiply(call("binomial", total, part) for total, part in zip(totals[1:], parts[1:], strict=True))
+    return multiply(call(fn.BINOMIAL, total, part) for total, part in zip(totals[1:], parts[1:], strict=True))
 
 
 def _multinomial_of_parts(*parts: Node) -> Node:
@@ -72,11 +73,40 @@ def _multinomial_of_parts(*parts: Node) -> Node:
 
 
 def _qpochhammer(a: Node, base: Node | None = None, length: Node = INFINITY) -> Node:
-    return call("qpochhammer", a, a if base is None else base, length)
+    return call(fn.QPOCHHAMMER, a, a if base is None else base, length)
 
 
-def _qbinomial(u: Node, v: Node, base: Node = _Q) -> Node:
-    return call("qbinomial", u, v, base)
+def _extremum(function: fn.Function, *arguments: Node) -> Node:
+    return reduce(partial(call, function), arguments)
+
+
+def _logarithm(x: Node, base: Node | None = None) -> Node:
+    return call(fn.LOG, x) if base is None else call(fn.LOG, x) / call(fn.LOG, base)
+
+
+def _by_arity(functions: Sequence[fn.Function], *arguments: Node) -> Node:
+    return call(next(f for f in functions if f.arity == len(arguments)), *arguments)
+
+
+def _as_in_table() -> dict[str, _Spelling]:
+    """Return the spellings that rewrite nothing. Two functions may share one, as `L_m` and `L_m^a` do."""
+    meanings: dict[str, list[fn.Function]] = {}
+    for function in fn.TABLE.values():
+        for name in function.spellings if function.kind is not fn.Kind.NOTATION else ():
+            meanings.setdefault(name, []).append(function)
+    return {
+        name: _Spelling(functions[0].usage, [f.arity for f in functions], partial(_by_arity, functions))
+        for name, functions in meanings.items()
+    }
+
+
+def _with_default(function: fn.Function, last: Node) -> dict[str, _Spelling]:
+    """Return the spellings of a function whose last argument may be left out."""
+
+    def build(*arguments: Node) -> Node:
+        return call(function, *(*arguments, last)[: function.arity])
+
+    return {" ".join(function.spellings): _Spelling(function.usage, [function.arity - 1, function.arity], build)}
 
 
 def _root_of(polynomial: Node, index: Node) -> Node:
@@ -100,7 +130,7 @@ def _root_of(polynomial: Node, index: Node) -> Node:
 
 
 def _qgamma(x: Node, base: Node = _Q) -> Node:
-    return call("qfactorial", x - 1, base)
+    return call(fn.QFACTORIAL, x - 1, base)
 
 
 def _qfac(*arguments: Node) -> Node:
@@ -115,47 +145,47 @@ def _directed_infinity(direction: Node) -> Node:
 
 
 _ANY = range(1, 100)
-_TABLE = {
-    "factorial Factorial": _Function("m", [1], partial(call, "factorial")),
-    "gamma Gamma GAMMA Γ": _Function("x", [1], partial(call, "gamma")),
-    "binomial Binomial binom C choose comb": _Function("n, k", [2], partial(call, "binomial")),
-    "pochhammer Pochhammer rising_factorial RisingFactorial rf": _Function("a, m", [2], partial(call, "pochhammer")),
-    "falling_factorial FallingFactorial FactorialPower ff": _Function(
-        "a, m", [2], lambda a, m: call("pochhammer", a - m + 1, m)
+_REWRITTEN = {
+    **_with_default(fn.QBINOMIAL, _Q),
+    **_with_default(fn.QFACTORIAL, _Q),
+    **_with_default(fn.HARMONIC, ONE),
+    **{" ".join(f.spellings): _Spelling("x, y, ...", _ANY, partial(_extremum, f)) for f in (fn.MIN, fn.MAX)},
+    "falling_factorial FallingFactorial FactorialPower ff": _Spelling(
+        "a, m", [2], lambda a, m: call(fn.POCHHAMMER, a - m + 1, m)
     ),
-    "factorial2 Factorial2 doublefactorial double_factorial": _Function("m", [1], _double_factorial),
-    "catalan_number catalan Catalan CatalanNumber": _Function("m", [1], lambda m: call("binomial", 2 * m, m) / (m + 1)),
-    "multinomial": _Function("k1, k2, ...", _ANY, _multinomial_of_parts),
-    "Multinomial": _Function("k1, k2, ...", _ANY, _multinomial),
-    "beta Beta": _Function("x, y", [2], lambda x, y: call("gamma", x) * call("gamma", y) / call("gamma", x + y)),
-    "kronecker_delta KroneckerDelta": _Function("m, n", [2], partial(call, "kronecker_delta")),
-    "qpochhammer": _Function("a, q, length", [3], _qpochhammer),
-    "QPochhammer qPochhammer": _Function("a, q, length", [1, 2, 3], _qpochhammer),
-    "qfac": _Function("a, q, length", [2, 3], _qfac),
-    "q_pochhammer": _Function("length, a, q", [2, 3], lambda m, a, base=_Q: _qpochhammer(a, base, m)),
-    "qbinomial QBinomial qBinomial q_binomial gaussian_binomial": _Function("n, k, q", [2, 3], _qbinomial),
-    "qfactorial QFactorial qFactorial q_factorial": _Function(
-        "m, q", [1, 2], lambda m, base=_Q: call("qfactorial", m, base)
+    "factorial2 Factorial2 doublefactorial double_factorial": _Spelling("m", [1], _double_factorial),
+    "catalan_number catalan Catalan CatalanNumber": _Spelling(
+        "m", [1], lambda m: call(fn.BINOMIAL, 2 * m, m) / (m + 1)
     ),
-    "qgamma QGAMMA QGamma qGamma qGAMMA q_gamma": _Function("x, q", [1, 2], _qgamma),
-    "q_int QBrackets qBrackets qbrackets": _Function("m, q", [1, 2], lambda m, base=_Q: (1 - base**m) / (1 - base)),
-    "DirectedInfinity": _Function("sign", [1], _directed_infinity),
-    "sqrt Sqrt": _Function("x", [1], lambda x: x**_HALF),
-    "root_of": _Function("polynomial, index", [2], _root_of),
-    "exp Exp": _Function("x", [1], lambda x: Constant("e") ** x),
-    "cos Cos": _Function("x", [1], partial(wave, "cos")),
-    "sin Sin": _Function("x", [1], partial(wave, "sin")),
-    "floor Floor": _Function("x", [1], partial(call, "floor")),
-    "ceil ceiling Ceiling": _Function("x", [1], lambda x: -call("floor", -x)),
+    "multinomial": _Spelling("k1, k2, ...", _ANY, _multinomial_of_parts),
+    "Multinomial": _Spelling("k1, k2, ...", _ANY, _multinomial),
+    "beta Beta": _Spelling("x, y", [2], lambda x, y: call(fn.GAMMA, x) * call(fn.GAMMA, y) / call(fn.GAMMA, x + y)),
+    "QPochhammer qPochhammer": _Spelling("a, q, length", [1, 2, 3], _qpochhammer),
+    "qfac": _Spelling("a, q, length", [2, 3], _qfac),
+    "q_pochhammer": _Spelling("length, a, q", [2, 3], lambda m, a, base=_Q: _qpochhammer(a, base, m)),
+    "qgamma QGAMMA QGamma qGamma qGAMMA q_gamma": _Spelling("x, q", [1, 2], _qgamma),
+    "q_int QBrackets qBrackets qbrackets": _Spelling("m, q", [1, 2], lambda m, base=_Q: (1 - base**m) / (1 - base)),
+    "DirectedInfinity": _Spelling("sign", [1], _directed_infinity),
+    "sqrt Sqrt": _Spelling("x", [1], lambda x: x**_HALF),
+    "root_of": _Spelling("polynomial, index", [2], _root_of),
+    "exp Exp": _Spelling("x", [1], lambda x: Constant("e") ** x),
+    "log": _Spelling("x", [1, 2], _logarithm),
+    "Log": _Spelling("x", [1, 2], lambda *arguments: _logarithm(*reversed(arguments))),
+    "dilog": _Spelling("x", [1], partial(call, fn.POLYLOG, 2)),
+    "erfc Erfc": _Spelling("x", [1], lambda x: 1 - call(fn.ERF, x)),
+    "sec Sec": _Spelling("x", [1], lambda x: 1 / call(fn.COS, x)),
+    "csc Csc": _Spelling("x", [1], lambda x: 1 / call(fn.SIN, x)),
+    "sech Sech": _Spelling("x", [1], lambda x: 1 / call(fn.COSH, x)),
+    "csch Csch": _Spelling("x", [1], lambda x: 1 / call(fn.SINH, x)),
+    "ceil ceiling Ceiling": _Spelling("x", [1], lambda x: -call(fn.FLOOR, -x)),
 }
-FUNCTIONS = {name: function for names, function in _TABLE.items() for name in names.split()}
+FUNCTIONS = _as_in_table() | {name: spelling for names, spelling in _REWRITTEN.items() for name in names.split()}
 
 _REFUSALS = {
     "product prod mul": "write the product with pochhammer(a, m) or qpochhammer(a, q, m)",
     "qphihyperterm": "qhypergeometric_summand gives it",
-    "h harmonic harmonic_number harmonicnumber psi digamma polygamma": "no quotient of harmonic numbers is rational",
-    "tan sinh cosh tanh": "write cos(pi*k) as (-1)^k, and a constant as a parameter",
-    "log ln abs max min mod sign sgn zeta fibonacci lucas bernoulli": "if it is constant, write it as a parameter",
+    "h": "write harmonic(m) for a harmonic number",
+    "mod sign sgn bernoulli": "if it is constant, write it as a parameter",
 }
 _ADVICE = {name: advice for names, advice in _REFUSALS.items() for name in names.split()}
 
@@ -170,10 +200,10 @@ def apply(name: str, arguments: Sequence[Node], variables: Sequence[str] = ()) -
     node = function.build(*arguments)
     if node.children() != tuple(arguments):
         check_growth(node, name)
-    if isinstance(node, Call) and node.function == "qpochhammer" and _is_swapped(node, set(variables)):
+    if is_call(node, fn.QPOCHHAMMER) and _is_swapped(node, set(variables)):
         raise TelescopeError(
             f"the arguments of {_shown(name, arguments)} seem to be swapped: "
-            f"write {_usage('qpochhammer')}, or in Sage's order {_usage('q_pochhammer')}"
+            f"write {_usage(fn.QPOCHHAMMER)}, or in Sage's order {_usage('q_pochhammer')}"
         )
     return node
 

@@ -7,10 +7,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from sage.functions.gamma import gamma
-from sage.functions.generalized import kronecker_delta
-from sage.functions.other import binomial, factorial, floor
-from sage.functions.trig import cos, sin
+from sage.functions.other import binomial, factorial
 from sage.rings.infinity import infinity
 from sage.rings.rational_field import QQ
 from sage.symbolic import constants
@@ -18,24 +15,30 @@ from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError, UndefinedSumError, shortened
 from ..size_limits import limits
+from . import functions as fn
 from .cases import Cases
 from .cases_function import by_cases
 from .held_sums import HeldSum, WrittenSum
-from .nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol, linear_form
-from .radicals import radical_form
-from .sage_functions import (
-    own_binomial,
-    own_exp,
-    own_factorial,
-    pochhammer,
-    qbinomial,
-    qfactorial,
-    qpochhammer,
-    visible_integer,
+from .nodes import (
+    INFINITY,
+    ONE,
+    Add,
+    Algebraic,
+    Call,
+    Constant,
+    Mul,
+    Node,
+    Number,
+    Power,
+    Sum,
+    Symbol,
+    is_call,
+    linear_form,
 )
+from .radicals import radical_form
+from .sage_functions import FUNCTIONS, own_binomial, own_exp, own_factorial, visible_integer
 
-_FUNCTIONS = {f.name(): f for f in (floor, kronecker_delta, pochhammer, qpochhammer, qbinomial, qfactorial)}
-_FUNCTIONS |= {"gamma": gamma, "cos": cos, "sin": sin}
+_OWN = {f.name(): f for f in FUNCTIONS}
 _EULER = Constant("e")
 
 
@@ -71,7 +74,7 @@ class _Writer:
         self.integers, self.has_symbol_e = integers, "e" in whole.names()
         # A factorial that can have a pole below the bar needs the stand-in; and then above it too, so that they cancel.
         divisors = (x.base for x in whole.walk() if isinstance(x, Power) and _is_negative(x.exponent))
-        below = {x for divisor in divisors for x in divisor.walk() if isinstance(x, Call) and x.function == "factorial"}
+        below = {x for divisor in divisors for x in divisor.walk() if is_call(x, fn.FACTORIAL)}
         self.reciprocals = [linear_form(*x.arguments) for x in below if not self._is_natural(*x.arguments)]
 
     def write(self, node: Node) -> Any:
@@ -93,7 +96,7 @@ class _Writer:
                 return math.prod(map(self.write, factors))
             case Power(base, exponent):
                 return self._power(base, self.write(exponent))
-            case Call("cases"):
+            case Call(fn.CASES):
                 return self._cases(node)
             case Call():
                 return SR(self._call(node))
@@ -125,28 +128,30 @@ class _Writer:
 
     def _call(self, node: Call) -> Any:
         arguments = self._arguments(node)
-        if node.function == "binomial":
+        if node.function == fn.BINOMIAL:
             own = visible_integer(arguments[1]) is not None or not self._suits_sage(*node.arguments)
             return own_binomial(*arguments) if own else binomial(*arguments, hold=True)
-        if node.function == "factorial":
+        if node.function == fn.FACTORIAL:
             own = arguments[0].is_numeric() or linear_form(*node.arguments) in self.reciprocals
             return own_factorial(*arguments) if own else factorial(*arguments)
-        return _FUNCTIONS[node.function](*arguments)
+        return (_OWN[node.function] if node.function.sage is None else node.function.sage)(*arguments)
 
     def _arguments(self, node: Call) -> list[Any]:
         """Return the arguments of a function, unless they make it a product that is too long to multiply out."""
         arguments = list(map(self.write, node.arguments))
-        if node.function not in _LENGTHS or not (m := arguments[_LENGTHS[node.function]]).is_numeric():
+        if node.function.is_sequence:
+            limits._check("exponent", visible_integer(arguments[0]) or 0, node)
+        if (position := node.function.length) is None or not (m := arguments[position]).is_numeric():
             return arguments
         length, size = (
             abs(int(x.pyobject())) if x.is_numeric() and x.pyobject() in QQ else 0 for x in (m, arguments[0])
         )
-        if node.function == "binomial" and (visible_integer(arguments[0]) or 0) > 0:
+        if node.function == fn.BINOMIAL and (visible_integer(arguments[0]) or 0) > 0:
             length = min(length, max(0, size - length))
-        if node.function.startswith("q") or not arguments[0].is_numeric():
+        if node.base is not None or not arguments[0].is_numeric():
             limits._check("exponent", length, node)
         elif length:
-            largest_factor = (size + length) // (length if node.function == "binomial" else 3)
+            largest_factor = (size + length) // (length if node.function == fn.BINOMIAL else 3)
             limits._check("digits", length * largest_factor.bit_length() * 3 // 10, node)
         return arguments
 
@@ -164,7 +169,8 @@ class _Writer:
 
     def _is_integer(self, node: Node) -> bool:
         return all(
-            c.denominator == 1 and (x == ONE or _is_floor(x) or isinstance(x, Symbol) and x.name in self.integers)
+            c.denominator == 1
+            and (x == ONE or is_call(x, fn.FLOOR) or isinstance(x, Symbol) and x.name in self.integers)
             for x, c in linear_form(node).items()
         )
 
@@ -173,29 +179,14 @@ class _Writer:
 
     def _is_nonnegative(self, node: Node) -> bool:
         return node.names() <= self.integers and all(
-            c > 0 and (x == ONE or isinstance(x, Symbol) or _is_floor(x) and self._is_nonnegative(x.children()[0]))
+            c > 0
+            and (x == ONE or isinstance(x, Symbol) or is_call(x, fn.FLOOR) and self._is_nonnegative(x.children()[0]))
             for x, c in linear_form(node).items()
         )
 
 
-_LENGTHS = {
-    "gamma": 0,
-    "factorial": 0,
-    "qfactorial": 0,
-    "binomial": 1,
-    "pochhammer": 1,
-    "qbinomial": 1,
-    "qpochhammer": 2,
-}
-"""Which argument counts the factors of each function."""
-
-
 def _is_negative(node: Node) -> bool:
     return isinstance(node, Number) and node.value < 0
-
-
-def _is_floor(node: Node) -> bool:
-    return isinstance(node, Call) and node.function == "floor"
 
 
 held_sum = HeldSum(expression)

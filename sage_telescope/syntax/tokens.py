@@ -85,7 +85,7 @@ def _fraction(decimal: str) -> Fraction | None:
 def _normalized(text: str) -> str:
     """Join continued lines, drop the name of Maple's package, and put ASCII for the signs of typeset text."""
     joined = re.sub(r"\\\r?\n", "", text)
-    return _PIECE.sub(_plain, joined.replace("QDifferenceEquations:-", ""))
+    return _PIECE.sub(_plain, re.sub("(QDifferenceEquations|combinat):-", "", joined))
 
 
 def _plain(match: re.Match[str]) -> str:

@@ -26,8 +26,8 @@ from ..arithmetic.rings import Polynomial, Ring
 from ..constants.signs import Premises
 from ..errors import InternalError
 from ..size_limits import limits
+from ..syntax import functions as fn
 from ..syntax.nodes import (
-    BASE_POSITIONS,
     MINUS_ONE,
     ONE,
     PI,
@@ -38,6 +38,7 @@ from ..syntax.nodes import (
     Number,
     Symbol,
     add,
+    is_call,
     multiply,
 )
 
@@ -56,7 +57,7 @@ class Generator:
         return self.base ** (self.unit * exponent * self.monomial)
 
     def is_gamma(self) -> bool:
-        return isinstance(self.base, Call) and self.base.function == "gamma" and self.monomial == ONE
+        return is_call(self.base, fn.GAMMA) and self.monomial == ONE
 
 
 @dataclass(frozen=True)
@@ -109,8 +110,8 @@ class Frame:
         nodes = list(nodes)
         names = sorted({name for node in nodes for name in node.names()} - set(variables))
         limits._check("symbols", len(variables) + len(names), "the term")
-        calls = (x for node in nodes for x in node.walk() if isinstance(x, Call) and x.function in BASE_POSITIONS)
-        base_names = frozenset(name for x in calls for name in x.arguments[BASE_POSITIONS[x.function]].names())
+        bases = (x.base for node in nodes for x in node.walk() if isinstance(x, Call) and x.base is not None)
+        base_names = frozenset(name for base in bases for name in base.names())
         generators = tuple(Generator(Symbol(name)) for name in (*variables, *names))
         return Frame(tuple(variables), generators, base_names=base_names, premises=Premises.of_sage())
 

@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
-from ..errors import NotHypergeometricError, TelescopeError
+from ..errors import NotHypergeometricError, TelescopeError, shortened
 from ..size_limits import limits
-from ..syntax.nodes import BASE_POSITIONS, INFINITY, MINUS_ONE, ONE, PI, Call, Node, call, delta_as_binomial
+from ..syntax import functions as fn
+from ..syntax.nodes import INFINITY, MINUS_ONE, ONE, PI, Call, Node, call, delta_as_binomial, is_call
+from .definitions import definition
 from .frames import Extension, Generator
 from .identities import relation
 from .powers import adopt_base
@@ -23,51 +25,48 @@ from .sizes import check_factoring, check_numbers
 if TYPE_CHECKING:
     from .reader import Reader
 
-_FORMAL_GAMMAS = ("gamma", "qpochhammer")
-
 
 def read_call(reader: Reader, node: Call) -> Product:
     """Return a function of the syntax as a product."""
-    arguments = node.arguments
-    if node.function in BASE_POSITIONS:
-        base = arguments[BASE_POSITIONS[node.function]]
-        _check_base(reader, node, base)
-        lengths = arguments[2:] if node.function == "qpochhammer" else arguments[:-1]
-        if reader.frame.base is None and any(x.names() & set(reader.frame.variables) for x in lengths):
-            adopt_base(reader, base, primitive=bool(base.names()))
-
-    def rising(start: Node, length: Node, base: Node | None = None) -> Product:
-        return _rising(reader, node, start, length, base)
-
-    match node.function, arguments:
-        case "factorial", (m,):
-            return _gamma(reader, node, reader.rational(m) + 1)
-        case "gamma", (z,):
-            return _gamma(reader, node, reader.rational(z))
-        case "pochhammer", (a, m):
-            return rising(a, m)
-        case "qpochhammer", (a, base, m):
-            return rising(a, m, base)
-        case "qfactorial", (m, base):
-            return rising(base, m, base) / reader.product((1 - base) ** m)
-        case (("binomial" | "qbinomial"), (_, v, *_)) if (reader.rational(v).integer() or 0) < 0:
+    if node.base is not None:
+        check_base(reader, node, node.base)
+        # The start of a q-Pochhammer symbol asks for a base by itself, if it holds a power such as q^k.
+        exponents = [node.length] if node.function == fn.QPOCHHAMMER else node.arguments[:-1]
+        if reader.frame.base is None and any(x.names() & set(reader.frame.variables) for x in exponents):
+            adopt_base(reader, node.base, primitive=bool(node.base.names()))
+    match node.function, node.arguments:
+        case fn.BINOMIAL | fn.QBINOMIAL, _ if (reader.rational(node.length).integer() or 0) < 0:
             return Product(reader.one * 0)
-        case "binomial", (u, v):
-            return rising(u - v + 1, v) / _gamma(reader, node, reader.rational(v) + 1)
-        case "qbinomial", (u, v, base):
-            return rising(base ** (u - v + 1), v, base) / rising(base, v, base)
-        case "kronecker_delta", (m, n) if (gap := reader.rational(m - n)).is_number():
+        case fn.KRONECKER_DELTA, (m, n) if (gap := reader.rational(m - n)).is_number():
             return Product(reader.one * int(not gap))
-        case "kronecker_delta", _:
+        case fn.KRONECKER_DELTA, _:
             return reader.product(delta_as_binomial(node))
-        case "floor", (x,) if (value := reader.rational(x).rational()) is not None:
+        case fn.FLOOR, (x,) if (value := reader.rational(x).rational()) is not None:
             return Product(reader.one * math.floor(value))
-    raise NotHypergeometricError(
-        f"{node} is not hypergeometric; a floor may stand in the bounds of a sum, or around a fraction of its index"
-    )
+        case fn.FLOOR, _:
+            raise NotHypergeometricError(
+                f"{node} is not hypergeometric; "
+                "a floor may stand in the bounds of a sum, or around a fraction of its index"
+            )
+    if node.function.kind is not fn.Kind.GAMMA:
+        raise NotHypergeometricError(f"{shortened(node)} is not hypergeometric")
+    above, below = definition(node)
+    numerator = _piece(reader, node, above)
+    return numerator if below is ONE else numerator / _piece(reader, node, below)
 
 
-def _check_base(reader: Reader, node: Call, base: Node) -> None:
+def _piece(reader: Reader, origin: Call, piece: Node) -> Product:
+    """Read one side of the definition of ``origin``, which is what a refusal will name."""
+    match piece:
+        case Call(fn.GAMMA, (z,)):
+            return _gamma(reader, origin, reader.rational(z))
+        case Call(fn.POCHHAMMER | fn.QPOCHHAMMER, (start, *_)):
+            return _rising(reader, origin, start, piece.length, piece.base)
+    return reader.product(piece)
+
+
+def check_base(reader: Reader, node: Call, base: Node) -> None:
+    """Refuse a base for which a `q`-function has no meaning."""
     value = reader.rational(base)
     if value.variables() & reader.frame.moving:
         raise TelescopeError(f"the base {base} of {node} depends on a variable")
@@ -154,7 +153,7 @@ def _constant(reader: Reader, gamma: Gamma) -> Factored:
     if gamma.base is None and (x := z.rational()) is not None and x < 0:
         # At a positive argument the value is positive, so that its roots can be taken.
         steps = math.floor(x)
-        limits._check("exponent", steps, call("gamma", frame.node(z)))
+        limits._check("exponent", steps, call(fn.GAMMA, frame.node(z)))
         return _constant(reader, gamma.step(-steps)) * gamma.step(-steps).rising(steps)
     if gamma not in reader.related:
         reader.related[gamma] = _by_identities(reader, gamma, known) or _value(reader, _function(reader, gamma))
@@ -163,17 +162,17 @@ def _constant(reader: Reader, gamma: Gamma) -> Factored:
 
 def _function(reader: Reader, gamma: Gamma) -> Call:
     z, node = gamma.z, reader.frame.node
-    return call("gamma", node(z)) if gamma.base is None else call("qpochhammer", node(z), node(gamma.base), INFINITY)
+    return call(fn.GAMMA, node(z)) if gamma.base is None else call(fn.QPOCHHAMMER, node(z), node(gamma.base), INFINITY)
 
 
 def _value(reader: Reader, function: Call) -> Factored:
     """Return the formal gamma function that a generator stands for: of a `q`-product that is the inverse."""
-    return reader.generator(function) ** (1 if function.function == "gamma" else -1)
+    return reader.generator(function) ** (1 if function.function == fn.GAMMA else -1)
 
 
 def _known_values(reader: Reader) -> dict[Gamma, Call]:
     functions = (g.base for g in reader.frame.generators if isinstance(g.base, Call) and g.monomial == ONE)
-    return {Gamma(*map(reader.rational, x.arguments[:2])): x for x in functions if x.function in _FORMAL_GAMMAS}
+    return {Gamma(*map(reader.rational, x.arguments[:2])): x for x in functions if is_call(x, fn.GAMMA, fn.QPOCHHAMMER)}
 
 
 def _by_identities(reader: Reader, gamma: Gamma, known: Mapping[Gamma, Call]) -> Factored | None:

@@ -20,6 +20,7 @@ from ..constants.balls import diverges, is_nonzero
 from ..constants.logarithms import relation as logarithmic_relation
 from ..constants.transcendence import are_independent, are_linearly_independent
 from ..errors import UndecidedError, shortened
+from ..syntax import functions as fn
 from ..syntax.nodes import EULER, ONE, Algebraic, Call, Constant, Mul, Node, Number, Symbol, multiply
 from .frames import Frame
 from .identities import relation
@@ -96,8 +97,8 @@ def _doubt(reader: Reader, generators: Sequence[Key]) -> Doubt | None:
     for base, monomial in powers:
         groups.setdefault(_part(monomial, with_names=True), []).append((base, monomial))
     doubts = [_doubt_of_powers(reader, group) for group in groups.values()]
-    doubts += [_doubt_of_gammas(reader, [x for x in calls if x.function == "gamma"], powers)]
-    doubts += [_doubt_of_other_calls([x for x in calls if x.function != "gamma"])]
+    doubts += [_doubt_of_gammas(reader, [x for x in calls if x.function == fn.GAMMA], powers)]
+    doubts += [_doubt_of_other_calls([x for x in calls if x.function != fn.GAMMA])]
     doubts += [None if are_independent(numbers) else _unknown(numbers)]
     return max(filter(None, doubts), key=lambda found: found.regional, default=None)
 
@@ -113,7 +114,7 @@ def _with_inner_generators(reader: Reader, generators: Sequence[Key]) -> list[Ke
     for base, monomial in keys:
         trees = [monomial]
         if isinstance(base, Call):
-            trees += base.arguments[:2] if base.function == "qpochhammer" else base.arguments
+            trees += base.arguments[:2] if base.function == fn.QPOCHHAMMER else base.arguments
         if monomial != ONE and not isinstance(base, Constant):
             trees += [base]
         for tree in trees:

@@ -8,7 +8,8 @@ from dataclasses import replace
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
-from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, add, multiply
+from ..syntax import functions as fn
+from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, add, is_call, multiply
 from .frames import Frame
 from .products import NotRationalError
 from .reader import Reader
@@ -98,7 +99,7 @@ class _Writer:
             case Add(terms) if product.gammas or product.powers:
                 nonzero = [x for x in terms if self.reader.product(x).rational]
                 yield from self._opaque(nonzero[choice % len(nonzero)], exponent, choice)
-            case Call("binomial" | "qbinomial") if self._is_polynomial(node):
+            case Call(fn.BINOMIAL | fn.QBINOMIAL) if self._is_polynomial(node):
                 pass
             case Power() | Call() if product.gammas or product.powers and not self._is_q_power(node):
                 yield node, exponent
@@ -139,7 +140,7 @@ class _Writer:
         A binomial in the numerator may go on in one direction until the number of poles changes, since a step
         brings no pole into it.
         """
-        entire, poles = isinstance(node, Call) and "binomial" in node.function and e > 0, self._poles(rational)
+        entire, poles = is_call(node, *fn.BINOMIALS) and e > 0, self._poles(rational)
         for direction in range(len(self._neighbours(node))):
             f, here = rational, node
             for _ in range(_LONGEST_DETOUR if entire else 1):
@@ -169,7 +170,7 @@ class _Writer:
         For binomials it has one factor above and one below. It is not if these vanish together, as for `2k` and
         `k`, or if the binomial is a polynomial that is cut off at 0.
         """
-        if not isinstance(node, Call) or "binomial" not in node.function:
+        if not is_call(node, *fn.BINOMIALS):
             return True
         u, v, s, t = map(self.reader.rational, (*node.arguments[:2], *there.arguments[:2]))
         top, low = (s, t) if s + t - u - v in (1, 2) else (u, v)
@@ -187,11 +188,11 @@ class _Writer:
 def _steps(node: Call, k: str) -> Iterator[Call]:
     for d in (1, -1):
         match node.function, node.arguments:
-            case (("factorial" | "gamma" | "qfactorial"), (m, *base)):
+            case ((fn.FACTORIAL | fn.GAMMA | fn.QFACTORIAL), (m, *base)):
                 options = [(m + d, *base)]
-            case (("binomial" | "qbinomial"), (u, v, *base)):
+            case ((fn.BINOMIAL | fn.QBINOMIAL), (u, v, *base)):
                 options = [(u, v + d, *base), (u + d, v, *base), (u + d, v + d, *base)]
-            case (("pochhammer" | "qpochhammer"), (a, *base, m)):
+            case ((fn.POCHHAMMER | fn.QPOCHHAMMER), (a, *base, m)):
                 start = a * base[0] ** d if base else a + d
                 options = [(a, *base, m + d)] + [(start, *base, m - d)] * (k in a.names())
             case _:

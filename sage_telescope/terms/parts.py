@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from ..errors import TelescopeError
 from ..size_limits import limits
+from ..syntax import functions as fn
 from ..syntax.cases import lowered
-from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, as_node, multiply
+from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, as_node, is_call, multiply
 from .reader import Reader
 from .values import definition
 
@@ -29,7 +30,7 @@ class Part(NamedTuple):
 
 def parts(reader: Reader, node: Node, q_case: bool) -> list[Part]:
     """Return parts that add up to ``node``, and are undefined just where it is. In the `q`-case `q^k` is rational."""
-    return _Splitter(reader, q_case).split(_written_out(reader, lowered(node)))
+    return _Splitter(reader, q_case).split(written_out(reader, lowered(node)))
 
 
 def _varies(reader: Reader, node: Node) -> bool:
@@ -40,15 +41,15 @@ def _integer(reader: Reader, node: Node) -> int | None:
     return None if node == INFINITY or node.names() else reader.rational(node).integer()
 
 
-def _written_out(reader: Reader, node: Node) -> Node:
+def written_out(reader: Reader, node: Node) -> Node:
     """Write products of a fixed length factor by factor, and fixed exponents as numbers."""
-    node = node.map(lambda child: _written_out(reader, child))
+    node = node.map(lambda child: written_out(reader, child))
     if isinstance(node, Power) and (e := _integer(reader, node.exponent)) is not None:
         return node.base**e
     if not isinstance(node, Call) or not _varies(reader, node):
         return node
     above, below = definition(node)
-    if node.function == "kronecker_delta":
+    if node.function == fn.KRONECKER_DELTA:
         return node
     if not isinstance(above, Call) or len(above.arguments) == 1:
         return node
@@ -87,7 +88,7 @@ class _Splitter:
         if e <= 0:
             if self._has_function(base):
                 raise TelescopeError(f"the denominator {base} is a sum of functions; write it as a product")
-            if not any(isinstance(x, Call) and x.function == "floor" for x in base.walk()):
+            if not any(is_call(x, fn.FLOOR) for x in base.walk()):
                 self.reader.factored(base)
             return [Part(base**e, ONE)]
         limits._check("parts", math.comb(e + len(inner) - 1, e), base**e)
@@ -100,7 +101,7 @@ class _Splitter:
         return result
 
     def _has_function(self, node: Node) -> bool:
-        return any(isinstance(x, Call) and x.function != "floor" and _varies(self.reader, x) for x in node.walk())
+        return any(isinstance(x, Call) and x.function != fn.FLOOR and _varies(self.reader, x) for x in node.walk())
 
     def _is_rational(self, node: Node) -> bool:
         if self._has_function(node):

@@ -13,6 +13,7 @@ from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
 from ..errors import NotHypergeometricError, TelescopeError, shortened
 from ..size_limits import limits
+from ..syntax import functions as fn
 from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from .frames import Frame
@@ -137,7 +138,7 @@ class Reader:
                 return self._sum(terms)
             case Power():
                 return self._power(node)
-            case Call("cases" | "cos" | "sin"):
+            case Call(fn.CASES | fn.COS | fn.SIN):
                 return self.product(lowered(node))
             case Call():
                 return read_call(self, node)

@@ -1,8 +1,9 @@
 """
 The true values of a term, zeros and poles included: at a point, or for all large `m` along a line.
 
-The conventions of the manual are written down here and nowhere else. A tree in at most one variable is
-rewritten into one in which no gamma function meets a pole. What the reader then computes formally is true.
+The functions mean what :mod:`.definitions` says. This module adds the conventions of the manual at poles: a tree in at
+most one variable is rewritten into one in which no gamma function meets a pole. What the reader then computes formally
+is true.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import past_roots, rational_logarithm
 from ..errors import TelescopeError, UndecidedError
+from ..syntax import functions as fn
 from ..syntax.nodes import (
     INFINITY,
     MINUS_ONE,
@@ -29,9 +31,9 @@ from ..syntax.nodes import (
     add,
     as_node,
     call,
-    delta_as_binomial,
     multiply,
 )
+from .definitions import definition as definition
 from .products import Gamma
 from .reader import Reader
 
@@ -65,30 +67,14 @@ class Value(NamedTuple):
         return Value(self.node**e, zero, pole, self.start)
 
 
-def definition(node: Call) -> tuple[Node, Node]:
-    """Return a function as a quotient, in which only ``gamma``, ``pochhammer`` and ``qpochhammer`` occur."""
-    match node.function, node.arguments:
-        case "factorial", (m,):
-            return call("gamma", m + 1), ONE
-        case "binomial", (u, v):
-            return call("pochhammer", u - v + 1, v), call("gamma", v + 1)
-        case "qbinomial", (u, v, base):
-            return call("qpochhammer", base ** (u - v + 1), base, v), call("qpochhammer", base, base, v)
-        case "kronecker_delta", _:
-            return definition(delta_as_binomial(node))
-        case "qfactorial", (m, base):
-            return call("qpochhammer", base, base, m), (1 - base) ** m
-    return node, ONE
-
-
 def gammas_of(reader: Reader, node: Node) -> list[Gamma]:
     """Return the gamma function of a ``gamma``, or those at the start and the end of a Pochhammer symbol."""
     match node:
-        case Call("gamma", (z,)):
+        case Call(fn.GAMMA, (z,)):
             return [Gamma(reader.rational(z))]
-        case Call("pochhammer", (a, m)):
+        case Call(fn.POCHHAMMER, (a, m)):
             return [Gamma(reader.rational(a)), Gamma(reader.rational(a + m))]
-        case Call("qpochhammer", (a, base, m)) if reader.rational(a):
+        case Call(fn.QPOCHHAMMER, (a, base, m)) if reader.rational(a):
             ends = [a] if m == INFINITY else [a, a * base**m]
             return [Gamma(reader.rational(z), reader.rational(base)) for z in ends]
     return []
@@ -124,7 +110,7 @@ class Values:
                 return self._sum(map(self, terms))
             case Power(base, exponent):
                 return self._power(self(base), exponent)
-            case Call("floor", (x,)):
+            case Call(fn.FLOOR, (x,)):
                 return self(self.floor(x))
             case Call():
                 arguments = [Value(x) if x == INFINITY else self(x) for x in node.arguments]
@@ -162,18 +148,18 @@ class Values:
         return Value(base.node**exponent, start=base.start)
 
     def _call(self, node: Call) -> Value:
-        if node.function == "kronecker_delta":
+        if node.function == fn.KRONECKER_DELTA:
             return self._delta(node)
         above, below = definition(node)
         if above is not node:
             numerator, denominator = self(above), self(below)
-            if denominator.pole and node.function in ("binomial", "qbinomial"):
+            if denominator.pole and node.function in fn.BINOMIALS:
                 return Value(ONE, zero=True, start=denominator.start)
             return numerator.times(denominator.power(-1))
         signs = [self._is_pole(gamma, node) for gamma in gammas_of(self.reader, node)]
         start = max((start for _, start in signs), default=0)
         match node.function, [pole for pole, _ in signs]:
-            case ("gamma", [True]) | (_, [False, True]):
+            case (fn.GAMMA, [True]) | (_, [False, True]):
                 return Value(ONE, pole=True, start=start)
             case _, [True] | [True, False]:
                 return Value(ONE, zero=True, start=start)
@@ -236,8 +222,8 @@ def _plain(value: Value) -> Node:
 
 def _reflected(node: Call) -> Node:
     """Run through a Pochhammer symbol backwards, which turns negative factors into positive ones."""
-    if node.function == "pochhammer":
+    if node.function == fn.POCHHAMMER:
         a, m = node.arguments
-        return MINUS_ONE**m * call("pochhammer", 1 - a - m, m)
+        return MINUS_ONE**m * call(fn.POCHHAMMER, 1 - a - m, m)
     a, base, m = node.arguments
-    return (-a) ** m * base ** (m * (m - 1) / 2) * call("qpochhammer", base ** (1 - m) / a, base, m)
+    return (-a) ** m * base ** (m * (m - 1) / 2) * call(fn.QPOCHHAMMER, base ** (1 - m) / a, base, m)

@@ -11,6 +11,7 @@ from collections.abc import Mapping, Sequence
 
 from ..errors import TelescopeError, UndecidedError, shortened
 from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, Symbol, add
+from .gammas import check_base
 from .quotients import reading
 from .reader import Reader
 from .values import ResidueClassNeeded, Value, Values
@@ -48,14 +49,16 @@ def _eventually(reader: Reader, node: Node, k: Symbol) -> Value:
     return Value(node)
 
 
-def _calls(node: Node) -> list[Node]:
+def _calls(node: Node) -> list[Call]:
     return [x for x in node.walk() if isinstance(x, Call)]
 
 
-def _singular(reader: Reader, calls: list[Node]) -> dict[Node, Value]:
+def _singular(reader: Reader, calls: list[Call]) -> dict[Node, Value]:
     """Return the calls that are 0 or a pole for all large values of the last variable."""
-    values, found = Values(reader), {}
+    values, found = Values(reader), dict[Node, Value]()
     for call in calls:
+        if call.base is not None:
+            check_base(reader, call, call.base)
         try:
             if not call.names().isdisjoint(reader.frame.variables):
                 reader.product(call)  # this settles the base of a q-function

@@ -12,6 +12,7 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ..syntax import functions as fn
 from ..syntax.cases import Cases
 from ..syntax.nodes import MINUS_ONE, Add, Call, Mul, Node, Number, Power, Sum, Symbol
 from ..syntax.printing import fraction_bar, latex, latex_name
@@ -43,7 +44,7 @@ def pieces(node: Node, depth: int = 0) -> list[Piece]:
         case Sum(term, index, lo, hi):
             body = _bracketed(term, depth) if isinstance(term, Add) else pieces(term, depth)
             return led_by(rf"\sum_{{{latex_name(index)} = {latex(lo)}}}^{{{latex(hi)}}}", body, depth)
-        case Call("cases"):
+        case Call(fn.CASES):
             return _cases(Cases.of(node), depth)
         case Call(function, arguments):
             return _call(function, arguments, depth)
@@ -158,9 +159,9 @@ def _width(node: Node) -> float:
             return sum(map(_width, terms)) + _OPERATOR * (len(terms) - 1)
         case Sum(term, _, lo, hi):
             return max(3, _SCRIPT * (_width(lo) + 3), _SCRIPT * _width(hi)) + _side_width([term])
-        case Call("cases", arguments):
+        case Call(fn.CASES, arguments):
             return max(map(_width, arguments[1:])) + _width(arguments[0]) + 20
-        case Call("binomial" | "qbinomial", (top, bottom, *base)):
+        case Call(fn.BINOMIAL | fn.QBINOMIAL, (top, bottom, *base)):
             return max(_width(top), _width(bottom)) + 3 + _side_width(base)
         case Call(function, arguments):
             has_symbol = function.endswith(("pochhammer", "factorial", "gamma", "floor"))
