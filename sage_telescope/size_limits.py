@@ -13,6 +13,9 @@ _MEASURES = {
     "algebraic_degree": "algebraic degree",
     "terms": "number of terms",
     "parts": "number of parts",
+    "integers": "number of integers",
+    "cells": "number of cells",
+    "depth": "depth of nested sums",
 }
 
 
@@ -33,6 +36,10 @@ class Limits:
     - ``algebraic_degree`` -- the degree of the number field that the constants generate
     - ``terms`` -- terms of a sum that is added up directly
     - ``parts`` -- products or residue classes into which a sum has to be split
+    - ``integers`` -- symbols of one question that are integers
+    - ``depth`` -- sums inside one another
+    - ``rank`` -- functions in the system of an expression
+    - ``cells`` -- cells, walls and single points into which the domain of the integers is cut
 
     EXAMPLES::
 
@@ -53,6 +60,10 @@ class Limits:
     algebraic_degree: int = 32
     terms: int = 1_000_000
     parts: int = 1000
+    integers: int = 5
+    depth: int = 6
+    rank: int = 400
+    cells: int = 20_000
 
     def _check(self, name: str, size: int, what: object) -> None:
         """Refuse ``what`` if ``size`` is past the limit called ``name``."""

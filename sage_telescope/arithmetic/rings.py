@@ -30,6 +30,18 @@ class Irreducible:
     def __repr__(self) -> str:
         return self.ring.text(self.polynomial)
 
+    def components(self, indices: Sequence[int]) -> list[dict[tuple[int, ...], Fraction]]:
+        """Split into polynomials over `QQ` in some variables, the shortest first. All vanish wherever this one does."""
+        components: dict[tuple[tuple[int, ...], int], dict[tuple[int, ...], Fraction]] = {}
+        for exponents, c in self.polynomial.terms():
+            own = tuple(int(exponents[i]) for i in indices)
+            rest = tuple(int(e) for i, e in enumerate(exponents) if i not in indices)
+            for power, x in enumerate([int(c)] if self.ring.is_rational else self.ring.sage_number(c).list()):
+                if x:
+                    value = Fraction(x) if isinstance(x, int) else Fraction(int(x.numerator()), int(x.denominator()))
+                    components.setdefault((rest, power), {})[own] = value
+        return sorted(components.values(), key=len)
+
 
 class Ring:
     """

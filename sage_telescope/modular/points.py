@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import fmpz, nmod, nmod_poly
 
@@ -44,8 +44,12 @@ class Point:
 
     def moved(self, indices: Sequence[int]) -> Point:
         """Return a point modulo the same prime, with new random values for some variables."""
+        return self.with_values({i: choices().randrange(1, self.prime) for i in sorted(indices)})
+
+    def with_values(self, values: Mapping[int, int | nmod]) -> Point:
+        """Return a point modulo the same prime, with these values for some variables."""
         point = copy.copy(self)
-        point.values = [choices().randrange(1, self.prime) if i in indices else x for i, x in enumerate(self.values)]
+        point.values = [int(values.get(i, x)) for i, x in enumerate(self.values)]
         point.evaluation = Evaluation(point.values, point.prime)
         return point
 

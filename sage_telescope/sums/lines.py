@@ -130,17 +130,6 @@ def _undecided(reader: Reader, p: Irreducible) -> TelescopeError:
     return TelescopeError(f"cannot decide whether the denominator {node} vanishes in the range of the sum")
 
 
-def _components(p: Irreducible, indices: list[int]) -> list[dict[tuple[int, ...], Any]]:
-    """Split ``p`` into polynomials over `QQ` in some variables, which all vanish wherever ``p`` does."""
-    components: dict[Any, dict[tuple[int, ...], Any]] = {}
-    for exponents, c in p.polynomial.terms():
-        rest = tuple(int(e) for i, e in enumerate(exponents) if i not in indices)
-        for power, x in enumerate([QQ(int(c))] if p.ring.is_rational else c.list()):
-            if x:
-                components.setdefault((rest, power), {})[tuple(int(exponents[i]) for i in indices)] = x
-    return sorted(components.values(), key=len)
-
-
 def _sporadic(reader: Reader, p: Irreducible, region: Region) -> Iterator[Line]:
     """
     Bound the `n` of the zeros of a polynomial that is not integer-linear.
@@ -150,7 +139,8 @@ def _sporadic(reader: Reader, p: Irreducible, region: Region) -> Iterator[Line]:
     """
     ring = PolynomialRing(QQ, ["k", "n"])
     k, n = ring.gens()
-    first, *others = map(ring, _components(p, [reader.shifts(x)[0].index for x in reader.frame.variables]))
+    components = p.components([reader.shifts(x)[0].index for x in reader.frame.variables])
+    first, *others = (ring({exponents: _sage(c) for exponents, c in terms.items()}) for terms in components)
     if others:
         combinations = (sum(t**i * f for i, f in enumerate(others)) for t in itertools.count(1))
         coprime = next(f for f in combinations if first.gcd(f).is_constant())
@@ -183,11 +173,11 @@ def _q_sporadic(reader: Reader, p: Irreducible) -> Iterator[Line]:
     indices = [reader.shifts(x)[1].index for x in reversed(frame.variables)]
     if not isinstance(frame.base, Symbol):
         positive = frame.base is not None and (reader.rational(frame.base).rational() or 0) > 0
-        if not (positive and any(len({c > 0 for c in f.values()}) == 1 for f in _components(p, indices))):
+        if not (positive and any(len({c > 0 for c in f.values()}) == 1 for f in p.components(indices))):
             raise _undecided(reader, p)
         return
     indices.append(frame.power(frame.base)[0])
-    components = _components(p, indices)
+    components = p.components(indices)
     if any(len({c > 0 for c in f.values()}) == 1 for f in components):
         return
     (first, sign), *others = components[0].items()

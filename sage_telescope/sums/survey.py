@@ -12,7 +12,7 @@ from functools import partial
 from ..sequences.reading import by_classes
 from ..syntax.nodes import INFINITY, Call, Mul, Node, Symbol, multiply
 from ..terms.parts import Part, parts
-from ..terms.products import Gamma, Product
+from ..terms.products import Product
 from ..terms.reader import Reader
 from ..terms.values import Values
 from .direct import Statement
@@ -76,10 +76,4 @@ def _read_constants(reader: Reader, term: Product) -> None:
     """Absorb the value of a formal product at the origin."""
     for variable in reader.frame.variables:
         term = term.mapped(partial(reader.at, variable=variable, value=0))
-    regular = Product(reader.one, {}, term.powers)
-    for gamma, e in term.gammas.items():
-        # The origin may be a pole. Level 1 is none, and has the constant that all other levels have.
-        level = gamma.level()
-        moved: Gamma = gamma if level is None else gamma.step(1 - level)
-        regular *= Product(reader.one, {moved: e})
-    reader.absorb(regular)
+    reader.absorb(term.off_poles())

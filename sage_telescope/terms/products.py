@@ -100,6 +100,14 @@ class Product:
         """Return the product without its rational function."""
         return Product(self.rational**0, self.gammas, self.powers)
 
+    def off_poles(self) -> Product:
+        """Return :meth:`transcendental` with each gamma function of a whole level at level 1, for its constant."""
+        result = Product(Factored.one(self.rational.ring), {}, self.powers)
+        for gamma, e in self.gammas.items():
+            level = gamma.level()
+            result *= Product(result.rational, {gamma if level is None else gamma.step(1 - level): e})
+        return result
+
     def mapped(self, function: Callable[[RationalFunction], RationalFunction]) -> Product:
         """Return :meth:`transcendental` with ``function`` applied to every argument and exponent."""
         one = self.rational**0
