@@ -40,7 +40,7 @@ def test_the_module_runs():
 
 def test_the_telescoper_in_each_format(run):
     assert run("binomial(n,k)^3") == run("-binomial(n,k)^3", "--timeout", "600") == (0, FRANEL + "\n", "")
-    assert run("binomial(n,k)", "--certificate")[1] == "telescoper: Sn - 2\ncertificate: k/(k - n - 1)\n"
+    assert run("binomial(n,k)", "--certificate")[1] == "telescoper: Sn - 2\ncertificate: -k/(n - k + 1)\n"
     assert "n^{2}" in run("binomial(n,k)^3", "--format", "latex")[1]
     record = json.loads(run("binomial(n,k)^2", "--format", "json")[1])
     assert (record["status"], record["order"], record["coefficients"]) == ("ok", 1, ["-4*n - 2", "n + 1"])
@@ -87,10 +87,60 @@ def test_results_are_exact_and_can_be_read_back(run, typed, x):
     assert number(record["closed_form"]["expression"], record) == pytest.approx(third)
     assert number(record["recurrence"]["rhs"], record) == pytest.approx(low * third + high * fourth)
     text = run(*total)[1]
-    assert all(f"where {name} = {meaning}" in text for name, meaning in record["definitions"].items())
+    assert all(f"where {name} = {meaning}" in run(term)[1] for name, meaning in record["definitions"].items())
+    assert f"recurrence: {record['recurrence']['equation']} for" in text
     assert record["closed_form"]["expression"] in text and "?" not in text + run(*total, "--format", "latex")[1]
     value = json.loads(run(f"({typed})^k", "--from", "1", "--to", "2", "--format", "json")[1])["sum"]
     assert number(value, record) == pytest.approx(float(x + x**2))
+
+
+@pytest.mark.parametrize(
+    "formula", ["sum(binomial(n,k)^2,k,0,n)", "Sum(binomial(n,j)^2, j=0..n)", "Sum[Binomial[n,k]^2, {k,0,n}]"]
+)
+def test_a_whole_formula_or_claim(run, formula):
+    assert run(formula) == run("binomial(n,k)^2", "--from", "0", "--to", "n")
+    status, out, _ = run(f"{formula} == binomial(2*n,n)")
+    assert status == 0 and out.startswith("True")
+    status, out, _ = run(f"{formula} = 2^n", "--format", "json")
+    assert (status, json.loads(out)["counterexample"], json.loads(out)["point"]) == (1, 2, {"n": 2})
+
+
+def test_a_formula_names_its_own_variable(run):
+    assert "closed form: 2^m + 1 for m >= 0" in run("1 + sum(binomial(m,j),j,0,m)")[1]
+    assert "closed form: 2^m for m >= 0" in run("sum(binomial(m,j),j,0,oo)", "--integers", "m")[1]
+    assert run("sum(binomial(m,j),j,0,oo) == 2^m", "--variable", "m")[0] == 0
+    assert run("2*sum(k,k,1,100)")[1] == "sum: 10100\n"
+
+
+def test_where_narrows_a_claim(run):
+    claim = "sum((-1)^k*binomial(n,k),k,0,n) == 0"
+    assert (run(claim)[0], run(claim, "--where", "n >= 1")[0]) == (1, 0)
+    assert run("(-1)^k*binomial(n,k)", "--from", "0", "--to", "n", "--equals", "0", "--where", "n > 0")[0] == 0
+
+
+def test_a_batch_of_terms_formulas_and_claims(run, tmp_path):
+    (tmp_path / "lines").write_text("binomial(n,k)\nSum(binomial(n,k), k=0..n);\nsum(k,k,0,n) == n\n")
+    status, out, _ = run("--batch", str(tmp_path / "lines"), "--where", "n >= 1")
+    term, formula, claim = map(json.loads, out.splitlines())
+    assert (status, term["status"], claim["status"], claim["counterexample"]) == (2, "refused", "false", 2)
+    assert formula["recurrence"]["equation"] == "S(n + 1) - 2*S(n) = 0"
+    assert formula["closed_form"] == {"expression": "2^n", "start": 1, "conditions": []}
+
+
+def test_maple_and_mathematica(run):
+    assert run("sum(binomial(n,k),k,0,n)", "--format", "maple")[1].splitlines() == [
+        "recurrence := {S(n + 1) - 2*S(n) = 0, S(0) = 1}; # for n >= 0",
+        "closedForm := 2^n; # for n >= 0",
+    ]
+    assert run("binomial(n,k)", "--certificate", "--format", "mathematica")[1].splitlines() == [
+        "telescoper = F[n + 1, k] - 2*F[n, k];",
+        "certificate = -k/(n - k + 1);",
+    ]
+    assert "closedForm = None; (* none exists *)" in run("sum(binomial(n,k)^3,k,0,n)", "--format", "mathematica")[1]
+    assert run("sum(k!,k,0,3)", "--format", "maple")[1] == "total := 10;\n"
+    status, out, _ = run("sum(k,k,0,n) == n", "--format", "maple")
+    *comments, verdict = out.splitlines()
+    assert (status, verdict) == (1, "claim := false;") and all(line.startswith("#") for line in comments)
 
 
 def test_claims(run):
@@ -107,6 +157,11 @@ def test_claims(run):
         (["0.5^k"], "1/2"),
         (["1/(n^2+k^2)"], "no telescoper"),
         (["1/(k-2)", "--from", "0", "--to", "n", "--equals", "1.5"], "3/2"),
+        (["F = binomial(n,k)"], "give the term alone"),
+        (["sum(k,k,0,n) < n"], "not one equation"),
+        (["sum(k,k,0,n)", "--certificate"], "needs a term alone"),
+        (["sum(k,k,0,n)", "--where", "n"], "not an inequality"),
+        (["binomial(n,k)", "--where", "n > 1"], "need a sum or a claim"),
         (["k", "--index", "n"], "must differ"),
         (["--batch", "no such file"], "cannot read no such file"),
         (["--batch", os.devnull], "holds no term"),

@@ -1,4 +1,4 @@
-"""Answer the question of the command line for one term."""
+"""Answer the question of the command line for one term, formula or claim."""
 
 from __future__ import annotations
 
@@ -9,13 +9,25 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from ..errors import TelescopeError
+from ..interface.closed_forms import ClosedForm
 from ..interface.definite_sums import DefiniteSum
+from ..interface.domains import named_integers
 from ..interface.hypergeometric_terms import read_with_base, variable_names
+from ..interface.proofs import Proof
+from ..interface.questions import _subject as subject_of
+from ..interface.questions import prove
+from ..interface.recurrences import Recurrence
+from ..interface.subjects import Subject
 from ..interface.summation import summation
 from ..interface.telescopers import creative_telescoping
+from ..sums.expressions import has_sum
+from ..syntax.from_sage import read, read_inequality, variable_name
+from ..syntax.nodes import Node
+from ..syntax.parser import parse_relations
 from ..syntax.printing import latex, latex_name
 from ..terms.frames import Frame
 from .exact import definitions, exact_latex, exact_text
+from .foreign import SYSTEMS
 
 Record: TypeAlias = dict[str, Any]
 """The JSON object for a term. For another format, its ``lines`` are what is printed."""
@@ -25,10 +37,10 @@ EXIT_STATUS = {"ok": 0, "false": 1, "refused": 2, "timeout": 3, "failed": 4}
 
 @dataclass(frozen=True)
 class Question:
-    """What is asked of each term. Without bounds it is the telescoper."""
+    """What is asked of each term. Without bounds it is the telescoper, unless the text holds a sum or a claim."""
 
     k: str
-    n: str
+    n: str | None
     base: str | None
     lo: str | None
     hi: str | None
@@ -36,11 +48,21 @@ class Question:
     start: int
     certificate: bool
     format: str
+    integers: Sequence[str] = ()
+    where: Sequence[str] = ()
+
+    @property
+    def _variables(self) -> tuple[str, ...]:
+        """The variables of a term. A whole formula names its own."""
+        return variable_names(self.k, self.n or "n")
 
     def check(self) -> None:
         """Refuse options that no term could be answered with."""
         texts = [text for text in (self.lo, self.hi, self.claim) if text is not None]
-        read_with_base(texts, variable_names(self.k, self.n), self.base)
+        read_with_base(texts, self._variables, self.base)
+        named_integers(self.integers)
+        for inequality in self.where:
+            read_inequality(inequality)
 
     def answer(self, term: str) -> Record:
         """Return the record of a term. After an error it still holds the parts that were found."""
@@ -58,9 +80,21 @@ class Question:
         return record | {"seconds": round(time.perf_counter() - started, 3)}
 
     def _parts(self, term: str) -> Iterator[Record]:
-        if self.lo is None:
+        if self.claim is not None:
+            return self._proof(self._definite_sum(term).prove(self.claim, start=self.start))
+        if self.lo is not None:
+            return self._sum(term)
+        links = parse_relations(term, self._variables)
+        sides = [side for left, _, right in links for side in (left, right)] or [read(term, self._variables)]
+        # With a single = and no sum, the left side is more likely a name for the term, which is refused as such.
+        if not any(map(has_sum, sides)) and "==" not in term:
             return self._telescoper(term)
-        return self._sum(term) if self.claim is None else self._proof(term)
+        if self.certificate:
+            raise TelescopeError("--certificate needs a term alone, not a sum or a claim")
+        if not links:
+            return self._formula(term)
+        integers = [*self.integers, *([self.n] if self.n else ())]
+        return self._proof(prove(term, integers=integers, where=self.where, q=self.base))
 
     def _part(self, label: str, value: Any, fields: Callable[[], Record], formulas: Sequence[Any] = ()) -> Record:
         """Return the fields for JSON, or else the value, which holds the ``formulas``, as a line with its label."""
@@ -76,50 +110,102 @@ class Question:
         """Say what the names in some results stand for. Only JSON repeats that ``qn`` is `q^n`."""
         known = definitions(frame)
         if self.format != "json":
-            known = {name: x for name, x in known.items() if name not in (f"q{self.k}", f"q{self.n}")}
+            known = {name: x for name, x in known.items() if name not in [f"q{x}" for x in frame.variables]}
         words = set(re.findall(r"\w+", " ".join(map(str, results)))) if known else set()
         used = {name: x for name, x in known.items() if name in words}
         if self.format == "json":
             return {"definitions": {name: str(x) for name, x in used.items()}} if used else {}
+        if self.format in SYSTEMS:
+            return {"lines": [SYSTEMS[self.format].comment(f"where {name} = {x}") for name, x in used.items()]}
         if self.format == "text":
             return {"lines": [f"where {name} = {x}" for name, x in used.items()]}
         return {"lines": [rf"\text{{where }} {latex_name(name)} = {latex(x)}" for name, x in used.items()]}
 
+    def _statement(self, name: str, value: Node | bool | None, remark: str = "") -> Record:
+        return {"lines": [SYSTEMS[self.format].statement(name, value, remark)]}
+
     def _telescoper(self, term: str) -> Iterator[Record]:
-        pair = creative_telescoping(term, self.k, self.n, q=self.base)
+        if self.integers or self.where:
+            raise TelescopeError("--integers and --where need a sum or a claim: a telescoper holds for all values")
+        pair = creative_telescoping(term, *self._variables, q=self.base)
         operator = pair.telescoper
+        if self.format in SYSTEMS:
+            yield self._statement("telescoper", pair._applied_node())
+            if self.certificate:
+                yield self._statement("certificate", pair._certificate_node)
+            return
         label = "telescoper" if self.certificate else ""
         yield self._part(label, operator, lambda: _operator_fields("telescoper", operator))
         results = [operator]
-        if self.certificate:
+        if self.certificate and self.format == "json":
             results.append(pair.certificate)
-            yield self._part("certificate", pair.certificate, lambda: {"certificate": str(pair.certificate)})
+            yield {"certificate": str(pair.certificate)}
+        elif self.certificate:
+            yield self._part("certificate", pair._certificate_node, dict)
         yield self._definitions(pair._term._quotients.frame, *results)
 
+    def _definite_sum(self, term: str) -> DefiniteSum:
+        k, n = self._variables
+        return DefiniteSum(term, k, self.lo, self.hi, n, q=self.base, integers=self.integers, where=self.where)
+
     def _sum(self, term: str) -> Iterator[Record]:
-        variables = variable_names(self.k, self.n)
-        nodes, _ = read_with_base([term, self.lo, self.hi], variables, self.base)
-        if not any(variables[1] in node.names() for node in nodes):
-            value = summation(term, self.k, self.lo, self.hi, q=self.base)
+        k, n = self._variables
+        nodes, _ = read_with_base([term, self.lo, self.hi], (k, n), self.base)
+        if any(n in node.names() for node in nodes):
+            return self._sequence(self._definite_sum(term)._subject, everywhere=False)
+        if self.where:
+            raise TelescopeError(f"--where narrows the values of {n}, which the sum does not hold")
+        return self._value(summation(term, k, self.lo, self.hi, q=self.base, integers=named_integers(self.integers)))
+
+    def _formula(self, text: str) -> Iterator[Record]:
+        subject = subject_of(text, self.n and variable_name(self.n), self.integers, self.where, self.base)
+        if subject.has_variable:
+            return self._sequence(subject, everywhere=True)
+        form = ClosedForm._of(subject, everywhere=True)
+        # A bare value has no place for conditions.
+        return self._closed_form(form) if form is None or form.conditions else self._value(form.expression)
+
+    def _value(self, value: Any) -> Iterator[Record]:
+        if self.format in SYSTEMS:
+            yield self._statement("total", read(value))
+        else:
             yield self._part("sum", value, lambda: {"sum": exact_text(value)})
-            return
-        total = DefiniteSum(term, self.k, self.lo, self.hi, self.n, q=self.base)
-        recurrence = total.recurrence()
-        yield self._part("recurrence", recurrence, lambda: _recurrence_fields(recurrence), [recurrence.rhs])
-        yield self._definitions(total._workspace.frame, recurrence.operator)
-        if self.format != "json" and (values := recurrence.initial_values):
-            yield self._part(f"values from {variables[1]} = {recurrence.start}", values, dict, values)
-        if (form := total.closed_form()) is None:
+
+    def _sequence(self, subject: Subject, everywhere: bool) -> Iterator[Record]:
+        recurrence = Recurrence(subject, False, None)
+        if self.format in SYSTEMS:
+            yield self._statement("recurrence", recurrence._exported(), f"for {subject.n} >= {recurrence.start}")
+        else:
+            yield self._part("recurrence", recurrence, lambda: _recurrence_fields(recurrence))
+            if self.format == "json":
+                yield self._definitions(subject.workspace.frame, recurrence.operator)
+            elif values := recurrence.initial_values:
+                yield self._part(f"values from {subject.n} = {recurrence.start}", values, dict, values)
+        yield from self._closed_form(ClosedForm._of(subject, everywhere))
+
+    def _closed_form(self, form: ClosedForm | None) -> Iterator[Record]:
+        if self.format in SYSTEMS:
+            remark = "none exists" if form is None else form._limits()
+            yield self._statement("closedForm", form and form._exported(), remark)
+        elif form is None:
             yield self._part("closed form", "none exists", lambda: {"closed_form": None})
         else:
             yield self._part("closed form", form, lambda: _form_fields(form), [form.expression, *form.conditions])
 
-    def _proof(self, term: str) -> Iterator[Record]:
-        proof = DefiniteSum(term, self.k, self.lo, self.hi, self.n, q=self.base).prove(self.claim, start=self.start)
-        counterexample = None if proof.counterexample is None else int(proof.counterexample)
-        yield self._part("", proof, lambda: {"counterexample": counterexample, "proof": str(proof)})
+    def _proof(self, proof: Proof) -> Iterator[Record]:
+        if self.format in SYSTEMS:
+            yield {"lines": list(map(SYSTEMS[self.format].comment, str(proof).splitlines()))}
+            yield self._statement("claim", bool(proof))
+        else:
+            yield self._part("", proof, lambda: _proof_fields(proof))
         yield self._definitions(proof._workspace.frame, proof)
         yield {"status": "ok" if proof else "false"}
+
+
+def _proof_fields(proof: Proof) -> Record:
+    counterexample = None if proof.counterexample is None else int(proof.counterexample)
+    point = None if proof.point is None else {name: int(value) for name, value in proof.point.items()}
+    return {"counterexample": counterexample, "point": point, "proof": str(proof)}
 
 
 def _operator_fields(name: str, operator: Any) -> Record:
@@ -128,6 +214,7 @@ def _operator_fields(name: str, operator: Any) -> Record:
 
 def _recurrence_fields(recurrence: Any) -> Record:
     fields = {
+        "equation": None if recurrence._summary() else str(recurrence._equation),
         "rhs": exact_text(recurrence.rhs),
         "start": int(recurrence.start),
         "initial_values": list(map(exact_text, recurrence.initial_values)),

@@ -19,11 +19,14 @@ from ..interface.telescopers import telescoper
 from ..size_limits import limits
 from .answers import EXIT_STATUS, Question, Record
 from .batches import Entry, answered, entries
+from .foreign import SYSTEMS
 
 _EPILOG = """\
 examples:
   sage-telescope 'binomial(n,k)^3'
-  sage-telescope 'binomial(n,k)^2' --from 0 --to n
+  sage-telescope 'sum(binomial(n,k)^2, k, 0, n)'
+  sage-telescope 'Sum[(-1)^k Binomial[n,k], {k,0,n}] == 0' --where 'n >= 1'
+  sage-telescope 'binomial(n,k)^2' --from 0 --to n --format maple
   sage-telescope 'binomial(n,k)^2' --from 0 --to n --equals 'binomial(2*n,n)'
   sage-telescope --batch terms.txt --jobs 4 --timeout 60
 
@@ -57,22 +60,26 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="sage-telescope",
-        description="Print the minimal telescoper of a term, or the recurrence and the closed form of its sum.",
+        description="Print the telescoper of a term, the recurrence and closed form of a sum, or a proof of a claim.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("term", nargs="?", metavar="TERM", help="a hypergeometric or q-hypergeometric term, in quotes")
+    add("term", nargs="?", metavar="TERM", help="in quotes: a (q-)hypergeometric term, a formula with sums, or a claim")
     add("--index", dest="k", default="k", metavar="NAME", help="the summation variable (default: k)")
-    add("--variable", dest="n", default="n", metavar="NAME", help="the variable of the recurrence (default: n)")
+    add(
+        "--variable", dest="n", metavar="NAME", help="the variable of the recurrence (default: n, or that of a formula)"
+    )
     add("--base", metavar="Q", help="the base q, a name or a number (default: read off the term)")
     add("--certificate", action="store_true", help="print the certificate after the telescoper")
     add("--from", dest="lo", metavar="LO", help="the lower bound of the sum")
     add("--to", dest="hi", metavar="HI", help="the upper bound of the sum")
     add("--equals", dest="claim", metavar="RHS", help="prove or refute that the sum equals RHS")
     add("--start", type=int, default=0, metavar="N", help="the least n for which RHS is claimed (default: 0)")
-    add("--format", choices=["text", "latex", "json"], help="the form of the answer (default: text)")
+    add("--integers", action="append", default=[], metavar="NAMES", help="symbols that are integers >= 0, as in m,n")
+    add("--where", action="append", default=[], metavar="INEQUALITY", help="narrow the domain, as by 'n >= 1'")
+    add("--format", choices=["text", "latex", "json", *SYSTEMS], help="the form of the answer (default: text)")
     add("--batch", metavar="FILE", help="answer each line of FILE (- for standard input) with a line of JSON")
     add("--jobs", type=int, default=1, metavar="N", help="work on N lines at once (default: 1)")
     add("--timeout", type=float, default=math.inf, metavar="SECONDS", help="give up on a term after this time")

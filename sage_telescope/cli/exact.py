@@ -27,6 +27,8 @@ def exact_text(value: Any, formulas: Iterable[Any] = ()) -> str:
 
 def exact_latex(value: Any, formulas: Iterable[Any] = ()) -> str:
     """The same as :func:`exact_text`, in LaTeX."""
+    if isinstance(value, Node):
+        return printing.latex(value)
     text = underscored_latex(value) or str(latex(value))
     for formula, tree in _misprinted([value, *formulas]):
         if "?" in str(formula):

@@ -68,9 +68,13 @@ class ClosedForm(Stored, Exported, kind="closed form"):
     def _exported(self) -> Node:
         return self._solution.node
 
-    def _repr_(self) -> str:
+    def _limits(self) -> str:
+        """Say where the formula holds, unless it does everywhere."""
         limits = [f"{self._n} >= {self.start}"] * (self._n is not None) + [f"{x} != 0" for x in self.conditions]
-        return f"{self.expression} for {', '.join(limits)}" if limits else str(self.expression)
+        return f"for {', '.join(limits)}" if limits else ""
+
+    def _repr_(self) -> str:
+        return f"{self.expression} {self._limits()}".rstrip()
 
     def _latex_(self) -> str:
         limits = [] if self._n is None else [rf"{latex(expression(self._n))} \geq {self.start}"]

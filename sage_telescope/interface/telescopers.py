@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import cached_property, partial
 from typing import Any
@@ -251,14 +252,19 @@ class TelescopingPair(Stored, Exported, kind="telescoping pair"):
             self._certificate_node
         ) <= _LONGEST_SHOWN else None
 
+    def _function(self, name: str) -> Callable[..., Node]:
+        """Return a function of trees, whose name is that of no symbol of the term."""
+        nodes = self._term._given if self._term._node is None else [self._term._node]
+        return partial(call, fresh_name(name, set(self._term._variables).union(*(x.names() for x in nodes))))
+
+    def _applied_node(self) -> Node:
+        (k, n), f = map(Symbol, self._term._variables), self._function("F")
+        return combination((c, f(n + i, k)) for i, c in enumerate(self._coefficient_nodes))
+
     def _exported(self) -> Node:
-        k, n = map(Symbol, self._term._variables)
-        term, certificate = self._term._node, self._certificate_node
-        taken = set[str]().union(*(x.names() for x in (k, n, term or ONE, certificate, *self._coefficient_nodes)))
-        f, g = (partial(call, fresh_name(name, taken)) for name in "FG")
-        left = combination((c, f(n + i, k)) for i, c in enumerate(self._coefficient_nodes))
-        pairs = [(left, g(n, k + 1) - g(n, k)), (g(n, k), certificate * f(n, k))]
-        return equations(pairs if term is None else [*pairs, (f(n, k), term)])
+        (k, n), (f, g) = map(Symbol, self._term._variables), map(self._function, "FG")
+        pairs = [(self._applied_node(), g(n, k + 1) - g(n, k)), (g(n, k), self._certificate_node * f(n, k))]
+        return equations(pairs if self._term._node is None else [*pairs, (f(n, k), self._term._node)])
 
     def _repr_(self) -> str:
         telescoper, certificate = self._shown()
