@@ -18,7 +18,7 @@ from substitution import element, number
 from sage_telescope import prove
 from sage_telescope.syntax.nodes import Symbol, add, as_node, call, multiply
 from sage_telescope.writing.breaking import pieces
-from sage_telescope.writing.typesetting import display, latex_document
+from sage_telescope.writing.typesetting import display, latex_document, mathjax_html, plain_text
 
 POINT = {"q": Fraction(2, 3), "x": Fraction(5, 7), "a": Fraction(3, 11)}
 FRANEL, STREHL = "sum(binomial(n,k)^3,k,0,n)", "sum(binomial(n,k)^2*binomial(2*k,n),k,0,n)"
@@ -188,6 +188,12 @@ def test_wide_formulas_are_cut_into_short_pieces_and_lose_nothing():
         assert max(len(re.sub(r"\\[a-z]+|\W", "", piece.latex)) for piece in pieces(tree)) < 60
     digits = "".join(piece.latex for piece in pieces(as_node(7**900)))
     assert digits == str(7**900)
+
+
+def test_only_the_screen_is_spared_a_huge_formula():
+    paragraphs = [[display(Symbol("n"), " = ", add(i * Symbol("n") ** i for i in range(2, 1200)))]]
+    assert len(plain_text(paragraphs)) < 100 and len(mathjax_html(paragraphs)) < 400
+    assert all(f"n^{{{i}}}" in latex_document(paragraphs) for i in (2, 600, 1199))
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")

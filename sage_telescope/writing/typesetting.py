@@ -1,7 +1,7 @@
 r"""
-Paragraphs of words and formulas as plain text, as LaTeX, as a whole document and as HTML. Nothing is abbreviated.
+Paragraphs of words and formulas as plain text, as LaTeX, as a whole document and as HTML.
 
-A paragraph is a list of words, trees and formulas; a tree by itself is set inline.
+A paragraph is a list of words, trees and formulas; a tree by itself is set inline. LaTeX has every formula in full.
 
 EXAMPLES::
 
@@ -40,6 +40,9 @@ Paragraph: TypeAlias = list[str | Node | Formula | Heading]
 
 _SIGNS = {">=": r"\geq", "<=": r"\leq", "!=": r"\neq", "...": r"\ldots", "undefined": r"\text{undefined}"}
 _ESCAPES = str.maketrans({c: "\\" + c for c in "_%&#${}"} | {c: f"${c}$" for c in "<>"})
+
+_LONGEST_ON_SCREEN = 10_000
+"""A tree with more characters would flood a terminal and stall a browser."""
 
 _PIECES_IN_PARAGRAPH = 1000
 """TeX holds a paragraph in memory, so a formula with more pieces goes on in a new one."""
@@ -90,12 +93,20 @@ def _blocks(paragraph: Paragraph) -> Iterator[Formula | list[str | Formula | Hea
         yield stretch
 
 
+def _for_screen(formula: Formula) -> Formula:
+    def part(x: str | Node) -> str | Node:
+        is_long = isinstance(x, Node) and (length := len(str(x))) > _LONGEST_ON_SCREEN
+        return f"<{length} characters, written out in the document>" if is_long else x
+
+    return formula._replace(parts=tuple(map(part, formula.parts)))
+
+
 def plain_text(paragraphs: Sequence[Paragraph]) -> str:
     """Return a line for each stretch of words and each display. Formulas are in the syntax that the parser reads."""
 
     def text(item: str | Formula | Heading) -> str:
         if isinstance(item, Formula):
-            return "".join(map(str, item.parts))
+            return "".join(map(str, _for_screen(item).parts))
         return item.words if isinstance(item, Heading) else item
 
     blocks = (block for paragraph in paragraphs for block in _blocks(paragraph))
@@ -103,6 +114,8 @@ def plain_text(paragraphs: Sequence[Paragraph]) -> str:
 
 
 def _sign(text: str) -> str:
+    if text.startswith("<") and text.endswith(">"):
+        return rf"\langle\text{{{text[1:-1]}}}\rangle"
     for plain, spelled in _SIGNS.items():
         text = text.replace(plain, spelled)
     return text
@@ -162,7 +175,7 @@ def mathjax_html(paragraphs: Sequence[Paragraph]) -> str:
     def element(item: str | Formula | Heading) -> str:
         if isinstance(item, Formula):
             style = r"\displaystyle " * item.is_displayed
-            return "<wbr>".join(rf"\({style}{html.escape(x.latex)}\)" for x in _pieces(item))
+            return "<wbr>".join(rf"\({style}{html.escape(x.latex)}\)" for x in _pieces(_for_screen(item)))
         return f"<b>{html.escape(item.words)}</b>" if isinstance(item, Heading) else html.escape(item)
 
     def source(block: Formula | list[str | Formula | Heading]) -> str:

@@ -64,9 +64,9 @@ def parameters(generic: Sequence[str], entire: Sequence[str], jumps: Sequence[No
     """Say how far a claim for ``generic`` and ``entire`` parameters reaches. The ``jumps`` are levels of poles."""
     words = Paragraph()
     if entire:
-        words += ["Both sides are continuous in ", *_symbols(entire), ", so the claim holds for all values there. "]
+        words += ["Both sides are continuous in ", *_symbols(entire), ", so no value is excepted.", " " * bool(generic)]
     if generic:
-        words += ["It extends to those values of ", *_symbols(generic), " at which all factors are continuous."]
+        words += ["The claim extends to all ", *_symbols(generic), " at which all factors are continuous."]
     if generic and jumps:
         words += [" Where ", *listing(jumps, "or"), " is 0 or a negative integer, a binomial or a Pochhammer symbol "]
         words += ["may have its value only by convention, and nothing is claimed."]
@@ -174,6 +174,8 @@ class Narrator:
                     "sequences that agree with it in one class and are 0 in the others. It is their sum, so a common "
                     "left multiple gives, ",
                 ]  # fmt: skip
+            case "multiple" if not lemma.premises[1].relation.rhs:
+                return ["One factor vanishes. So, "]
             case "multiple":
                 return [
                     "The factor ", labels[1], " is hypergeometric, so its shifts are rational multiples of it. "
