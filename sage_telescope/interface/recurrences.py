@@ -13,6 +13,7 @@ from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.function_factory import function
 
 from ..errors import TelescopeError
+from ..formulas.coefficients import size
 from ..formulas.equations import Equation
 from ..ore.operator import Operator
 from ..sequences.relations import Relation
@@ -24,7 +25,7 @@ from ..syntax.nodes import Node, Symbol, call
 from ..syntax.printing import latex_name
 from ..syntax.to_sage import expression
 from .exported import Exported
-from .sage_operators import MOST_TERMS_WRITTEN, description, native_coefficients, portable, term_count
+from .sage_operators import LONGEST_TEXT, MOST_TERMS_WRITTEN, description, native_coefficients, portable, term_count
 from .subjects import Subject
 from .sum_values import integer_if_whole, rational_number, sage_operator, sage_value
 
@@ -66,7 +67,8 @@ class Recurrence(Stored, Exported, kind="recurrence"):
     def _state(self) -> dict[str, Any]:
         question = {"owner": self._subject, "homogeneous": self._homogeneous, "algebra": self._algebra}
         answer = [portable(self.operator, self._algebra), self.rhs, self.start, self.initial_values]
-        return question | {"answer": answer, "equation": None if self._summary() else tuple(self._equation)}
+        is_small = term_count(self.operator) <= MOST_TERMS_WRITTEN
+        return question | {"answer": answer, "equation": tuple(self._equation) if is_small else None}
 
     @classmethod
     def _from_state(
@@ -114,7 +116,12 @@ class Recurrence(Stored, Exported, kind="recurrence"):
 
     def _summary(self) -> str | None:
         """Describe an operator that is too large to be shown."""
-        return description(self.operator) if term_count(self.operator) > MOST_TERMS_WRITTEN else None
+        is_huge = term_count(self.operator) > MOST_TERMS_WRITTEN
+        return (
+            description(self.operator)
+            if is_huge or sum(map(size, self._equation.coefficients)) > LONGEST_TEXT
+            else None
+        )
 
     def equation(self, shift: Any = 0, name: Any = "S") -> Any:
         r"""

@@ -29,8 +29,8 @@ from .ore_ring import RecurrenceRing, differential_ring, recurrence_ring, unders
 
 _MOST_TERMS_SHOWN = 200
 
-MOST_TERMS_WRITTEN = 3000
-"""An operator with more terms is not written out with factored coefficients, unless that is asked for."""
+MOST_TERMS_WRITTEN, LONGEST_TEXT = 3000, 10_000
+"""An operator with more terms, or more characters once it is factored, is written out only on request."""
 
 
 @cache

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from ..arithmetic.conversion import sage_fraction
+from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
 from ..formulas.coefficients import affordably_factored, coefficient_node, size
@@ -24,6 +25,7 @@ from ..telescoping.module import RemainderModule
 from .exported import Exported
 from .hypergeometric_terms import HypergeometricTerm, as_term, quotients
 from .sage_operators import (
+    LONGEST_TEXT,
     MOST_TERMS_WRITTEN,
     latex_summary,
     native,
@@ -34,7 +36,7 @@ from .sage_operators import (
     term_count,
 )
 
-_HIGHEST_ORDER_SHOWN, _LONGEST_SHOWN = 4, 4000
+_LONGEST_WITH_CERTIFICATE, _MOST_TERMS_OF_CERTIFICATE = 1500, 400
 
 
 def telescoper(
@@ -134,7 +136,7 @@ class TelescopingPair(Stored, Exported, kind="telescoping pair"):
     r"""
     The result of :func:`creative_telescoping`: ``telescoper`` is `L`, and `L(F) = G(k+1) - G(k)` for `G = RF`.
 
-    It prints both with their factors. Only a large certificate is left out, and is not computed for that.
+    It prints both with their factors. A large certificate is left out; that of a large telescoper is not even computed.
 
     EXAMPLES::
 
@@ -227,15 +229,17 @@ class TelescopingPair(Stored, Exported, kind="telescoping pair"):
         return coefficient_nodes(frame, SequenceSpace(frame.variables[1], [sigma], sigma), coefficients)
 
     @cached_property
-    def _certificate_node(self) -> Node:
-        frame = self._term._quotients.frame
-        if "_relation" not in vars(self) and "certificate" in vars(self) and frame.ring.is_rational:
-            return coefficient_node(frame, native(frame.ring, self.certificate))
+    def _factored_certificate(self) -> Factored:
+        ring = self._term._quotients.ring
+        if "_relation" not in vars(self) and "certificate" in vars(self) and ring.is_rational:
+            return affordably_factored(native(ring, self.certificate))
         with shown(self._progress):
             scaled = self._relation.scaled_certificate
-        return coefficient_node(
-            frame, scaled.scale * affordably_factored(RationalFunction(frame.ring, scaled.polynomial))
-        )
+        return scaled.scale * affordably_factored(RationalFunction(ring, scaled.polynomial))
+
+    @cached_property
+    def _certificate_node(self) -> Node:
+        return coefficient_node(self._term._quotients.frame, self._factored_certificate)
 
     def _telescoper_node(self) -> Node:
         shift = Symbol(str(self.telescoper.parent().gen()))
@@ -243,14 +247,17 @@ class TelescopingPair(Stored, Exported, kind="telescoping pair"):
 
     def _shown(self) -> tuple[Node | None, Node | None]:
         """Return the telescoper and the certificate, as far as they are short enough to print unasked."""
-        if (count := term_count(self.telescoper)) > MOST_TERMS_WRITTEN:
+        if (
+            term_count(self.telescoper) > MOST_TERMS_WRITTEN
+            or size(telescoper := self._telescoper_node()) > LONGEST_TEXT
+        ):
             return None, None
-        # The time for a certificate grows with the order and with the size of the telescoper.
-        if self.telescoper.order() > _HIGHEST_ORDER_SHOWN and count > MOST_TERMS_WRITTEN // 10:
-            return self._telescoper_node(), None
-        return self._telescoper_node(), self._certificate_node if size(
-            self._certificate_node
-        ) <= _LONGEST_SHOWN else None
+        # The size of a certificate, and the time for it, grow with the size of the telescoper.
+        if size(telescoper) > _LONGEST_WITH_CERTIFICATE:
+            return telescoper, None
+        if sum(len(p.polynomial) for p in self._factored_certificate.factors) > _MOST_TERMS_OF_CERTIFICATE:
+            return telescoper, None
+        return telescoper, self._certificate_node if size(self._certificate_node) <= LONGEST_TEXT else None
 
     def _function(self, name: str) -> Callable[..., Node]:
         """Return a function of trees, whose name is that of no symbol of the term."""
