@@ -17,7 +17,6 @@ from substitution import element, number
 from sage_telescope import (
     DefiniteSum,
     TelescopeError,
-    UndecidedError,
     UndefinedSumError,
     closed_form,
     prove,
@@ -174,8 +173,8 @@ def test_a_refutation_for_generic_parameters_says_so():
     proof = total.prove(claim)
     assert not proof and "for generic m" in str(proof) and "integers=" in str(proof)
     assert "integers=" not in str(DefiniteSum("binomial(n,k)*x^k", "k", 0, "n").prove("x^n"))
-    with assuming(SR.var("m"), "integer"), pytest.raises(UndecidedError, match="integer"):
-        total.prove(claim)
+    with assuming(SR.var("m"), "integer"):
+        assert total.prove(claim) and total.prove(claim + "+kronecker_delta(n,m+6)").point == {"m": 0, "n": 6}
 
 
 def test_a_second_integer():

@@ -198,7 +198,7 @@ class Question:
             yield self._statement("claim", bool(proof))
         else:
             yield self._part("", proof, lambda: _proof_fields(proof))
-        yield self._definitions(proof._workspace.frame, proof)
+        yield self._definitions(proof._frame, proof)
         yield {"status": "ok" if proof else "false"}
 
 

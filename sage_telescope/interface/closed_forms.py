@@ -41,7 +41,9 @@ class ClosedForm(Stored, Exported, kind="closed form"):
     @classmethod
     def _of(cls, subject: Subject, everywhere: bool) -> ClosedForm | None:
         """Return the closed form from its own start on, or with ``everywhere`` with its exceptions before that."""
-        first, last, others = subject.domain
+        first, last, others, _ = subject.domain
+        if subject.is_system:
+            raise UndecidedError(f"no closed form is sought for {subject.node}")
         with subject.working():
             solution = closed_form(subject.workspace)
             if solution is not None and everywhere:
@@ -53,7 +55,6 @@ class ClosedForm(Stored, Exported, kind="closed form"):
                     "of the narrower domain that is asked about"
                 )
             return None
-        subject.require_entire(solution.node)
         n = Symbol(subject.n) if subject.has_variable or not everywhere else None
         return cls(replace(solution, start=max(first, solution.start)), n)
 

@@ -8,14 +8,14 @@ from sage.rings.integer_ring import ZZ
 
 from ..errors import TelescopeError
 from ..storage import Stored
-from ..sums.telescoped import TelescopedSum
+from ..sums.routing import needs_system
 from ..sums.workspace import Workspace
 from ..syntax.from_sage import read, refuse_collapsed
-from ..syntax.nodes import Constant, Sum, Symbol, fresh_name
+from ..syntax.nodes import Constant, Node, Sum, Symbol, fresh_name
 from ..syntax.printing import latex
 from ..syntax.to_sage import expression
 from .closed_forms import ClosedForm
-from .domains import Domain, integer_symbols, named_integers, read_domain
+from .domains import Domain, in_bounds, integer_symbols, named_integers, read_domain
 from .exported import Exported
 from .hypergeometric_terms import HypergeometricTerm, read_with_base, variable_names
 from .plots import support
@@ -23,6 +23,7 @@ from .proofs import Proof
 from .recurrences import Recurrence
 from .subjects import Subject
 from .sum_values import sage_value
+from .system_proofs import proof_of
 
 
 def summand(term: Any) -> Any:
@@ -45,8 +46,7 @@ def _only_variable(term: Any, k: Any, lo: Any, hi: Any, named: list[str]) -> str
     (index,) = variable_names(k)
     node, first, last = (read(x, (index, *named)) for x in (term, lo, hi))
     tree = Sum(node, index, first, last)
-    in_bounds = sorted((first.names() | last.names()) - {index})
-    candidates = in_bounds or integer_symbols([tree], named) or sorted(tree.names() - {"q"})
+    candidates = sorted(in_bounds(tree) - {index}) or integer_symbols([tree], named) or sorted(tree.names() - {"q"})
     if len(candidates) > 1:
         raise TelescopeError(
             f"name the variable of the sum, as the last argument: it could be {' or '.join(candidates)}"
@@ -113,24 +113,17 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             raise TelescopeError(f"a bound depends on the summation variable {k}")
         self._statement = Sum(node, k, first, last)
         # Sage's assumptions bear on proofs alone. The other results say from where they hold, for generic parameters.
-        others = [name for name in named if name in self._statement.names()]
+        free = self._statement.names()
+        others = dict.fromkeys(name for name in (*sorted(in_bounds(self._statement)), *named) if name in free)
         self._subject = Subject(self._statement, n, self._q, read_domain(n, others, where, assumed=False), progress)
-
-    @property
-    def _total(self) -> TelescopedSum:
-        return self._subject.workspace.expressions[0].sums[0]
-
-    @property
-    def _workspace(self) -> Any:
-        return self._subject.workspace
 
     @property
     def _n(self) -> Any:
         return expression(Symbol(self._variables[1]))
 
-    def __call__(self, n: Any) -> Any:
+    def __call__(self, n: Any, **others: Any) -> Any:
         r"""
-        Return the exact value at an integer, by direct summation.
+        Return the exact value at an integer, by direct summation. Further integers are given by name.
 
         EXAMPLES::
 
@@ -142,9 +135,9 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             ...
             sage_telescope.errors.UndefinedSumError: the summand binomial(n, k)/(k - 3) has a pole at n = 4, k = 3
         """
-        index = _index(n, self._variables[1])
+        point = {name: _index(value, name) for name, value in ({self._variables[1]: n} | others).items()}
         with self._subject.working():
-            return sage_value(self._subject.workspace.frame, self._total.value(index))
+            return sage_value(self._subject.frame, self._subject.value(point))
 
     def recurrence(self, *, homogeneous: bool = False, algebra: Any = None) -> Recurrence:
         r"""
@@ -208,7 +201,7 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
         if isinstance(other, DefiniteSum):
             if other._variables[1] != n:
                 raise TelescopeError(f"one sum is a sequence in {n}, the other in {other._variables[1]}")
-            return self._proof(Workspace([self._statement, other._statement], n, self._q or other._q), first)
+            return self._proof(other._statement, self._q or other._q, first, other._subject.domain)
         other = other._solution.node if isinstance(other, ClosedForm) else other
         (claim,), _ = read_with_base([summand(other)], self._variables, self._q)
         if isinstance(other, str) and Constant("e") in (term := self._statement.term).walk():
@@ -216,13 +209,20 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             claim = claim.substitute(dict.fromkeys(unused, Constant("e")))
         if self._variables[0] in claim.names():
             raise TelescopeError(f"the claim {claim} depends on the summation variable {self._variables[0]}")
-        return self._proof(self._subject.workspace.including(claim), first)
+        return self._proof(claim, self._q, first, Domain())
 
-    def _proof(self, sides: Workspace, first: int) -> Proof:
-        own = self._subject.domain
-        integers = integer_symbols(sides.nodes, own.others)
-        domain = read_domain(sides.n, integers, own.inequalities(sides.n), first)
-        return Proof(sides, domain, self._subject.progress)
+    def _proof(self, claim: Node, q: Node | None, first: int, other: Domain) -> Proof:
+        subject, sides = self._subject, [self._statement, claim]
+        n, own = subject.n, subject.domain
+        named = [*own.others, *other.others, *sorted(in_bounds(claim))]
+        where = [*own.inequalities(n), *other.inequalities(n)]
+        if not needs_system(sides, {n, *named}):
+            # What holds for generic parameters needs no assumption about them, and says so.
+            workspace = subject.workspace.including(claim) if q == self._q else Workspace(sides, n, q)
+            proof = Proof(workspace, read_domain(n, (), where, first), subject.progress)
+            if proof or set(integer_symbols(sides)) <= {n}:
+                return proof
+        return proof_of(sides, n, q, read_domain(n, integer_symbols(sides, named), where, first), subject.progress)
 
     def plot(self, last: Any = 10) -> Any:
         r"""
@@ -239,7 +239,9 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
         """
         if (n := _index(last, "the last index")) < 0:
             raise TelescopeError(f"the last index must be at least 0, not {n}")
-        return support(self._total, n)
+        if self._subject.is_system:
+            raise TelescopeError("only a single sum of terms in one integer has this picture; see the plot of a proof")
+        return support(self._subject.workspace.expressions[0].sums[0], n)
 
     def _state(self) -> dict[str, Any]:
         statement, (k, n), domain = self._statement, self._variables, self._subject.domain

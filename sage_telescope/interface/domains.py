@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from operator import ge, gt, le, lt
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError, shortened
 from ..syntax.from_sage import read_inequality, variable_name
-from ..syntax.nodes import ONE, Node, Sum, Symbol, linear_form
+from ..syntax.nodes import ONE, Call, Node, Sum, Symbol, add, linear_form
 
 Inequality = tuple[Node, str, Node]
 
@@ -22,15 +22,22 @@ class Domain(NamedTuple):
     """
     The values ``first <= n <= last`` of the variable; ``last`` is ``None`` where there is no end.
 
-    The ``others`` are further symbols that are said to be integers `>= 0`. The work takes them as generic.
+    The ``others`` are further integers `>= 0`. Each of the ``constraints`` is linear in the integers, and `>= 0`.
     """
 
     first: int = 0
     last: int | None = None
     others: tuple[str, ...] = ()
+    constraints: tuple[Node, ...] = ()
+
+    def nonnegative(self, n: str) -> list[Node]:
+        """Return the trees that are `>= 0` on the domain, beside the integers themselves."""
+        lower = [Symbol(n) - self.first] if self.first else []
+        upper = [] if self.last is None else [self.last - Symbol(n)]
+        return [*lower, *upper, *self.constraints]
 
     def inequalities(self, n: str) -> list[str]:
-        return [f"{n} >= {self.first}", *([f"{n} <= {self.last}"] if self.last is not None else ())]
+        return [f"{node} >= 0" for node in self.nonnegative(n)]
 
 
 def as_list(value: Any) -> list[Any]:
@@ -44,67 +51,76 @@ def named_integers(integers: Any) -> list[str]:
     return [variable_name(x) for piece in pieces for x in piece]
 
 
+def in_bounds(node: Node) -> set[str]:
+    """Return the free symbols that stand in a bound of a sum, or in the index of a named sequence."""
+    found = set[str]().union(*map(in_bounds, node.children()))
+    if isinstance(node, Sum):
+        return found - {node.index} | node.lo.names() | node.hi.names()
+    return found | node.arguments[0].names() if isinstance(node, Call) and node.function.is_sequence else found
+
+
 def integer_symbols(nodes: Sequence[Node], integers: Any = None) -> list[str]:
     """Return the symbols of some trees that stand for integers: those in a bound, then those that are said to."""
-    sums = [x for node in nodes for x in node.walk() if isinstance(x, Sum)]
     free = set[str]().union(*(node.names() for node in nodes))
-    in_bounds = sorted(free & set[str]().union(*(x.lo.names() | x.hi.names() for x in sums)))
+    bounding = sorted(set[str]().union(*map(in_bounds, nodes)))
     assumed = [name for name in sorted(free) if SR.symbol(name).is_integer()]
-    return list(dict.fromkeys([*in_bounds, *(name for name in named_integers(integers) if name in free), *assumed]))
+    return list(dict.fromkeys([*bounding, *(name for name in named_integers(integers) if name in free), *assumed]))
 
 
-def _assumed_inequalities(n: str) -> Iterator[Inequality]:
+def _assumed(integers: Collection[str]) -> Iterator[Node]:
+    """Yield what Sage's assumptions say is `>= 0`, as far as it is linear in these integers."""
     for fact in assumptions():
         is_bound = isinstance(fact, Expression) and fact.operator() in (lt, le, gt, ge)
-        if is_bound and list(map(str, fact.variables())) == [n]:
-            yield from (x for x in read_inequality(fact) if _linear(x, n) is not None)
+        if is_bound and set(map(str, fact.variables())) <= set(integers):
+            yield from filter(None, (_nonnegative(x, integers) for x in read_inequality(fact)))
 
 
-def _linear(inequality: Inequality, n: str) -> tuple[Any, Any] | None:
-    """Return the slope and the constant of the side that is said to be the greater less the other."""
+def _nonnegative(inequality: Inequality, integers: Collection[str]) -> Node | None:
+    """Return a form with integer coefficients that is `>= 0` just where an inequality holds, if that is linear."""
     left, relation, right = inequality
     form = linear_form(left - right if relation[0] == ">" else right - left)
-    slope, constant = form.pop(Symbol(n), 0), form.pop(ONE, 0)
-    return None if form else (slope, constant)
+    if not form.keys() <= {ONE, *map(Symbol, integers)}:
+        return None
+    scale = math.lcm(*(c.denominator for c in form.values()))
+    return add(c * scale * x for x, c in form.items()) - ("=" not in relation)
 
 
 def is_assumed_natural(name: str) -> bool:
     """Tell whether Sage is told that a symbol is an integer `>= 0`. Asking ``bool(n >= 0)`` would need Maxima."""
     if not SR.symbol(name).is_integer():
         return False
-    for inequality in _assumed_inequalities(name):
-        slope, constant = _linear(inequality, name) or (0, 0)
-        # A lower bound that fails at -1 leaves no negative integer.
-        if slope > 0 and (constant < slope or (constant == slope and "=" not in inequality[1])):
-            return True
-    return bool(SR.symbol(name).is_positive())
+    # A lower bound that fails at -1 leaves no negative integer.
+    forms = map(linear_form, _assumed([name]))
+    return any(0 < x.get(Symbol(name), 0) > x.get(ONE, 0) for x in forms) or bool(SR.symbol(name).is_positive())
 
 
 def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int = 0, assumed: bool = True) -> Domain:
     """
-    Return the values of ``n`` from ``first`` on that ``where=`` leaves, and if ``assumed`` Sage's assumptions.
+    Return the values of the integers, with ``n >= first``, that ``where=`` and if ``assumed`` Sage's assumptions leave.
 
     An inequality in generic parameters alone narrows nothing: an identity in them holds on any part of their range,
     and one that fails does so on every open part.
     """
-    others, last = tuple(name for name in integers if name != n), None
-    given = [inequality for item in as_list(where) for inequality in read_inequality(item)]
-    for inequality in (*given, *(_assumed_inequalities(n) if assumed else ())):
-        left, relation, right = inequality
-        if (left.names() | right.names()).isdisjoint([n, *others]):
-            continue
-        if (line := _linear(inequality, n)) is None:
+    others = tuple(name for name in integers if name != n)
+    trees = list(_assumed([n, *others])) if assumed else []
+    for left, relation, right in (x for item in as_list(where) for x in read_inequality(item)):
+        names = left.names() | right.names()
+        if (tree := _nonnegative((left, relation, right), [n, *others])) is not None:
+            trees.append(tree)
+        elif not names.isdisjoint([n, *others]):
             shown = shortened(f"{left} {relation} {right}")
-            raise TelescopeError(f"{shown} cannot narrow the domain: only bounds on {n} alone, such as {n} >= 2, can")
-        slope, constant = line
-        is_strict = "=" not in relation
-        if slope > 0:
-            first = max(first, math.floor(-constant / slope) + 1 if is_strict else math.ceil(-constant / slope))
-        elif slope < 0:
-            end = math.ceil(-constant / slope) - 1 if is_strict else math.floor(-constant / slope)
+            raise TelescopeError(f"{shown} cannot narrow the domain: it must be linear in the integers alone")
+    last, constraints = None, []
+    for tree in trees:
+        form = linear_form(tree)
+        slope, constant = form.pop(Symbol(n), 0), form.pop(ONE, 0)
+        if form:
+            constraints.append(tree)
+        elif slope > 0:
+            first = max(first, math.ceil(-constant / slope))
+        elif slope < 0 or constant < 0:
+            end = math.floor(-constant / slope) if slope else -1
             last = end if last is None else min(last, end)
-        elif constant < 0 or (is_strict and not constant):
-            last = -1
     if last is not None and last < first:
         raise TelescopeError(f"no integer {n} >= 0 meets the inequalities of where= and Sage's assumptions")
-    return Domain(first, last, others)
+    return Domain(first, last, others, tuple(dict.fromkeys(constraints)))

@@ -53,6 +53,7 @@ class Proof(Stored, kind="proof"):
 
     def __init__(self, workspace: Workspace, domain: Domain, progress: bool | None = None) -> None:
         self._workspace, self._domain, self._progress = workspace, domain, progress
+        self._frame = workspace.frame
         with shown(progress):
             self._outcome = settle(workspace, domain)
         n, point = self._outcome.verdict.counterexample, self._outcome.point
@@ -60,9 +61,9 @@ class Proof(Stored, kind="proof"):
         self.point = None if point is None else {name: ZZ(value) for name, value in point.items()}
 
     def _state(self) -> dict[str, Any]:
-        workspace, (first, last, others) = self._workspace, self._domain
+        workspace, domain = self._workspace, self._domain
         question = {"sides": list(workspace.nodes), "variables": (workspace.k, workspace.n), "q": workspace.q}
-        return question | {"start": first, "last": last, "integers": others}
+        return question | {"start": domain.first, "last": domain.last}
 
     @classmethod
     def _from_state(
@@ -74,12 +75,11 @@ class Proof(Stored, kind="proof"):
         claim: Node | None = None,
         sides: Sequence[Node] = (),
         last: int | None = None,
-        integers: tuple[str, ...] = (),
     ) -> Proof:
         """Prove the claim again: a verdict is not taken on trust. Format 1 has ``sums`` and ``claim`` for the sides."""
         k, n = variables
         sides = sides or [*(Sum(term, k, lo, hi) for term, lo, hi in sums), *([claim] if claim else [])]
-        return cls(Workspace(sides, n, q), Domain(start, last, integers))
+        return cls(Workspace(sides, n, q), Domain(start, last))
 
     def __bool__(self) -> bool:
         return self.counterexample is None
@@ -248,14 +248,13 @@ class Proof(Stored, kind="proof"):
         return wording.refutation(sides, point or {}, generic, suspects)
 
     def _proof(self) -> Iterator[typesetting.Paragraph]:
-        workspace, (first, last, integers) = self._workspace, self._domain
-        entire = [name for name in integers if name in self._symbols and name not in self._outcome.generic]
-        generic = sorted(self._symbols - {workspace.n, *entire})
-        span = (first, last) if self._has_variable else None
+        workspace = self._workspace
+        generic = sorted(self._symbols - {workspace.n})
+        span = (self._domain.first, self._domain.last) if self._has_variable else None
         yield wording.claim(workspace, span, self._outcome.verdict.skipped, generic)
         # A condition is 1/gamma(level).
         gammas = (next(x for x in node.walk() if isinstance(x, Call)) for node in self._jumps)
-        yield from wording.parameters(generic, entire, [gamma.arguments[0] for gamma in gammas])
+        yield from wording.parameters(generic, [gamma.arguments[0] for gamma in gammas])
         values = {n: value for n in self._indices if (value := _value(workspace.expressions[1], n)) is not None}
         if self._argument is None:
             yield from wording.by_values(workspace, values, self._has_variable)

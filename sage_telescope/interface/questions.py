@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import TelescopeError, UndecidedError
-from ..sums.workspace import Workspace
+from ..errors import TelescopeError
 from ..syntax.from_sage import read, read_equation, variable_name
 from ..syntax.nodes import Node, Sum, fresh_name
 from .closed_forms import ClosedForm
 from .definite_sums import DefiniteSum, summand
-from .domains import Domain, as_list, integer_symbols, named_integers, read_domain
+from .domains import Domain, as_list, in_bounds, integer_symbols, named_integers, read_domain
 from .hypergeometric_terms import HypergeometricTerm, read_with_base
 from .proofs import Proof
 from .recurrences import Recurrence
 from .subjects import Subject
+from .system_proofs import proof_of
 
 
 def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None) -> Proof:
@@ -45,13 +45,7 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
     named = tuple(named_integers(integers))
     sides, base = read_with_base(list(read_equation(claim, named)), (), q)
     n, domain = _setting(sides, None, named, where)
-    proof = Proof(Workspace(sides, n, base), domain)
-    if proof and (generic := ", ".join(proof._outcome.generic)):
-        raise UndecidedError(
-            f"the claim holds for generic {generic}, but may fail at integers. Only one symbol, here {n}, can be an "
-            f"integer in a proof: put numbers for {generic}, or leave them generic"
-        )
-    return proof
+    return proof_of(sides, n, base, domain)
 
 
 def closed_form(expression: Any, *, integers: Any = None, where: Any = None, q: Any = None) -> ClosedForm | None:
@@ -101,7 +95,7 @@ def recurrence(
     subject = _subject(expression, None if n is None else variable_name(n), integers, where, q)
     if n is None and not subject.has_variable:
         raise TelescopeError(f"name the variable of the recurrence: no symbol of {subject.node} is an integer")
-    has_sum = bool(subject.workspace.expressions[0].sums)
+    has_sum = any(isinstance(x, Sum) for x in subject.node.walk())
     return Recurrence(subject, bool(homogeneous) or not has_sum, algebra)
 
 
@@ -126,11 +120,8 @@ def _setting(nodes: Sequence[Node], n: str | None, named: Sequence[str], where: 
     """Choose the variable of a question, unless it is given, and return it with its domain."""
     integers = integer_symbols(nodes, named)
     sums = [x for node in nodes for x in node.walk() if isinstance(x, Sum)]
-    in_bounds = [name for name in integers if any(name in x.lo.names() | x.hi.names() for x in sums)]
     if n is None:
-        candidates = in_bounds or integers
+        candidates = [name for name in integers if any(name in in_bounds(node) for node in nodes)] or integers
         taken = {x.index for x in sums}.union(*(node.names() for node in nodes))
         n = "n" if "n" in candidates else candidates[0] if candidates else fresh_name("n", taken)
-    if strangers := [name for name in in_bounds if name != n]:
-        raise TelescopeError(f"the bounds may depend on one integer only, here {n}, but they depend on {strangers[0]}")
     return n, read_domain(n, integers, where)

@@ -59,7 +59,6 @@ class Recurrence(Stored, Exported, kind="recurrence"):
             values = sequence.initial_values(relation, lambda f: f)
             self.operator = sage_operator(space, relation.operator, algebra)
             rhs = shown_rhs(space, sequence, relation)
-            subject.require_entire(rhs)
             self._coefficients, self._rhs = relation.operator, rhs
             self.rhs, self.start = expression(rhs, [subject.n]), ZZ(relation.start)
             self.initial_values = [sage_value(space.reader.frame, f) for f in values]
@@ -100,7 +99,7 @@ class Recurrence(Stored, Exported, kind="recurrence"):
         """
         if count not in ZZ or count < 0:
             raise TelescopeError(f"the number of terms must be an integer >= 0, not {count}")
-        subject, frame = self._subject, self._subject.workspace.frame
+        subject, frame = self._subject, self._subject.frame
         numeric = frame.ring.is_rational and len(frame.generators) == len(frame.moving)
         lift = rational_number if numeric else lambda f: f
         with subject.working():

@@ -11,6 +11,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import logarithm
 from ..errors import NotHypergeometricError
+from ..syntax import functions as fn
 from ..syntax.nodes import MINUS_ONE, Call, Node
 from ..terms.products import Gamma, Product
 from ..terms.values import definition, gammas_of
@@ -126,7 +127,7 @@ class Special:
 
     def __init__(self, factorials: Factorials, node: Call) -> None:
         self._factorials, reader = factorials, factorials.scalars.reader
-        self._is_infinite_product = node.function == "qpochhammer" and len(gammas_of(reader, node)) == 1
+        self._is_infinite_product = node.function == fn.QPOCHHAMMER and len(gammas_of(reader, node)) == 1
         self._above, self._below = (
             [Argument(factorials, gamma, node) for gamma in gammas_of(reader, part)] for part in definition(node)
         )

@@ -9,11 +9,12 @@ from functools import reduce
 from typing import NamedTuple
 
 from ..errors import NotHypergeometricError, TelescopeError, shortened
+from ..syntax import functions as fn
 from ..syntax.nodes import ONE, Call, Node, Symbol, add, linear_form
 from .affine import Affine, Place
 from .cones import Cone, floor
 
-PIECEWISE = frozenset({"floor", "min", "max", "abs"})
+PIECEWISE = frozenset({fn.FLOOR, fn.MIN, fn.MAX, fn.ABS})
 
 
 class Ratio(NamedTuple):
@@ -62,14 +63,14 @@ class Forms:
         match monomial:
             case Symbol(name) if name in self._positions:
                 return Ratio(place[self._positions[name]])
-            case Call("floor", (x,)):
+            case Call(fn.FLOOR, (x,)):
                 return Ratio(floor(*self.ratio(x, place, cone)))
-            case Call("max", arguments):
+            case Call(fn.MAX, arguments):
                 return reduce(greater, (self.ratio(x, place, cone) for x in arguments))
-            case Call("min", arguments):
+            case Call(fn.MIN, arguments):
                 numerator, denominator = reduce(greater, (self.ratio(-x, place, cone) for x in arguments))
                 return Ratio(-numerator, denominator)
-            case Call("abs", (x,)):
+            case Call(fn.ABS, (x,)):
                 return greater(self.ratio(x, place, cone), self.ratio(-x, place, cone))
         if monomial == ONE:
             return Ratio(self._zero.numerator + 1)

@@ -66,8 +66,19 @@ class Identity:
             self.cells = list(cover(whole, self._settle))
         except _Refuted as refuted:
             self.counterexample = refuted.point
+            if len(setting.active) == 1:
+                self._find_least(whole)
         else:
             require_no_assumption(setting.frame)
+
+    def _find_least(self, whole: Piece) -> None:
+        assert self.counterexample is not None
+        try:
+            for point in (self.setting.point([n]) for n in range(self.counterexample[-1])):
+                if point in whole.polyhedron:
+                    self._compare(point)
+        except _Refuted as refuted:
+            self.counterexample = refuted.point
 
     def values(self, point: Slopes) -> list[RationalFunction | Pole]:
         """Return the values of both sides at a point."""

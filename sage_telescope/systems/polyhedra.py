@@ -40,6 +40,16 @@ class Polyhedron:
         values = [Fraction(dot(form.slopes, vertex), height) + form.constant for vertex, height in self._vertices]
         return math.ceil(min(values)), math.floor(max(values))
 
+    def facets(self) -> list[Affine]:
+        """Return the inequalities, without those that the others imply."""
+        kept = [form for form in self.forms if not form.is_constant]
+        for form in list(kept):
+            others = [other for other in kept if other != form]
+            is_sign = not form.constant and sum(map(abs, form.slopes)) == 1  # the test takes these for granted
+            if not is_sign and not Polyhedron(len(form.slopes), self.active, [*others, form.negation()]):
+                kept = others
+        return kept
+
     def thinnest(self) -> Affine | None:
         """Return the bounded form that takes the fewest values. There is none if the rays have full dimension."""
         flat = [f for f in self.forms if not f.is_constant and not any(dot(f.slopes, ray) for ray in self.rays)]

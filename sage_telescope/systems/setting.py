@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from ..arithmetic.rational import RationalFunction
 from ..size_limits import limits
+from ..syntax import functions as fn
 from ..syntax.cases import lowered
 from ..syntax.nodes import (
-    BASE_POSITIONS,
     MINUS_ONE,
     Add,
     Call,
@@ -90,6 +90,10 @@ class Setting:
     def named(self, point: Sequence[int]) -> dict[str, int]:
         return {name: point[i] for name, i in zip(self.integers, self.active, strict=True)}
 
+    def inequalities(self, nonnegative: Iterable[Node]) -> list[Affine]:
+        """Return the inequalities which say that some linear trees are `>= 0`."""
+        return [self.forms.ratio(node, self.scalars.identity, self.cone(())).numerator for node in nonnegative]
+
     def variable(self, name: str) -> Affine:
         return self.scalars.identity[self.frame.variables.index(name)]
 
@@ -124,7 +128,7 @@ def _survey(reader: Reader, nodes: Sequence[Node]) -> Frame:
     frame, forms = reader.frame, Forms(reader.frame.variables)
     leaves = [_linearised(x, forms) for node in nodes for x in _leaves(node, frame.variables[0])]
     for leaf in leaves:  # first those that can name the base
-        if isinstance(leaf, Call) and leaf.function in BASE_POSITIONS:
+        if isinstance(leaf, Call) and leaf.function.base is not None:
             reader.product(leaf)
     for leaf in leaves:
         _read_constants(reader, reader.product(leaf), leaf)
@@ -153,12 +157,12 @@ def _leaves(node: Node, spare: str, is_below: bool = False) -> Iterator[Node]:
             coefficients, initial, rhs, _ = definition_of(function, spare, arguments)
             for x in (*coefficients, *initial, rhs):
                 yield from _leaves(as_node(x), spare)
-        case Call("cases", (_, *branches)):
+        case Call(fn.CASES, (_, *branches)):
             for branch in branches:
                 yield from _leaves(branch, spare, is_below)
-        case Call("kronecker_delta" | "min" | "max"):
+        case Call(fn.KRONECKER_DELTA | fn.MIN | fn.MAX):
             pass
-        case Call(function) if function not in (*SPECIAL, "abs") and (plainer := lowered(node)) != node:
+        case Call(function) if function not in (*SPECIAL, fn.ABS) and (plainer := lowered(node)) != node:
             yield from _leaves(plainer, spare)
         case _ if not any(isinstance(x, Sum) or is_named(x) for x in node.walk()):
             yield node

@@ -10,9 +10,10 @@ from typing import TypeAlias
 
 from ..arithmetic.rational import RationalFunction
 from ..errors import NotHypergeometricError, TelescopeError, UndecidedError, shortened
+from ..syntax import functions as fn
 from ..syntax.cases import Cases, lowered
 from ..syntax.nodes import INFINITY, Add, Call, Mul, Node, Number, Power, Sum, Symbol
-from ..terms.parts import _written_out as written_out
+from ..terms.parts import written_out
 from ..terms.products import Product
 from ..terms.values import Values, definition
 from .affine import Affine, Place, moved
@@ -26,7 +27,7 @@ from .summing import Summing
 
 Rule: TypeAlias = Callable[[Place, Cone], Vector]
 
-SPECIAL = frozenset({"gamma", "factorial", "pochhammer", "binomial", "qpochhammer", "qbinomial"})
+SPECIAL = frozenset({fn.GAMMA, fn.FACTORIAL, fn.POCHHAMMER, fn.BINOMIAL, fn.QPOCHHAMMER, fn.QBINOMIAL})
 
 
 @dataclass(eq=False)
@@ -83,7 +84,7 @@ class Trees:
             )
         if isinstance(node, Call) and node.function in SPECIAL and not self._has_pieces(node):
             return self._special(node, e, variables)
-        if isinstance(node, Call) and node.function == "qfactorial":
+        if isinstance(node, Call) and node.function == fn.QFACTORIAL:
             above, below = definition(node)
             return self(above / below, e)
         if isinstance(node, Power | Call) and not is_named(node) and self._has_pieces(node):
@@ -114,9 +115,9 @@ class Trees:
                 return self._sum(node, variables)
             case Power() if not any(isinstance(x, Sum) or is_named(x) for x in node.walk()):
                 return self._exponential(node, variables)
-            case Call("kronecker_delta", (first, second)):
+            case Call(fn.KRONECKER_DELTA, (first, second)):
                 return self._delta(node, first - second, variables)
-            case Call("cases"):
+            case Call(fn.CASES):
                 return self._cases(Cases.of(node), variables)
             case Call(function, (index, *arguments)) if function in DEFINITIONS:
                 return self._member(node, index, tuple(arguments), variables)
@@ -128,7 +129,7 @@ class Trees:
         return Tree(lambda place, cone: vector, (), True)
 
     def _has_pieces(self, node: Node) -> bool:
-        is_own = isinstance(node, Call) and node.function in ("cases", "kronecker_delta")
+        is_own = isinstance(node, Call) and node.function in (fn.CASES, fn.KRONECKER_DELTA)
         return not is_own and any(map(self.forms.is_piecewise, node.walk()))
 
     def _piecewise(self, node: Node, e: int, variables: tuple[int, ...]) -> Tree:
@@ -140,14 +141,14 @@ class Trees:
     def _special(self, node: Call, e: int, variables: tuple[int, ...]) -> Tree:
         if (plainer := written_out(self.reader, node)) != node:
             return self(plainer, e)
-        special, is_binomial = Special(self.factorials, node), "binomial" in node.function
+        special, is_binomial = Special(self.factorials, node), node.function in fn.BINOMIALS
         if is_binomial:  # it has poles only where the upper argument is an integer and the lower one is none
             lower = self.reader.rational(node.arguments[1])
             is_entire = e > 0 and lower.den.is_one() and lower.variables() <= set(range(len(self.names)))
             is_entire &= self.scalars.ring.is_rational
         else:
-            is_entire = e < 0 and node.function in ("gamma", "factorial")
-            is_entire |= e < 0 and node.function == "qpochhammer" and node.arguments[0] == node.arguments[1]
+            is_entire = e < 0 and node.function in (fn.GAMMA, fn.FACTORIAL)
+            is_entire |= e < 0 and node.function == fn.QPOCHHAMMER and node.arguments[0] == node.arguments[1]
         return Tree(lambda place, cone: special.at(place, cone, e), variables, is_entire)
 
     def _product(self, factors: Sequence[Tree], variables: tuple[int, ...]) -> Tree:

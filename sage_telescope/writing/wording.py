@@ -60,11 +60,9 @@ def claim(
     return [Heading("True:"), *scope, "," * bool(scope), display(left, " = ", right)]
 
 
-def parameters(generic: Sequence[str], entire: Sequence[str], jumps: Sequence[Node]) -> Iterator[Paragraph]:
-    """Say how far a claim for ``generic`` and ``entire`` parameters reaches. The ``jumps`` are levels of poles."""
+def parameters(generic: Sequence[str], jumps: Sequence[Node]) -> Iterator[Paragraph]:
+    """Say how far a claim for ``generic`` parameters reaches. The ``jumps`` are levels of poles."""
     words = Paragraph()
-    if entire:
-        words += ["Both sides are continuous in ", *_symbols(entire), ", so no value is excepted.", " " * bool(generic)]
     if generic:
         words += ["The claim extends to all ", *_symbols(generic), " at which all factors are continuous."]
     if generic and jumps:
