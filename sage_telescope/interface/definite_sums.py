@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
 
-from ..errors import TelescopeError
+from ..errors import TelescopeError, UndecidedError
 from ..storage import Stored
 from ..sums.routing import needs_system
 from ..sums.workspace import Workspace
@@ -218,10 +219,11 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
         where = [*own.inequalities(n), *other.inequalities(n)]
         if not needs_system(sides, {n, *named}):
             # What holds for generic parameters needs no assumption about them, and says so.
-            workspace = subject.workspace.including(claim) if q == self._q else Workspace(sides, n, q)
-            proof = Proof(workspace, read_domain(n, (), where, first), subject.progress)
-            if proof or set(integer_symbols(sides)) <= {n}:
-                return proof
+            is_final = set(integer_symbols(sides)) <= {n}
+            with nullcontext() if is_final else suppress(UndecidedError):
+                workspace = subject.workspace.including(claim) if q == self._q else Workspace(sides, n, q)
+                if (proof := Proof(workspace, read_domain(n, (), where, first), subject.progress)) or is_final:
+                    return proof
         return proof_of(sides, n, q, read_domain(n, integer_symbols(sides, named), where, first), subject.progress)
 
     def plot(self, last: Any = 10) -> Any:
