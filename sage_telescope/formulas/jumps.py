@@ -39,6 +39,21 @@ def jump_conditions(space: FramedSpace, summands: Sequence[Summand], formula: No
     return tuple(1 / call(fn.GAMMA, level) for level in jumps.strongest(levels))
 
 
+def possible_jumps(trees: Sequence[Node], n: str) -> tuple[Node, ...]:
+    """Return what :func:`jump_conditions` does, for any trees in ``n``. The ranges of their sums are not looked at."""
+    levels = []
+    for tree in trees:
+        parameters = tree.names() - {n}
+        for symbol in (x for x in tree.walk() if is_call(x, *_PRODUCTS)):
+            if _simplified(symbol.length).names() & parameters:
+                # A jump needs two of its three gamma functions at a pole, and then its length is an integer.
+                form = linear_form(symbol.length)
+                scale = math.lcm(*(c.denominator for x, c in form.items() if not x.names() & parameters))
+                level = add(c * scale * x for x, c in form.items() if x.names() & parameters)
+                levels += [level, _simplified(1 - level)]
+    return tuple(1 / call(fn.GAMMA, level) for level in dict.fromkeys(levels))
+
+
 def length_parameters(tree: Node) -> set[str]:
     """Return the symbols in the lengths of the Pochhammer symbols of a tree, and in its lower indices."""
     calls = (x for x in tree.walk() if is_call(x, *_PRODUCTS))
