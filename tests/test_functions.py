@@ -27,7 +27,12 @@ def generic(function):
 @pytest.mark.parametrize("function", FUNCTIONS, ids=str)
 def test_a_call_comes_back_from_every_form(function):
     node = generic(function)
-    forms = [str(node), mathematica(node), expression(node), *([maple(node)] if function != fn.LUCAS else [])]
+    forms = [
+        str(node),
+        mathematica(node),
+        expression(node),
+        *([maple(node)] if function not in (fn.LUCAS, fn.UNIT_STEP) else []),
+    ]
     for back in *map(read, forms), restored_tree(plain_tree(node)), pickle.loads(pickle.dumps(node)):
         assert back.function is function and set(back.arguments) == set(node.arguments)
     assert type(plain_tree(node)[0]) is str

@@ -20,6 +20,7 @@ from sage_telescope.constants.balls import ball, is_nonzero, precision
 from sage_telescope.constants.logarithms import relation
 from sage_telescope.constants.signs import sign
 from sage_telescope.syntax.from_sage import read
+from sage_telescope.syntax.functions import unknown
 from sage_telescope.syntax.nodes import Call, Symbol
 from sage_telescope.terms.quotients import reading
 
@@ -200,7 +201,7 @@ def test_logarithms_of_algebraic_numbers():
 def test_signs_of_trees():
     x, y = Symbol("x"), Symbol("y")
     assert [sign(tree, [x - y, y - 2]) for tree in (x - 1, 1 - y, x * y + 1, x - 3)] == [1, -1, 1, None]
-    assert not is_nonzero(Call("unheard_of", (read("1/2"),)))
+    assert not is_nonzero(Call(unknown("unheard_of"), (read("1/2"),)))
 
 
 def random_constant(rng):

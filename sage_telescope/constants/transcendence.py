@@ -10,7 +10,7 @@ from sage.rings.qqbar import QQbar, number_field_elements_from_algebraics
 from sage.rings.rational_field import QQ
 
 from ..syntax import functions as fn
-from ..syntax.nodes import EULER, ONE, PI, Algebraic, Call, Node, Number
+from ..syntax.nodes import EULER, ONE, PI, Algebraic, Call, Node, Number, is_call
 
 
 def are_independent(powers: Collection[tuple[Node, Node]]) -> bool:
@@ -20,6 +20,8 @@ def are_independent(powers: Collection[tuple[Node, Node]]) -> bool:
         return are_linearly_independent([x.value if isinstance(x, Algebraic) else 1 for _, x in powers])
     if len(powers) == 1 and all(isinstance(b, Number | Algebraic) and isinstance(x, Algebraic) for b, x in powers):
         return True  # Gelfond and Schneider.
+    if len(powers) == 1 and all(x == ONE and _is_logarithm_of_number(base) for base, x in powers):
+        return True  # Hermite and Lindemann.
     # Chudnovsky: pi with gamma(1/3), or with gamma(1/4). Any two of pi and the gamma values at thirds and sixths, or
     # at quarters, generate the same field up to algebraic extension. Nesterenko adds e^pi to the second pair.
     others = {power for power in powers if power != (PI, ONE)}
@@ -27,6 +29,10 @@ def are_independent(powers: Collection[tuple[Node, Node]]) -> bool:
     if (EULER, PI) in others:
         return denominators <= {4} and len(powers) <= 3
     return (denominators <= {4} or denominators <= {3, 6}) and len(powers) <= 2
+
+
+def _is_logarithm_of_number(node: Node) -> bool:
+    return is_call(node, fn.LOG) and isinstance(node.arguments[0], Number | Algebraic)
 
 
 def _gamma_denominator(base: Node, exponent: Node) -> int | None:

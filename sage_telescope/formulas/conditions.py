@@ -13,6 +13,7 @@ from ..sequences.reading import FramedSpace
 from ..syntax import functions as fn
 from ..syntax.nodes import Add, Algebraic, Call, Mul, Node, Number, Power, Symbol, is_call
 from .display import Written
+from .real_forms import real_condition
 
 _LONGEST_PERIOD, _FAR_OUT = 120, 10**6
 
@@ -22,7 +23,8 @@ def conditions(space: FramedSpace, formula: list[Written], start: int) -> Iterat
     for term in formula:
         for node in _divisors(space, term.in_all_classes(), start):
             if node.names() - {space.variable}:
-                yield from (x for x in _factors(space, node) if not _never_vanishes(space, x))
+                factors = (x for x in _factors(space, node) if not _never_vanishes(space, x))
+                yield from (real_condition(space.reader.frame, x) for x in factors)
 
 
 def _factors(space: FramedSpace, node: Node) -> list[Node]:

@@ -17,6 +17,7 @@ from ..syntax.cases import Cases
 from ..syntax.nodes import ZERO, Node, Symbol, add, call, multiply
 from .finite import finite_products
 from .products import algebraic_product, product, split_kernel
+from .real_forms import real_form
 from .roots import roots, square_root
 from .tidying import in_class, joined_powers
 from .waves import as_waves, fourier_terms
@@ -69,6 +70,7 @@ def terms_of(sequence: ClosedSequence) -> Iterator[Term]:
 
 def assembled(terms: Iterable[Written]) -> Node:
     """Add the terms up. Those that differ from class to class are gathered into cases."""
+    terms = list(terms)
     alike: dict[tuple[Node, int], list[Written]] = {}
     for term in terms:
         alike.setdefault((term.full, term.modulus), []).append(term)
@@ -78,7 +80,8 @@ def assembled(terms: Iterable[Written]) -> Node:
             summands.append(found[0].in_all_classes())
         else:
             by_modulus.setdefault(modulus, []).extend(found)
-    return add([*summands, *(_by_residue(found, modulus) for modulus, found in by_modulus.items())])
+    node = add([*summands, *(_by_residue(found, modulus) for modulus, found in by_modulus.items())])
+    return real_form(terms[0].space.reader.frame, node) if terms else node
 
 
 def _by_residue(terms: list[Written], modulus: int) -> Node:

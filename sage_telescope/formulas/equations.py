@@ -25,6 +25,7 @@ from .coefficients import (
     negated,
     size,
 )
+from .real_forms import real_multiples
 from .three_terms import splittings
 
 _MOST_TERMS_COMPARED = 100
@@ -49,6 +50,7 @@ class Equation(NamedTuple):
         """Write a recurrence. A homogeneous one may change its sign, so as to open with `1 - q^n`."""
         frame = space.reader.frame
         nodes = coefficient_nodes(frame, space, operator)
+        *nodes, rhs = real_multiples(frame, [*nodes, rhs])
         if rhs == ZERO and has_minus(nodes[-1]):
             nodes = [-node for node in nodes]
         return Equation(space.variable, tuple(nodes), rhs, frame.base if space.sigma.is_q_shift else None, lowest)

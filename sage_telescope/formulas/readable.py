@@ -6,6 +6,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..syntax.nodes import Node
 from ..terms.frames import Frame
+from .real_forms import real_form
 
 _MOST_TERMS_FACTORED = 300
 
@@ -14,6 +15,6 @@ def readable_node(frame: Frame, f: RationalFunction) -> Node:
     """Return an element of the field as a tree, factored unless that is long work or makes it longer."""
     expanded = frame.node(f)
     if f.is_number() or len(f.num) + len(f.den) > _MOST_TERMS_FACTORED:
-        return expanded
+        return real_form(frame, expanded)
     factored = frame.node(Factored.of(f))
-    return factored if len(str(factored)) <= len(str(expanded)) else expanded
+    return min(real_form(frame, factored), real_form(frame, expanded), key=lambda node: len(str(node)))

@@ -19,6 +19,7 @@ from ..syntax.nodes import ONE, ZERO, Node, Symbol
 from ..syntax.printing import latex
 from ..syntax.to_sage import expression
 from ..telescoping.module import RemainderModule
+from ..terms.absolute_values import for_large
 from ..terms.multiples import multiple
 from ..terms.quotients import Quotients, read_quotients, read_term
 from ..terms.zeros import everywhere
@@ -50,6 +51,7 @@ class HypergeometricTerm(Stored, kind="term"):
         refuse_collapsed(term)
         self._variables = variable_names(k, n)
         (node,), self._q = read_with_base([term], self._variables, q)
+        node = for_large(node, self._variables)
         self._node: Node | None = node
         self._given: tuple[Node, ...] = ()
         self._quotients = read_term(everywhere(node, self._variables, self._q).node, self._variables, self._q)

@@ -75,7 +75,7 @@ class Workspace:
             return frame
 
         with bounded_recursion():
-            return frame.run(survey)
+            return frame.with_waves(self.nodes).run(survey)
 
     def _open(self, frame: Frame) -> None:
         self._frame, self.frame = frame, frame.sealed()

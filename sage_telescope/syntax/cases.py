@@ -1,8 +1,8 @@
 """
-Formulas by cases, and the cosines and sines in which periodic formulas are written.
+Formulas by cases.
 
-``Call("cases", (x, i1, v1, i2, v2, ..., general))`` is ``v1`` where the selector ``x`` is the integer ``i1``, and so
-on, and ``general`` elsewhere. The selector ``Call("mod", (x, M))`` asks for the residue of ``x``. Only the branch that
+``cases(x, i1, v1, i2, v2, ..., general)`` is ``v1`` where the selector ``x`` is the integer ``i1``, and so
+on, and ``general`` elsewhere. The selector ``mod(x, M)`` asks for the residue of ``x``. Only the branch that
 is chosen needs to have a value.
 """
 
@@ -13,16 +13,13 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from ..errors import NotHypergeometricError, TelescopeError, shortened
+from ..errors import TelescopeError, shortened
 from ..size_limits import limits
 from . import functions as fn
 from .nodes import (
-    MINUS_ONE,
     ONE,
     ZERO,
     Call,
-    Constant,
-    Mul,
     Node,
     Number,
     Symbol,
@@ -31,13 +28,11 @@ from .nodes import (
     call,
     is_call,
     linear_form,
-    multiply,
 )
-from .radicals import IMAGINARY_UNIT
+from .trigonometry import by_exponentials, is_wave
 
 T = TypeVar("T")
 
-_PI = Constant("pi")
 _SHORTEST_RUN = 3
 """So many consecutive indices with one value are printed as a range."""
 
@@ -133,19 +128,6 @@ def cases_latex(selector: str, modulus: int, values: Mapping[int, str], general:
     return rf"\begin{{cases}} {''.join(rows)}{general} & \text{{otherwise}} \end{{cases}}"
 
 
-def multiple_of_pi(angle: Node) -> Node | None:
-    """Return `x` for the angle `pi*x`, if `x` is linear in its symbols, with rational coefficients."""
-    terms = []
-    for monomial, c in linear_form(angle).items():
-        factors = list(monomial.factors) if isinstance(monomial, Mul) else [monomial]
-        if _PI not in factors:
-            return None
-        factors.remove(_PI)
-        terms.append(c * multiply(factors))
-    turns = add(terms)
-    return turns if all(x == ONE or isinstance(x, Symbol) for x in linear_form(turns)) else None
-
-
 def has_cases(node: Node, variable: str) -> bool:
     """Tell whether a tree has cases by a variable."""
     return any(is_call(x, fn.CASES) and variable in x.arguments[0].names() for x in node.walk())
@@ -169,14 +151,8 @@ def lowered(node: Node) -> Node:
     It has the same values, but is undefined at an exception at which the general formula is: see :func:`decided`.
     """
     node = node.map(lowered)
-    if not isinstance(node, Call) or node.function not in (fn.CASES, fn.COS, fn.SIN):
-        return node
-    if node.function != fn.CASES:
-        turns = multiple_of_pi(node.arguments[0])
-        if turns is None:
-            raise NotHypergeometricError(f"{shortened(node)} is not hypergeometric")
-        forward, backward = MINUS_ONE**turns, MINUS_ONE**-turns
-        return (forward + backward) / 2 if node.function == fn.COS else (backward - forward) * IMAGINARY_UNIT / 2
+    if not is_call(node, fn.CASES):
+        return by_exponentials(node) if is_wave(node) else node
     cases = Cases.of(node)
     if (branch := cases.branch(cases.selector)) is not None:
         return branch

@@ -154,6 +154,10 @@ KRONECKER_DELTA = Function(
     "kronecker_delta", "m, n", Kind.GAMMA, latex=r"\delta_{#0, #1}",
     maple="piecewise(#0 = #1, 1, 0)", mathematica="KroneckerDelta", sage=generalized.kronecker_delta,
 )
+UNIT_STEP = Function(
+    "unit_step", "x", Kind.GAMMA, latex=r"\left[#0 \geq 0\right]",
+    maple="piecewise(0 <= #0, 1, 0)", mathematica="UnitStep", sage=generalized.unit_step,
+)
 
 FLOOR = Function("floor", "x", Kind.PIECEWISE, latex=r"\left\lfloor #0 \right\rfloor", sage=other.floor)
 ABS = Function(
@@ -228,5 +232,6 @@ MOD = Function("mod", "x, modulus", Kind.NOTATION)
 EQUATION = Function("=", "left, right", Kind.NOTATION)
 SET = Function("{}", "x, y, ...", Kind.NOTATION)
 
+HYPERBOLIC = COSH, SINH, TANH, COTH
 BINOMIALS = BINOMIAL, QBINOMIAL
 POCHHAMMERS = POCHHAMMER, QPOCHHAMMER

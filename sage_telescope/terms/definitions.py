@@ -17,6 +17,8 @@ def definition(node: Call) -> tuple[Node, Node]:
             return call(fn.QPOCHHAMMER, base ** (u - v + 1), base, v), call(fn.QPOCHHAMMER, base, base, v)
         case fn.KRONECKER_DELTA, _:
             return definition(delta_as_binomial(node))
+        case fn.UNIT_STEP, (m,):
+            return definition(call(fn.BINOMIAL, m, m))  # at integers, by the convention for a negative lower index
         case fn.QFACTORIAL, (m, base):
             return call(fn.QPOCHHAMMER, base, base, m), (1 - base) ** m
     return node, ONE

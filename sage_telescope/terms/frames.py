@@ -41,6 +41,7 @@ from ..syntax.nodes import (
     is_call,
     multiply,
 )
+from ..syntax.trigonometry import is_wave
 
 T = TypeVar("T")
 
@@ -91,6 +92,7 @@ class Frame:
     - ``base_names`` -- the symbols in the bases of `q`-functions, which count as positive by convention
     - ``premises`` -- what Sage assumed when the frame was made, so that all its readers agree
     - ``assumed`` -- symbols that had to be taken as positive to read a root; a warning has said so
+    - ``waves`` -- the circular and hyperbolic functions of the question, by which the answers are written
     """
 
     variables: tuple[str, ...]
@@ -103,6 +105,7 @@ class Frame:
     base_names: frozenset[str] = frozenset()
     premises: Premises = Premises()
     assumed: tuple[str, ...] = ()
+    waves: frozenset[fn.Function] = frozenset()
 
     @staticmethod
     def of(variables: Sequence[str], nodes: Iterable[Node]) -> Frame:
@@ -113,7 +116,12 @@ class Frame:
         bases = (x.base for node in nodes for x in node.walk() if isinstance(x, Call) and x.base is not None)
         base_names = frozenset(name for base in bases for name in base.names())
         generators = tuple(Generator(Symbol(name)) for name in (*variables, *names))
-        return Frame(tuple(variables), generators, base_names=base_names, premises=Premises.of_sage())
+        return Frame(tuple(variables), generators, base_names=base_names, premises=Premises.of_sage()).with_waves(nodes)
+
+    def with_waves(self, nodes: Iterable[Node]) -> Frame:
+        """Return the frame that knows of the sines and cosines in ``nodes``; this one if it does."""
+        waves = {x.function for node in nodes for x in node.walk() if is_wave(x)}
+        return self if waves <= self.waves else replace(self, waves=self.waves | waves)
 
     def run(self, function: Callable[[Frame], T]) -> T:
         """Call ``function`` on this frame, and on larger ones until it has all that it needs."""

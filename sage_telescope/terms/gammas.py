@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
-from ..errors import NotHypergeometricError, TelescopeError, shortened
+from ..errors import NotHypergeometricError, TelescopeError
 from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, MINUS_ONE, ONE, PI, Call, Node, call, delta_as_binomial, is_call
+from .absolute_values import integer_level
 from .definitions import definition
 from .frames import Extension, Generator
 from .identities import relation
@@ -41,6 +42,11 @@ def read_call(reader: Reader, node: Call) -> Product:
             return Product(reader.one * int(not gap))
         case fn.KRONECKER_DELTA, _:
             return reader.product(delta_as_binomial(node))
+        case fn.UNIT_STEP, (x,) if (value := reader.rational(x).rational()) is not None:
+            return Product(reader.one * int(value >= 0))
+        case fn.UNIT_STEP, _:
+            integer_level(node, reader.frame.variables)
+            return Product(reader.one)
         case fn.FLOOR, (x,) if (value := reader.rational(x).rational()) is not None:
             return Product(reader.one * math.floor(value))
         case fn.FLOOR, _:
@@ -48,8 +54,6 @@ def read_call(reader: Reader, node: Call) -> Product:
                 f"{node} is not hypergeometric; "
                 "a floor may stand in the bounds of a sum, or around a fraction of its index"
             )
-    if node.function.kind is not fn.Kind.GAMMA:
-        raise NotHypergeometricError(f"{shortened(node)} is not hypergeometric")
     above, below = definition(node)
     numerator = _piece(reader, node, above)
     return numerator if below is ONE else numerator / _piece(reader, node, below)

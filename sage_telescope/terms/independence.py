@@ -18,6 +18,7 @@ from sage.rings.rational_field import QQ
 from ..arithmetic.rational import RationalFunction
 from ..constants.balls import diverges, is_nonzero
 from ..constants.logarithms import relation as logarithmic_relation
+from ..constants.signs import sign
 from ..constants.transcendence import are_independent, are_linearly_independent
 from ..errors import UndecidedError, shortened
 from ..syntax import functions as fn
@@ -98,7 +99,8 @@ def _doubt(reader: Reader, generators: Sequence[Key]) -> Doubt | None:
         groups.setdefault(_part(monomial, with_names=True), []).append((base, monomial))
     doubts = [_doubt_of_powers(reader, group) for group in groups.values()]
     doubts += [_doubt_of_gammas(reader, [x for x in calls if x.function == fn.GAMMA], powers)]
-    doubts += [_doubt_of_other_calls([x for x in calls if x.function != fn.GAMMA])]
+    doubts += [_doubt_of_other_calls([x for x in calls if x.function == fn.QPOCHHAMMER])]
+    doubts += [_doubt_of_named_value(reader, x, functions) for x in calls if x.function.kind is not fn.Kind.GAMMA]
     doubts += [None if are_independent(numbers) else _unknown(numbers)]
     return max(filter(None, doubts), key=lambda found: found.regional, default=None)
 
@@ -198,6 +200,19 @@ def _doubt_of_gammas(reader: Reader, calls: Sequence[Call], powers: Sequence[Key
                 return _unknown(unknown)
             periodic |= calls[i].names()
     return None
+
+
+def _doubt_of_named_value(reader: Reader, value: Call, functions: Sequence[Key]) -> Doubt | None:
+    """A function like `log`, at a rational function of parameters that no other constant has, is transcendental."""
+    frame, names = reader.frame, value.names()
+    sharing = [(b, m) for b, m in functions if (b**m).names() & names and not (isinstance(b, Symbol) and m == ONE)]
+    is_rational = all(isinstance(b, Symbol) and m == ONE for b, m in _keys_in(reader, value.arguments[0]))
+    if value.function.kind is fn.Kind.CONSTANT and value.function.arity == 1 and is_rational and len(sharing) == 1:
+        return None
+    # Balls are taken at positive fractions. Across a branch cut from there, a relation may hold that fails at them.
+    positive = [Symbol(name) for premise in frame.premises.positive for name in premise.names()]
+    premises = [x for x in frame.premises.positive if sign(x, positive) != 1] + list(frame.premises.integers)
+    return _unknown(sharing)._replace(regional=any(x.names() & names for x in premises))
 
 
 def _is_real_power(base: Node, monomial: Node) -> bool:

@@ -8,11 +8,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..errors import TelescopeError
+from ..errors import NotHypergeometricError
 from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, as_node, is_call, multiply
+from .absolute_values import by_signs
 from .reader import Reader
 from .values import definition
 
@@ -30,7 +31,12 @@ class Part(NamedTuple):
 
 def parts(reader: Reader, node: Node, q_case: bool) -> list[Part]:
     """Return parts that add up to ``node``, and are undefined just where it is. In the `q`-case `q^k` is rational."""
-    return _Splitter(reader, q_case).split(written_out(reader, lowered(node)))
+    splitter = _Splitter(reader, q_case)
+    return [
+        Part(part.rational, multiply([*steps, part.core]))
+        for steps, tree in by_signs(lowered(node), reader.frame.variables)
+        for part in splitter.split(written_out(reader, tree))
+    ]
 
 
 def _varies(reader: Reader, node: Node) -> bool:
@@ -48,9 +54,9 @@ def written_out(reader: Reader, node: Node) -> Node:
         return node.base**e
     if not isinstance(node, Call) or not _varies(reader, node):
         return node
-    above, below = definition(node)
-    if node.function == fn.KRONECKER_DELTA:
+    if node.function.length is None:
         return node
+    above, below = definition(node)
     if not isinstance(above, Call) or len(above.arguments) == 1:
         return node
     start, *base, length = above.arguments
@@ -87,7 +93,7 @@ class _Splitter:
             return [Part(inner[0].rational ** e, inner[0].core ** e)]
         if e <= 0:
             if self._has_function(base):
-                raise TelescopeError(f"the denominator {base} is a sum of functions; write it as a product")
+                raise NotHypergeometricError(f"the denominator {base} is a sum of functions; write it as a product")
             if not any(is_call(x, fn.FLOOR) for x in base.walk()):
                 self.reader.factored(base)
             return [Part(base**e, ONE)]
@@ -112,7 +118,7 @@ class _Splitter:
     def _is_power_of_base(self, node: Node) -> bool:
         try:
             self.reader.factored(node)
-        except TelescopeError:
+        except NotHypergeometricError:
             return False
         return True
 

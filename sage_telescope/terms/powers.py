@@ -20,6 +20,7 @@ from ..constants.logarithms import relation
 from ..difference.automorphism import is_root_of_unity, logarithm, rational_logarithm
 from ..errors import TelescopeError
 from ..size_limits import limits
+from ..syntax import functions as fn
 from ..syntax.nodes import (
     EULER,
     MINUS_ONE,
@@ -33,6 +34,7 @@ from ..syntax.nodes import (
     Power,
     Symbol,
     as_node,
+    is_call,
     multiply,
 )
 from ..syntax.radicals import fraction, joint_roots
@@ -325,6 +327,8 @@ def _coordinates(reader: Reader, base: Node, monomial: Node, c: Any) -> dict[Nod
 def _power(reader: Reader, base: Node, monomial: Node, coefficient: Fraction) -> Factored:
     """Return ``base^(coefficient*monomial)``, which is constant or a power of `q^k` or `q^n`."""
     limits._check("exponent", coefficient.numerator, base ** (coefficient * monomial))
+    if base == EULER and is_call(monomial, fn.LOG):
+        return reader.factored(monomial.arguments[0] ** coefficient)
     if monomial == ONE:
         if coefficient.denominator == 1:
             check_numbers([reader.factored(base).unit], coefficient.numerator, base**coefficient)

@@ -16,9 +16,11 @@ from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
+from ..syntax.trigonometry import is_wave
 from .frames import Frame
 from .gammas import rational_gammas, read_call
 from .independence import require_nonzero
+from .named_values import read_constant
 from .powers import rational_powers, symbolic_power
 from .products import Gamma, NotRationalError, Product
 from .sizes import check_expansion, check_factoring, check_numbers, check_product, check_square_roots
@@ -138,10 +140,12 @@ class Reader:
                 return self._sum(terms)
             case Power():
                 return self._power(node)
-            case Call(fn.CASES | fn.COS | fn.SIN):
+            case Call(function) if function == fn.CASES or is_wave(node):
                 return self.product(lowered(node))
-            case Call():
+            case Call(function) if function.kind is fn.Kind.GAMMA or function == fn.FLOOR:
                 return read_call(self, node)
+            case Call():
+                return Product(read_constant(self, node))
             case Sum():
                 raise TelescopeError(
                     f"{shortened(node)} is a sum, not a term: give the summand alone, and the range apart from it; "

@@ -31,6 +31,7 @@ from ..syntax.nodes import (
     add,
     as_node,
     call,
+    is_call,
     multiply,
 )
 from .definitions import definition as definition
@@ -99,7 +100,9 @@ class Values:
 
     def __call__(self, node: Node) -> Value:
         if isinstance(node, Mul):
-            return Value(ONE).times(*map(self, node.factors))
+            # A step marks the region of a formula. Outside it the other factors are not asked, for they may have poles.
+            steps = (self(x) for x in node.factors if is_call(x, fn.UNIT_STEP))
+            return next((step for step in steps if step.zero), None) or Value(ONE).times(*map(self, node.factors))
         if node not in self._known:
             self._known[node] = self._value(node)
         return self._known[node]
@@ -112,7 +115,9 @@ class Values:
                 return self._power(self(base), exponent)
             case Call(fn.FLOOR, (x,)):
                 return self(self.floor(x))
-            case Call():
+            case Call(fn.UNIT_STEP):
+                return self._step(node)
+            case Call(function) if function.kind is fn.Kind.GAMMA:
                 arguments = [Value(x) if x == INFINITY else self(x) for x in node.arguments]
                 if any(x.pole for x in arguments):
                     return Value(ONE, True, True)
@@ -179,6 +184,15 @@ class Values:
         root = -offset / slope
         return Value(ONE, zero=True, start=max(0, int(root) + 1) if root.denominator == 1 else 0)
 
+    def _step(self, node: Call) -> Value:
+        if (line := self.affine(node.arguments[0])) is None:
+            raise UndecidedError(f"{node} is 0 or 1 by a sign that is not known: put numbers into it")
+        slope, offset = line
+        if not slope:
+            return Value(ONE, zero=offset < 0)
+        root = -offset / slope
+        return Value(ONE, zero=slope < 0, start=max(0, math.ceil(root) if slope > 0 else math.floor(root) + 1))
+
     def _is_pole(self, gamma: Gamma, origin: Node, required: bool = False) -> tuple[bool, int]:
         """Tell whether a gamma function is at a pole for all large indices, and from which index that is settled."""
         reader = self.reader
@@ -201,7 +215,7 @@ class Values:
     def affine(self, node: Node) -> tuple[Fraction, Fraction] | None:
         """Return the rational slope and constant of a tree, if it is linear with floors."""
         value = self(node)
-        if value.pole:
+        if value.pole or value.start and any(is_call(x, fn.UNIT_STEP, fn.KRONECKER_DELTA) for x in node.walk()):
             return None
         f, index = self.reader.rational(_plain(value)), self.reader.shifts(self.variable)[0].index
         constant = f.substitute(index, 0) if f.den.is_constant() else f
