@@ -96,7 +96,7 @@ def test_conditions_are_listed_in_sines():
     ],
 )
 def test_claims(claim, truth):
-    assert bool(prove(claim, "n")) is truth
+    assert bool(prove(claim)) is truth
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_claims(claim, truth):
 )
 def test_a_hidden_relation_is_never_refuted(left, right):
     with pytest.raises(UndecidedError):
-        prove(f"sum({left}, k, 1, n) == n*({right})", "n")
+        prove(f"sum({left}, k, 1, n) == n*({right})")
 
 
 @pytest.mark.parametrize("term", ["sin(k^2)", "tan(k)", "abs(k - a)", "abs(k^2 - n)", "log(k + 1)", "sin(n*k)"])

@@ -52,7 +52,9 @@ def expression(node: Node, integers: Iterable[str] = ()) -> Any:
     try:
         return _Writer(node, frozenset(integers)).write(node)
     except (ZeroDivisionError, RuntimeError, ValueError) as error:
-        is_pole = isinstance(error, ZeroDivisionError) or re.search("indeterminate|division by zero", str(error))
+        is_pole = isinstance(error, ZeroDivisionError) or re.search(
+            "indeterminate|division by zero|simple pole", str(error)
+        )
         if isinstance(error, TelescopeError) or not is_pole:
             raise
         raise UndefinedSumError(f"{shortened(node)} is undefined: it has a pole whatever its symbols are") from None

@@ -140,8 +140,10 @@ class Reader:
                 return self._sum(terms)
             case Power():
                 return self._power(node)
-            case Call(function) if function == fn.CASES or is_wave(node):
+            case Call(fn.CASES):
                 return self.product(lowered(node))
+            case Call() if is_wave(node):
+                return self._wave(node)
             case Call(function) if function.kind is fn.Kind.GAMMA or function == fn.FLOOR:
                 return read_call(self, node)
             case Call():
@@ -152,6 +154,15 @@ class Reader:
                     "hypergeometric_summand and qhypergeometric_summand give that of a series"
                 )
         raise TelescopeError(f"{node} cannot stand in a term")
+
+    def _wave(self, node: Call) -> Product:
+        try:
+            return self.product(lowered(node))
+        except NotHypergeometricError:  # it names the exponentials, which nobody typed
+            raise NotHypergeometricError(
+                f"{shortened(node)} is not hypergeometric; "
+                "a sine or a cosine of a linear argument may stand in the summand of a definite sum"
+            ) from None
 
     def _q_monomial(self, node: Node) -> RationalFunction | None:
         """Return a product of numbers, symbols and powers such as `q^(n+k+1)`: a short cut for the commonest sums."""
