@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from ..constants.signs import Premises
 from ..sequences.reading import FramedSpace
@@ -20,8 +19,6 @@ from .expressions import Expression, monomials
 from .planning import frame_of_quotients, plan
 from .residue_classes import Plan, leaves, planned_sum
 from .survey import survey_expression, survey_sum
-
-T = TypeVar("T")
 
 
 class Workspace:
@@ -111,7 +108,3 @@ class Workspace:
         finer = copy.copy(self)
         finer._open(finer._surveyed(frame))
         return finer
-
-    def run(self, function: Callable[..., T]) -> T:
-        """Call ``function`` on the first sum."""
-        return function(self.expressions[0].sums[0])
