@@ -39,11 +39,11 @@ def jump_conditions(space: FramedSpace, summands: Sequence[Summand], formula: No
     return tuple(1 / call(fn.GAMMA, level) for level in jumps.strongest(levels))
 
 
-def possible_jumps(trees: Sequence[Node], n: str) -> tuple[Node, ...]:
-    """Return what :func:`jump_conditions` does, for any trees in ``n``. The ranges of their sums are not looked at."""
+def possible_jumps(trees: Sequence[Node], *integers: str) -> tuple[Node, ...]:
+    """Return what :func:`jump_conditions` does, for any trees. The ranges of their sums are not looked at."""
     levels = []
     for tree in trees:
-        parameters = tree.names() - {n}
+        parameters = tree.names() - set(integers)
         for symbol in (x for x in tree.walk() if is_call(x, *_PRODUCTS)):
             if _simplified(symbol.length).names() & parameters:
                 # A jump needs two of its three gamma functions at a pole, and then its length is an integer.

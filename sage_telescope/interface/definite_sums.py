@@ -19,7 +19,7 @@ from .closed_forms import ClosedForm
 from .domains import Domain, in_bounds, integer_symbols, named_integers, read_domain
 from .exported import Exported
 from .hypergeometric_terms import HypergeometricTerm, read_with_base, variable_names
-from .plots import support
+from .plots import extent, support
 from .proofs import Proof
 from .recurrences import Recurrence
 from .subjects import Subject
@@ -239,8 +239,7 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             sage: DefiniteSum('binomial(n, 2*k)/(k + 1)', 'k', 0, 'n', 'n').plot()
             Graphics object consisting of ... graphics primitives
         """
-        if (n := _index(last, "the last index")) < 0:
-            raise TelescopeError(f"the last index must be at least 0, not {n}")
+        n = extent(last)
         if self._subject.is_system:
             raise TelescopeError("only a single sum of terms in one integer has this picture; see the plot of a proof")
         return support(self._subject.workspace.expressions[0].sums[0], n)

@@ -10,7 +10,7 @@ from typing import Any
 
 from sage.rings.integer_ring import ZZ
 
-from ..errors import EndlessSumError
+from ..errors import EndlessSumError, TelescopeError
 from ..formulas.jumps import Summand, jump_conditions
 from ..formulas.readable import readable_node
 from ..progress import shown
@@ -24,6 +24,7 @@ from ..syntax.nodes import Call, Node, Sum, as_node, multiply
 from ..syntax.to_sage import expression
 from ..writing import typesetting, wording
 from ..writing.arguments import Argument, Lemma
+from . import plots
 from .domains import Domain
 from .outcomes import settle
 from .proof_records import LemmaRecord, RecurrenceRecord, StepRecord, lemma_record, recurrence_record, step_record
@@ -175,6 +176,21 @@ class Proof(Stored, kind="proof"):
         Path(path).write_text(source, encoding="utf-8")
         return None
 
+    def plot(self, last: Any = 15) -> Any:
+        r"""
+        Draw the cells of a true claim in two integers, up to ``last``, and the points at which it was evaluated.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: prove('sum((-1)^k*binomial(n, k), k, 0, m) == (-1)^m*binomial(n - 1, m)', integers='n').plot()
+            Graphics object consisting of ... graphics primitives
+        """
+        return self._picture(plots.extent(last))
+
+    def _picture(self, last: int) -> Any:
+        raise TelescopeError("only the proof of a true claim in two integers has a picture")
+
     def _repr_(self) -> str:
         return typesetting.plain_text(self._paragraphs)
 
@@ -226,6 +242,11 @@ class Proof(Stored, kind="proof"):
         outside = multiply(c for node in workspace.nodes for c in monomials(node).values())
         return jump_conditions(workspace.space, summands, outside, self._domain.first)
 
+    @property
+    def _levels(self) -> list[Node]:
+        """Each condition is ``1/gamma(level)``."""
+        return [next(x for x in node.walk() if isinstance(x, Call)).arguments[0] for node in self._jumps]
+
     def _summands(self, total: TelescopedSum) -> Iterator[Summand]:
         try:
             yield from list(summands_of(total))
@@ -252,9 +273,7 @@ class Proof(Stored, kind="proof"):
         generic = sorted(self._symbols - {workspace.n})
         span = (self._domain.first, self._domain.last) if self._has_variable else None
         yield wording.claim(workspace, span, self._outcome.verdict.skipped, generic)
-        # A condition is 1/gamma(level).
-        gammas = (next(x for x in node.walk() if isinstance(x, Call)) for node in self._jumps)
-        yield from wording.parameters(generic, [gamma.arguments[0] for gamma in gammas])
+        yield from wording.parameters(generic, self._levels)
         values = {n: value for n in self._indices if (value := _value(workspace.expressions[1], n)) is not None}
         if self._argument is None:
             yield from wording.by_values(workspace, values, self._has_variable)

@@ -9,6 +9,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.rational import RationalFunction
+from ..formulas.jumps import possible_jumps
 from ..formulas.readable import readable_node
 from ..progress import shown
 from ..sequences.reading import FramedSpace
@@ -21,6 +22,8 @@ from ..systems.identities import Identity
 from ..systems.one_integer import SystemSequence
 from ..systems.setting import Setting
 from ..writing import cell_wording, typesetting, wording
+from ..writing.arguments import Lemma
+from . import plots
 from .domains import Domain
 from .outcomes import suspects
 from .proof_records import RecurrenceRecord, recurrence_record
@@ -96,7 +99,18 @@ class _SystemProof(Proof, kind="system proof"):
 
         return {key(point): sage_value(self._frame, value) for point, value in self._values.items()}
 
-    _lemmas = _jumps = ()  # type: ignore[assignment]
+    @property
+    def _lemmas(self) -> list[Lemma]:
+        return []
+
+    @cached_property
+    def _jumps(self) -> tuple[Node, ...]:
+        return possible_jumps(self._setting.nodes, *self._setting.integers) if self else ()
+
+    def _picture(self, last: int) -> Any:
+        if len(self._setting.integers) != 2 or not self:
+            return super()._picture(last)
+        return plots.cells(self._identity, last)
 
     def _node(self, value: object) -> Node | None:
         return readable_node(self._frame, value) if isinstance(value, RationalFunction) else None
@@ -114,7 +128,7 @@ class _SystemProof(Proof, kind="system proof"):
         generic = sorted(self._symbols - set(self._setting.integers))
         values = {point: readable_node(self._frame, value) for point, value in self._values.items()}
         yield cell_wording.claim(self._identity, self._domain.nonnegative(self._n), generic)
-        yield from wording.parameters(generic, [])
+        yield from wording.parameters(generic, self._levels)
         if self._relation is None:
             yield from cell_wording.by_cells(self._identity, values)
         else:
