@@ -118,7 +118,7 @@ def test_zero_may_be_meant():
         (gamma(k, a), "write gamma(x)"),
         (sage.product(1 - a * q**j, j, 0, k - 1, hold=True), "qpochhammer(a, q, m)"),
         (sage.hypergeometric([a], [n], k), "hypergeometric_summand"),
-        (sage.harmonic_number(k), "not hypergeometric"),
+        (sage.log(k), "not hypergeometric"),
         (qpochhammer(k, a, q), "swapped"),
         (qpochhammer(2, a, q) * k, "swapped"),
         (k == n, "a relation"),

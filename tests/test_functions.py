@@ -7,7 +7,7 @@ import pytest
 import sympy
 from sage.symbolic.ring import SR
 
-from sage_telescope import NotHypergeometricError, TelescopeError, telescoper
+from sage_telescope import HypergeometricTerm, NotHypergeometricError, TelescopeError
 from sage_telescope.constants.balls import ball
 from sage_telescope.syntax import functions as fn
 from sage_telescope.syntax.export import maple, mathematica
@@ -94,4 +94,4 @@ def test_short_forms():
 @pytest.mark.parametrize("term", ["harmonic(k)", "fibonacci(n + k)", "legendre_P(k, x)", "min(n, k)", "log(k + 1)"])
 def test_the_reader_of_terms_refuses_sequences(term):
     with pytest.raises(NotHypergeometricError):
-        telescoper(f"binomial(n, k)*{term}", "k", "n")
+        HypergeometricTerm(f"binomial(n, k)*{term}", "k", "n")

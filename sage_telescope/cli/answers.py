@@ -142,7 +142,7 @@ class Question:
             yield {"certificate": str(pair.certificate)}
         elif self.certificate:
             yield self._part("certificate", pair._certificate_node, dict)
-        yield self._definitions(pair._term._quotients.frame, *results)
+        yield self._definitions(pair._frame, *results)
 
     def _definite_sum(self, term: str) -> DefiniteSum:
         k, n = self._variables

@@ -22,6 +22,7 @@ from .hypergeometric_terms import HypergeometricTerm, read_with_base, variable_n
 from .plots import extent, support
 from .proofs import Proof
 from .recurrences import Recurrence
+from .regional_recurrences import recurrence_of
 from .subjects import Subject
 from .sum_values import sage_value
 from .system_proofs import proof_of
@@ -160,7 +161,7 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             sage: S.recurrence(homogeneous=True)
             S(n + 2) - (n + 1)*S(n + 1) - (n + 1)*S(n) = 0 for n >= 0
         """
-        return Recurrence(self._subject, bool(homogeneous), algebra)
+        return recurrence_of(self._subject, bool(homogeneous), algebra)
 
     def closed_form(self) -> ClosedForm | None:
         r"""

@@ -17,9 +17,11 @@ from ..reduction.reducer import fraction
 from ..storage import Stored
 from ..syntax.from_sage import read
 from ..syntax.nodes import ZERO
+from ..syntax.to_sage import expression
 from ..telescoping.certainty import require_true_decomposition
 from ..terms.zeros import eventually, everywhere
 from .hypergeometric_terms import HypergeometricTerm, as_term
+from .system_summands import SystemSummand, read_summand
 
 _MOST_POLES_IN_ONE_FRACTION = 6
 
@@ -34,6 +36,9 @@ def is_summable(term: Any, k: Any, *, q: Any = None) -> bool:
     - ``k`` -- the summation variable; every other symbol is a generic parameter
     - ``q`` -- (optional) the base, if it cannot be read off the term
 
+    The term may also be one of the further summands of :func:`telescoper`, such as a harmonic number. Then `G` is
+    sought among such functions, and where none is found the answer is :class:`UndecidedError`, never ``False``.
+
     EXAMPLES::
 
         sage: from sage_telescope import is_summable
@@ -43,7 +48,10 @@ def is_summable(term: Any, k: Any, *, q: Any = None) -> bool:
         sage: is_summable(1/(k*(k + 1000000)), k)
         True
     """
-    return not additive_decomposition(term, k, q=q)._parts.remainder
+    if isinstance(summand := read_summand(term, k, None, q), SystemSummand):
+        summand.antidifference()
+        return True
+    return not additive_decomposition(summand, k)._parts.remainder
 
 
 def antidifference(term: Any, k: Any, *, q: Any = None) -> Any:
@@ -69,13 +77,17 @@ def antidifference(term: Any, k: Any, *, q: Any = None) -> Any:
         -(-1)^k*k*binomial(n, k)/n
         sage: antidifference(HypergeometricTerm.from_quotients((k + 1)^2/k, k), k)
         T(k)/k
+        sage: antidifference('harmonic(k)', k)
+        k*(harmonic_number(k) - 1)
         sage: antidifference(1/k, k)
         Traceback (most recent call last):
         ...
         sage_telescope.errors.NotSummableError: 1/k has no hypergeometric antidifference in k: no reduction removes
         the pole at k = 0; see additive_decomposition
     """
-    result = additive_decomposition(term, k, q=q)
+    if isinstance(summand := read_summand(term, k, None, q), SystemSummand):
+        return expression(summand.antidifference(), summand.setting.integers)
+    result = additive_decomposition(summand, k)
     if remainder := result._parts.remainder:
         frame = result._term._quotients.frame
         pole = next((frame.polynomial_node(p.polynomial) for p in remainder.poles), None)

@@ -14,6 +14,7 @@ from .domains import Domain, as_list, in_bounds, integer_symbols, named_integers
 from .hypergeometric_terms import HypergeometricTerm, read_with_base
 from .proofs import Proof
 from .recurrences import Recurrence
+from .regional_recurrences import recurrence_of
 from .subjects import Subject
 from .system_proofs import proof_of
 
@@ -96,7 +97,7 @@ def recurrence(
     if n is None and not subject.has_variable:
         raise TelescopeError(f"name the variable of the recurrence: no symbol of {subject.node} is an integer")
     has_sum = any(isinstance(x, Sum) for x in subject.node.walk())
-    return Recurrence(subject, bool(homogeneous) or not has_sum, algebra)
+    return recurrence_of(subject, bool(homogeneous) or not has_sum, algebra)
 
 
 def _subject(expression: Any, n: str | None, integers: Any, where: Any, q: Any) -> Subject:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from dataclasses import replace
 from functools import cached_property
+from operator import ge, le
 from typing import Any
 
 from sage.misc.latex import latex
@@ -21,7 +22,8 @@ from ..storage import Stored
 from ..sums.closed_forms import shown_rhs
 from ..syntax.export import equations
 from ..syntax.from_sage import read, variable_name
-from ..syntax.nodes import Node, Symbol, call
+from ..syntax.nodes import Node, Symbol, as_node, call
+from ..syntax.printing import latex as latex_of
 from ..syntax.printing import latex_name
 from ..syntax.to_sage import expression
 from .exported import Exported
@@ -80,6 +82,24 @@ class Recurrence(Stored, Exported, kind="recurrence"):
         if equation is not None:
             result._equation = Equation(*equation)
         return result
+
+    @cached_property
+    def _region(self) -> list[list[tuple[Node, str, Node]]]:
+        return [[(Symbol(self._subject.n), ">=", as_node(int(self.start)))]]
+
+    @property
+    def region(self) -> list[list[Any]]:
+        r"""
+        Where the recurrence is proved: a list of alternatives, each a list of inequalities that hold together.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import recurrence
+            sage: recurrence('sum(binomial(n, k), k, 0, n)').region
+            [[n >= 0]]
+        """
+        relations = {">=": ge, "<=": le}
+        return [[relations[sign](expression(a), expression(b)) for a, sign, b in rows] for rows in self._region]
 
     def _relation(self) -> Relation:
         sequence = self._subject.sequence
@@ -156,7 +176,8 @@ class Recurrence(Stored, Exported, kind="recurrence"):
     def _repr_(self) -> str:
         n = self._subject.n
         shown = f"({summary}) S({n}) = {self.rhs}" if (summary := self._summary()) else str(self._equation)
-        return f"{shown} for {n} >= {self.start}"
+        alternatives = (" and ".join(f"{a} {sign} {b}" for a, sign, b in rows) for rows in self._region)
+        return f"{shown} for {', or '.join(alternatives)}"
 
     def _latex_(self) -> str:
         n = latex_name(self._subject.n)
@@ -164,4 +185,9 @@ class Recurrence(Stored, Exported, kind="recurrence"):
             shown = rf"\langle\text{{{summary[1:-1]}}}\rangle \, S({n}) = {latex(self.rhs)}"
         else:
             shown = self._equation.latex()
-        return rf"{shown} \quad ({n} \geq {self.start})"
+        signs = {">=": r"\geq", "<=": r"\leq"}
+        alternatives = (
+            ", ".join(f"{latex_of(a)} {signs[sign]} {latex_of(b)}" for a, sign, b in rows) for rows in self._region
+        )
+        region = r" \text{, or } ".join(alternatives)
+        return rf"{shown} \quad ({region})"

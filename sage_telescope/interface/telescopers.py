@@ -22,8 +22,9 @@ from ..syntax.nodes import ONE, Node, Symbol, call, fresh_name
 from ..syntax.printing import latex
 from ..telescoping.certificate import Telescoping
 from ..telescoping.module import RemainderModule
+from ..terms.frames import Frame
 from .exported import Exported
-from .hypergeometric_terms import HypergeometricTerm, as_term, quotients
+from .hypergeometric_terms import HypergeometricTerm, quotients
 from .sage_operators import (
     LONGEST_TEXT,
     MOST_TERMS_WRITTEN,
@@ -35,6 +36,8 @@ from .sage_operators import (
     summary,
     term_count,
 )
+from .system_pairs import SystemPair
+from .system_summands import SystemSummand, read_summand
 
 _LONGEST_WITH_CERTIFICATE, _MOST_TERMS_OF_CERTIFICATE = 1500, 400
 
@@ -81,6 +84,14 @@ def telescoper(
         sage: telescoper(F, k, n, algorithm='modular') == telescoper(F, k, n, algorithm='exact')
         True
 
+    The summand may also hold harmonic numbers and other sequences, inner sums, or a polynomial in ``k`` beside a
+    `q`-term. Then `G` is a combination of such functions, and the order is not promised to be the least::
+
+        sage: telescoper('binomial(n, k)*binomial(n + k, k)*sum(binomial(k, j)^3, j, 0, k)', 'k', 'n').order()
+        2
+        sage: telescoper('binomial(n, k)*fibonacci(k)', 'k', 'n')
+        Sn^2 - 3*Sn + 1
+
     ALGORITHM: Chen, Du, Gao, Huang and Li, *A unified reduction for hypergeometric and q-hypergeometric
     creative telescoping*. The modular algorithm interpolates the relation among the remainders, and confirms
     it at two random points modulo primes of 62 bits. ``creative_telescoping(F, k, n).verify()`` is exact.
@@ -99,7 +110,7 @@ def creative_telescoping(
     algorithm: str | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
-) -> TelescopingPair:
+) -> TelescopingPair | SystemPair:
     r"""
     Return the minimal telescoper together with its certificate, which is computed on first use.
 
@@ -112,8 +123,10 @@ def creative_telescoping(
         sage: pair.telescoper, pair.certificate, pair.verify()
         (Sn - 2, k/(k - n - 1), True)
     """
-    term, route = as_term(term, k, n, q), Route(algorithm, executor)
+    route = Route(algorithm, executor)
     with shown(progress):
+        if isinstance(term := read_summand(term, k, n, q), SystemSummand):
+            return SystemPair(term, route, algebra, progress)
         return TelescopingPair(term, Telescoping(term._quotients, route), algebra, progress)
 
 
@@ -219,6 +232,10 @@ class TelescopingPair(Stored, Exported, kind="telescoping pair"):
         """
         with shown(self._progress):
             return self._relation.verify()
+
+    @property
+    def _frame(self) -> Frame:
+        return self._term._quotients.frame
 
     @cached_property
     def _coefficient_nodes(self) -> list[Node]:

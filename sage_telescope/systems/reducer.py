@@ -110,6 +110,10 @@ class SystemReducer:
         self._sweep(split)
         return split.remainder, split.certificate
 
+    def is_reducible(self, coordinate: Coordinate) -> bool:
+        """Tell whether one of the images generated so far eliminates a coordinate."""
+        return coordinate in self._images
+
     def function(self, coordinate: Coordinate) -> RationalFunction:
         """Return the one nonzero entry of the row that has just this coordinate."""
         if coordinate.pole is not None:
