@@ -174,10 +174,10 @@ def test_terms_that_are_similar_by_duplication_or_reflection_are_added():
         ("factorial(k^2)", None, r"factorial\(k\^2\) is not hypergeometric"),
         ("k^k", None, r"k\^k is not hypergeometric"),
         ("binomial(n,k)+factorial(k)", None, "dissimilar"),
-        ("k*qbinomial(n,k,q)", None, r"mix k .* with q\^"),
+        ("qbinomial(n,k,q)/(k + 1)", None, "mix k .* with q\\^"),
         ("qbinomial(n,k,q)", -1, "root of unity"),
         ("qpochhammer(a,I,k)", None, "root of unity"),
-        ("sin(k)", None, "sin"),
+        ("sin(k^3)", None, "sin"),
         ("binomial(n,k", None, r"\(|end"),
     ],
 )
