@@ -123,7 +123,7 @@ def test_random_expressions(seed):
 
 
 def test_a_whole_has_a_closed_form_where_its_sums_have_none():
-    assert closed_form("sum(1/k, k, 1, n)") is None
+    assert closed_form("sum(binomial(n, k)^3, k, 0, n)") is None
     form = closed_form("sum(1/k, k, 1, n + 2) - sum(1/k, k, 1, n)")
     assert [number(form.expression, n=n) for n in range(5)] == [harmonic(n + 2) - harmonic(n) for n in range(5)]
 

@@ -9,10 +9,11 @@ from fractions import Fraction
 from flint import fmpz_poly
 
 from ..arithmetic.factored import Factored
+from ..sequences.closed import Term
 from ..sequences.reading import FramedSpace
 from ..syntax import functions as fn
-from ..syntax.nodes import Add, Algebraic, Call, Mul, Node, Number, Power, Symbol, is_call
-from .display import Written
+from ..syntax.nodes import Add, Algebraic, Call, Mul, Node, Number, Power, Sum, Symbol, is_call
+from .display import Written, written
 from .real_forms import real_condition
 
 _LONGEST_PERIOD, _FAR_OUT = 120, 10**6
@@ -21,10 +22,38 @@ _LONGEST_PERIOD, _FAR_OUT = 120, 10**6
 def conditions(space: FramedSpace, formula: list[Written], start: int) -> Iterator[Node]:
     """Yield what the formula divides by, as far as that can vanish for some parameters and not for all."""
     for term in formula:
-        for node in _divisors(space, term.in_all_classes(), start):
-            if node.names() - {space.variable}:
-                factors = (x for x in _factors(space, node) if not _never_vanishes(space, x))
-                yield from (real_condition(space.reader.frame, x) for x in factors)
+        yield from _conditions(space, term.in_all_classes(), start)
+
+
+def _conditions(space: FramedSpace, tree: Node, start: int) -> Iterator[Node]:
+    for node in _divisors(space, tree, start):
+        if node.names() - {space.variable}:
+            factors = (x for x in _factors(space, node) if not _never_vanishes(space, x))
+            yield from (real_condition(space.reader.frame, x) for x in factors)
+
+
+def conditions_with_sums(space: FramedSpace, tree: Node, start: int) -> Iterator[Node]:
+    """Yield the conditions of a tree that may hold sums, each of which runs from a number up to about `n`."""
+    n, sums = Symbol(space.variable), list[Sum]()
+
+    def outside(node: Node) -> Node:
+        if isinstance(node, Sum):
+            sums.append(node)
+            return n
+        return node.map(outside)
+
+    yield from _conditions(space, outside(tree), start)
+    for total in sums:
+        assert isinstance(total.lo, Number)
+        first = int(total.lo.value)
+        for x in conditions_with_sums(space, total.term.substitute({total.index: n}), first):
+            if n.name not in x.names() or any(isinstance(part, Call) for part in x.walk()):
+                yield x.substitute({n.name: total.hi})
+                continue
+            # A polynomial must not vanish anywhere in the range, so its product over the range must not.
+            quotient = Factored.of(space.along(space.reader.rational(x), 1, first))
+            product = written(space, Term(*space.term(quotient, 0, space.one.unit)), 0).full
+            yield from _conditions(space, product.substitute({n.name: total.hi + (1 - first)}) ** -1, start)
 
 
 def _factors(space: FramedSpace, node: Node) -> list[Node]:

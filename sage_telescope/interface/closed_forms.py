@@ -10,9 +10,12 @@ from sage.rings.integer_ring import ZZ
 
 from ..errors import UndecidedError
 from ..storage import Stored
-from ..sums.closed_forms import Solution, closed_form, mended
+from ..sums.closed_forms import Solution
+from ..sums.wide_forms import Search
+from ..sums.workspace import Workspace
 from ..syntax.nodes import Node, Symbol
 from ..syntax.to_sage import expression
+from ..systems.one_integer import SystemSequence
 from .exported import Exported
 from .subjects import Subject
 
@@ -39,17 +42,22 @@ class ClosedForm(Stored, Exported, kind="closed form"):
         self.convergence: list[Any] = []
 
     @classmethod
-    def _of(cls, subject: Subject, everywhere: bool) -> ClosedForm | None:
-        """Return the closed form from its own start on, or with ``everywhere`` with its exceptions before that."""
+    def _of(cls, subject: Subject, everywhere: bool, extended: bool = False) -> ClosedForm | None:
+        """
+        Return the closed form from its own start on, or with ``everywhere`` with its exceptions before that.
+
+        Then, or if it is ``extended``, it may be more than a combination of hypergeometric terms.
+        """
         first, last, others, _ = subject.domain
-        if subject.is_system:
+        if others:
             raise UndecidedError(f"no closed form is sought for {subject.node}")
         with subject.working():
-            solution = closed_form(subject.workspace)
-            if solution is not None and everywhere:
-                solution = mended(subject.workspace, solution, first)
+            engine = subject.sequence if subject.is_system else subject.workspace
+            assert isinstance(engine, Workspace | SystemSequence)
+            search = Search(engine, first if everywhere else None)
+            solution = search.widest() if everywhere or extended else search.hypergeometric()
         if solution is None:
-            if others or last is not None:
+            if last is not None:
                 raise UndecidedError(
                     f"there is no closed form for all large {subject.n} and generic parameters, but that says nothing "
                     "of the narrower domain that is asked about"

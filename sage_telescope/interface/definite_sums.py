@@ -163,9 +163,11 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
         """
         return recurrence_of(self._subject, bool(homogeneous), algebra)
 
-    def closed_form(self) -> ClosedForm | None:
+    def closed_form(self, *, extended: bool = False) -> ClosedForm | None:
         r"""
         Return the sum as a linear combination of (`q`-)hypergeometric terms, by residue class of `n` if need be.
+
+        With ``extended``, harmonic numbers, nested sums and named sequences are allowed, as by :func:`closed_form`.
 
         OUTPUT: a :class:`ClosedForm`, or ``None`` if it is proved that there is none
 
@@ -174,8 +176,11 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             sage: from sage_telescope import DefiniteSum
             sage: DefiniteSum('binomial(n, k)', 'k', 0, 'n', 'n').closed_form()
             2^n for n >= 0
+            sage: S = DefiniteSum('1/k', 'k', 1, 'n', 'n')
+            sage: S.closed_form(), S.closed_form(extended=True)
+            (None, harmonic_number(n) for n >= 0)
         """
-        return ClosedForm._of(self._subject, everywhere=False)
+        return ClosedForm._of(self._subject, everywhere=False, extended=extended)
 
     def prove(self, other: Any, start: Any = 0) -> Proof:
         r"""

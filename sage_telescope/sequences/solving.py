@@ -36,9 +36,9 @@ class Found(NamedTuple):
     start: int
 
 
-def solve(sequence: RecurrentSequence) -> Found | None:
+def solve(sequence: RecurrentSequence, relation: Relation | None = None) -> Found | None:
     """Return the closed form of a sequence, or ``None`` if it provably has none."""
-    return _solve(sequence, sequence.derived)
+    return _solve(sequence, relation or sequence.derived)
 
 
 def _solve(sequence: RecurrentSequence, relation: Relation) -> Found | None:
@@ -94,7 +94,7 @@ class _Solver:
         operator = Operator(space.sigma, (space.along(c, modulus, residue) for c in section))
         particular, basis = [], []
         for kernel, rational in side.items():
-            homogeneous, solution = _similar_solutions(space, operator, kernel, rational)
+            homogeneous, solution = similar_solutions(space, operator, kernel, rational)
             if solution is None:
                 self.is_hopeless = True  # a closed form in any modulus would give a particular solution
                 return None
@@ -172,11 +172,11 @@ def homogeneous_solutions(
         kernels += [] if field else [kernel]
     for kernel in kernels if space.sigma.is_q_shift else ():
         yield [
-            Term(kernel, f) for f in _similar_solutions(space, operator, kernel, RationalFunction.zero(space.ring))[0]
+            Term(kernel, f) for f in similar_solutions(space, operator, kernel, RationalFunction.zero(space.ring))[0]
         ]
 
 
-def _similar_solutions(
+def similar_solutions(
     space: SequenceSpace, operator: Operator, kernel: Factored, side: RationalFunction
 ) -> tuple[list[RationalFunction], RationalFunction | None]:
     """Return the rational factors of the homogeneous solutions with a kernel, and that of a particular one."""

@@ -68,7 +68,7 @@ def checked_formula(
     formula = [written(space, term, start, lengths) for term in terms]
 
     def difference(n: int) -> Pairs | None:
-        return less(sequence.terms(n), _formula_values(space, formula, n))
+        return less(sequence.terms(n), formula_values(space, formula, n))
 
     # What is shown is checked in each residue class: at its start, and past the values to which it was fitted.
     for first in (start, found.start + period * order):
@@ -110,7 +110,7 @@ def shown_rhs(space: FramedSpace, sequence: RecurrentSequence, relation: Relatio
     rhs = relation.rhs
     formula = [written(space, term, rhs.start) for term in terms_of(rhs)]
     for n in range(rhs.start, rhs.start + 2 * rhs.modulus):
-        sequence.guard(n, lambda n: less(rhs.defined_terms(n), _formula_values(space, formula, n)))
+        sequence.guard(n, lambda n: less(rhs.defined_terms(n), formula_values(space, formula, n)))
     return assembled(formula)
 
 
@@ -127,7 +127,7 @@ def term_values(space: FramedSpace, terms: list[Term], n: int) -> Pairs | None:
         return None
 
 
-def _formula_values(space: FramedSpace, formula: list[Written], n: int) -> Pairs | None:
+def formula_values(space: FramedSpace, formula: list[Written], n: int) -> Pairs | None:
     """Return the value of what is shown, unless a part is undefined or, as Sage has it, a factorial is."""
     one, pairs = space.one, []
     for term in formula:

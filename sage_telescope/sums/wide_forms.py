@@ -1,22 +1,41 @@
-"""The closed form of any expression in one integer, on whichever engine reads it."""
+"""
+The closed form of any expression in one integer, on whichever engine reads it.
+
+Hypergeometric terms come first, then harmonic numbers and nested sums. A question that holds Fibonacci numbers or
+orthogonal polynomials is answered in those where it can be.
+"""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ..errors import UndecidedError
 from ..formulas.cases import with_exceptions
-from ..formulas.conditions import conditions
+from ..formulas.conditions import conditions, conditions_with_sums
 from ..formulas.display import assembled
-from ..formulas.jumps import possible_jumps
+from ..formulas.jumps import jump_conditions, possible_jumps
+from ..formulas.named import WITH_CONSTANT_COEFFICIENTS, as_one_polynomial, without_radicals
+from ..formulas.nested import NestedWriter
+from ..formulas.polynomials import Formula, Writer, depth, size
 from ..formulas.readable import readable_node
+from ..formulas.values import FormulaValues
+from ..sequences.dalembertian import FoundSums, solve_by_sums
 from ..sequences.reading import FramedSpace
-from ..sequences.solving import solve
-from ..sequences.vanishing import less
-from ..syntax.nodes import Node
+from ..sequences.recurrent import Source
+from ..sequences.solving import Found, solve
+from ..sequences.vanishing import Pairs, less
+from ..syntax import functions as fn
+from ..syntax.cases import Cases
+from ..syntax.nodes import Call, Node, Sum, Symbol, call, multiply
 from ..systems.one_integer import SystemSequence
 from ..systems.setting import Setting
-from .closed_forms import Solution, _formula_values, checked_formula, closed_form, mended
+from ..systems.trees import is_named
+from .certainty import require_generic_recurrence
+from .closed_forms import Solution, checked_formula, closed_form, formula_values, mended, summands_of
+from .expressions import has_sum, monomials
+from .members import by_members
 from .routing import needs_system
 from .workspace import Workspace
 
@@ -28,27 +47,173 @@ def closed_form_in(node: Node, n: str, q: Node | None, first: int = 0) -> Soluti
     It is right from ``first`` on, or from past the last index at which the tree is undefined: that is its ``start``.
     """
     if not needs_system([node], [n]):
-        return wide_form(Workspace([node], n, q), first)
+        return Search(Workspace([node], n, q), first).widest()
     setting = Setting([node], [n], q)
     space = FramedSpace(setting.scalars.reader, setting.scalars.is_q_case)
-    return wide_form(SystemSequence(setting, space, node), first)
+    return Search(SystemSequence(setting, space, node), first).widest()
 
 
-def wide_form(engine: Workspace | SystemSequence, first: int) -> Solution | None:
-    """Return what :func:`closed_form_in` does, for a tree that has been read."""
-    if isinstance(engine, Workspace):
-        solution = closed_form(engine)
-        return solution and mended(engine, solution, first)
-    space = engine.space
-    if (found := solve(engine)) is None:
-        raise UndecidedError(f"no closed form is found for {engine.node}")
-    formula, start = checked_formula(space, engine, found, engine.derived.order)
-    node, exceptions, least = assembled(formula), {}, min(first, start)
-    for n in range(first, start):
-        if (terms := engine.terms(n)) is None:
-            least = n + 1
-        elif (difference := less(terms, _formula_values(space, formula, n))) is None or not space.is_zero(difference):
-            exceptions[n] = readable_node(space.reader.frame, engine.value(n))
-    hidden = possible_jumps([engine.node, node], space.variable)
-    solution = Solution(node, least, tuple(dict.fromkeys([*conditions(space, formula, start), *hidden])), hidden)
-    return replace(solution, node=with_exceptions(node, space.variable, exceptions))
+def is_simpler(form: Node, node: Node) -> bool:
+    """Tell whether a closed form is worth more than the tree itself: it has no sum, or they are nested less deeply."""
+    return not has_sum(form) or depth(form) < depth(node)
+
+
+class Search:
+    """
+    Looks for the closed forms of the last tree of a workspace, or of the sequence of a system.
+
+    With a ``first`` index they get cases for their exceptions from there on. Without, they start past them.
+    """
+
+    def __init__(self, engine: Workspace | SystemSequence, first: int | None) -> None:
+        self.engine, self.first = engine, first
+        question = engine.expressions[-1] if isinstance(engine, Workspace) else engine
+        self.node, self.sequence = (
+            question.node,
+            question if isinstance(question, SystemSequence) else question.sequence,
+        )
+        assert isinstance(engine.space, FramedSpace)
+        self.space, self.frame = engine.space, engine.space.reader.frame
+        self._values = FormulaValues(self.space)
+
+    def hypergeometric(self) -> Solution | None:
+        """Return the combination of hypergeometric terms, or ``None`` if there provably is none."""
+        if isinstance(self.engine, Workspace):
+            solution = closed_form(self.engine)
+            return solution if solution is None or self.first is None else mended(self.engine, solution, self.first)
+        return None if (found := self._terms()) is None else self._by_terms(found)
+
+    def widest(self) -> Solution | None:
+        """Return any closed form, or ``None`` if neither hypergeometric terms nor nested sums of them give one."""
+        named = [x for x in self.node.walk() if isinstance(x, Call) and is_named(x) and x.function != fn.HARMONIC]
+        return (self._by_named_sequences(named) if named else self.hypergeometric()) or self._by_sums()
+
+    def _terms(self) -> Found | None:
+        sequence = self.sequence
+        # A system that needed residue classes may have a shorter relation that needs none, and then a shorter form.
+        found = solve(sequence, sequence.homogeneous_relation if self._period() > 1 else None)
+        if found is None:
+            require_generic_recurrence(self.frame, sequence)
+        return found
+
+    def _period(self) -> int:
+        """Return the number of residue classes that the derived relation keeps apart."""
+        relation = self.sequence.derived
+        return math.lcm(relation.rhs.modulus, math.gcd(*(i for i, c in enumerate(relation.operator) if c)) or 1)
+
+    def _by_terms(self, found: Found) -> Solution:
+        space = self.space
+        formula, start = checked_formula(space, self.sequence, found, self.sequence.derived.order)
+        solution = Solution(assembled(formula), start, tuple(conditions(space, formula, start)))
+        return self._finished(solution, lambda n: formula_values(space, formula, n))
+
+    def _by_named_sequences(self, named: list[Call]) -> Solution | None:
+        assert isinstance(self.engine, SystemSequence)
+        _ = self.sequence.derived  # this refuses a tree that is undefined infinitely often
+        ways = [way] if (way := by_members(self.engine)) else []
+        # Products of Fibonacci numbers are dependent, so Binet's formula may show a shorter form than the system does.
+        if not ways or all(x.function in WITH_CONSTANT_COEFFICIENTS for x in named):
+            if (found := self._terms()) is None:
+                ways += as_one_polynomial(self.space, self.sequence, named)
+            elif all(term.field is None for term in found.terms):
+                return self._by_terms(found)
+            elif (formula := without_radicals(self.space, found.terms, named)) is not None:
+                ways.append((formula, found.start))
+            elif not ways:
+                return self._by_terms(found)
+        return min((self._by_formula(*way) for way in ways), key=_cost, default=None)
+
+    def _by_formula(self, formula: Formula, proved: int) -> Solution:
+        writer = Writer(self.space, self.first or 0)
+        return self._checked(writer.node(formula), writer.start(formula), proved, writer.has_radicals)
+
+    def _by_sums(self) -> Solution | None:
+        solution = min(self._nested_forms(), key=_cost, default=None)
+        if solution is None or not _is_indefinite(self.node, {self.space.variable}):
+            return solution
+        is_own_form = not is_simpler(solution.node, self.node) and size(self.node) <= size(solution.node)
+        return replace(solution, node=self.node) if is_own_form else solution
+
+    def _nested_forms(self) -> Iterator[Solution]:
+        sequence, doubt, is_found = self.sequence, None, False
+        relation, period = sequence.relation, self._period()
+        ways = [(relation, relation.rhs.modulus)]
+        ways += [(sequence.derived, period)] if period > relation.rhs.modulus else []
+        ways += [(sequence.homogeneous_relation, 1)] if relation.rhs.modulus > 1 else []
+        for relation, modulus in ways:
+            try:
+                if (found := solve_by_sums(sequence, relation, modulus)) is not None:
+                    is_found = True
+                    yield self._by_classes(found)
+            except UndecidedError as error:
+                doubt = doubt or error
+        if doubt is not None and not is_found:
+            raise doubt
+
+    def _by_classes(self, found: FoundSums) -> Solution:
+        n, modulus = Symbol(self.space.variable), len(found.classes)
+        branches, least, has_radicals = {}, 0, False
+        for residue, nested in enumerate(found.classes):
+            writer = Writer(self.space, -((residue - (self.first or 0)) // modulus))
+            formula = NestedWriter(found.sums, writer, self.node.names() | {n.name}).formula(nested)
+            branches[residue] = writer.node(formula)
+            least = max(least, modulus * (writer.start(formula) - 1) + residue + 1)
+            has_radicals |= writer.has_radicals
+        index = call(fn.FLOOR, n / modulus) if modulus > 1 else n
+        *others, general = (branch.substitute({n.name: index}) for branch in branches.values())
+        node = Cases(n, modulus, {i: x for i, x in enumerate(others) if x != general}, general).node()
+        divisors = (
+            x for branch in branches.values() for x in conditions_with_sums(self.space, branch, least // modulus)
+        )
+        shown = [x.substitute({n.name: index}) for x in divisors]
+        return self._checked(node, least, found.start, has_radicals, shown)
+
+    def _checked(
+        self, node: Node, least: int, proved: int, has_radicals: bool, divisors: list[Node] | None = None
+    ) -> Solution:
+        """Compare a tree that is written from ``least`` on with the values, at the index ``proved`` and below it."""
+
+        def source(n: int) -> Pairs | None:
+            value = None if n < least or has_radicals else self._values(node, n)
+            return None if value is None else [(self.space.one, value)]
+
+        start = max(least, proved)
+        if not has_radicals:
+            for n in range(start, start + self._period() + 2):
+                self.sequence.guard(n, lambda n: less(self.sequence.terms(n), source(n)))
+            start = self.sequence.least_index(start, lambda n: less(self.sequence.terms(n), source(n)))
+        divisors = list(conditions_with_sums(self.space, node, start)) if divisors is None else divisors
+        return self._finished(Solution(node, start, tuple(divisors)), source)
+
+    def _finished(self, solution: Solution, source: Source) -> Solution:
+        """Add the hidden conditions, and the exceptions at the indices at which ``source`` is not the value."""
+        space, hidden = self.space, self._hidden(solution)
+        first = solution.start if self.first is None else min(self.first, solution.start)
+        start, exceptions = first, {}
+        for n in range(first, solution.start):
+            if (terms := self.sequence.terms(n)) is None:
+                start = n + 1
+            elif (difference := less(terms, source(n))) is None or not space.is_zero(difference):
+                exceptions[n] = readable_node(self.frame, self.sequence.value(n))
+        node = with_exceptions(solution.node, space.variable, exceptions)
+        return Solution(node, start, tuple(dict.fromkeys([*solution.conditions, *hidden])), hidden)
+
+    def _hidden(self, solution: Solution) -> tuple[Node, ...]:
+        n = self.space.variable
+        if not isinstance(self.engine, Workspace):
+            return possible_jumps([self.node, solution.node], n)
+        summands = [x for total in self.engine.expressions[-1].sums for x in summands_of(total)]
+        in_question = jump_conditions(self.space, summands, multiply(monomials(self.node).values()), solution.start)
+        return *in_question, *possible_jumps([solution.node], n)
+
+
+def _cost(solution: Solution) -> tuple[int, int]:
+    return depth(solution.node), size(solution.node)
+
+
+def _is_indefinite(node: Node, outer: set[str]) -> bool:
+    """Tell whether each sum of a tree starts at a constant, and has a term that is free of the ``outer`` integers."""
+    if not isinstance(node, Sum):
+        return all(_is_indefinite(child, outer) for child in node.children())
+    is_free = not (node.term.names() - {node.index} | node.lo.names()) & outer
+    return is_free and _is_indefinite(node.term, outer | {node.index})

@@ -76,10 +76,11 @@ class SystemSequence(RecurrentSequence):
             MatrixModule(sigma, lambda atom: without_terms(shifts[atom])), without_terms(vector)
         )
         rest = operator.apply(MatrixModule(sigma, shifts), vector)
-        rhs = self.space.total(self._term(atom, shifts, start).scaled(c) for atom, c in rest.items())
+        rhs = self.space.total(self.term(atom, shifts, start).scaled(c) for atom, c in rest.items())
         return Relation.of(operator, replace(rhs, start=max(start, rhs.start)), start)
 
-    def _term(self, atom: Atom, shifts: dict[Atom, Vector], start: int) -> ClosedSequence:
+    def term(self, atom: Atom, shifts: dict[Atom, Vector], start: int) -> ClosedSequence:
+        """Return a hypergeometric atom, whose shift is right from ``start`` on."""
         setting, quotient = self.setting, Factored.of(shifts[atom][atom])
         place = tuple(Affine.number(setting.size, x) for x in setting.point([start]))
         value = setting.number(setting.algebra.atom_at(atom, place, setting.cone(())))
