@@ -73,7 +73,7 @@ class _Writer:
     def __init__(self, frame: Frame) -> None:
         self.frame, self.ring, generators = frame, frame.ring, frame.generators
         self.moving = sorted(frame.moving, reverse=True)  # n before k
-        has_symbolic_base = frame.base is not None and not isinstance(frame.base, Number)
+        has_symbolic_base = frame.has_base and not isinstance(frame.base, Number)
         self.powers_of_q = [i for i, g in enumerate(generators) if has_symbolic_base and g.base == frame.base]
         self.parameters = [i for i in range(len(generators)) if i not in (*self.moving, *self.powers_of_q)]
         self.plain_variables = [i for i in self.moving if i not in self.powers_of_q]

@@ -147,9 +147,9 @@ def argument(space: FramedSpace, gamma: Gamma) -> RationalFunction | None:
         if generator is not None and generator.base == reader.frame.base and generator.monomial.names():
             z /= Factored.power(p, e).expand()
             exponent += reader.rational(generator.monomial) * generator.unit * e
-    if reader.frame.base is None:
+    if not reader.frame.has_base:
         return None
-    level, step = logarithm(z, gamma.base), logarithm(gamma.base, reader.rational(reader.frame.base))
+    level, step = logarithm(z, gamma.base), logarithm(gamma.base, reader.rational(reader.frame.q_base))
     return None if level is None or step is None else exponent / step + level
 
 

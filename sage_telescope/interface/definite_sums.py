@@ -11,7 +11,7 @@ from ..errors import TelescopeError, UndecidedError
 from ..storage import Stored
 from ..sums.routing import needs_system
 from ..sums.workspace import Workspace
-from ..syntax.from_sage import read, refuse_collapsed
+from ..syntax.from_sage import read, warn_of_zero_term
 from ..syntax.nodes import Constant, Node, Sum, Symbol, fresh_name
 from ..syntax.printing import latex
 from ..syntax.to_sage import expression
@@ -103,7 +103,7 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             (k, lo, hi), n = k, n if lo is None else lo
         if lo is None or hi is None:
             raise TelescopeError("give both bounds, as in DefiniteSum(F, k, 0, n) or DefiniteSum(F, (k, 0, n))")
-        refuse_collapsed(term)
+        warn_of_zero_term(term)
         q = term._q if q is None and isinstance(term, HypergeometricTerm) else q
         named = named_integers(integers)
         self._variables = variable_names(k, _only_variable(summand(term), k, lo, hi, named) if n is None else n)

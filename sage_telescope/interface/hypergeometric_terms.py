@@ -14,7 +14,7 @@ from ..difference.integer_linear import first_nonlinear
 from ..errors import TelescopeError
 from ..storage import Stored
 from ..syntax.cases import has_cases, lowered
-from ..syntax.from_sage import read, refuse_collapsed, variable_name
+from ..syntax.from_sage import read, variable_name, warn_of_zero_term
 from ..syntax.nodes import ONE, ZERO, Node, Symbol
 from ..syntax.printing import latex
 from ..syntax.to_sage import expression
@@ -48,7 +48,7 @@ class HypergeometricTerm(Stored, kind="term"):
     """
 
     def __init__(self, term: Any, k: Any, n: Any = None, q: Any = None) -> None:
-        refuse_collapsed(term)
+        warn_of_zero_term(term)
         self._variables = variable_names(k, n)
         (node,), self._q = read_with_base([term], self._variables, q)
         node = for_large(node, self._variables)

@@ -18,7 +18,7 @@ from ..arithmetic.arrays import Dense
 from ..arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
 from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.rings import Polynomial, Ring
-from ..difference.automorphism import Automorphism, QShift
+from ..difference.automorphism import Automorphism
 from ..errors import TelescopeError, shortened
 from ..formulas.equations import Equation
 from ..storage import Stored
@@ -61,7 +61,7 @@ def operator(
     """
     ring, main = sigma.ring, sigma.index
     parameters = [i for i in range(first, len(ring.names)) if i != main]
-    q = sage_fraction(sigma.q, parameters) if isinstance(sigma, QShift) else None
+    q = sage_fraction(sigma.q, parameters) if sigma.is_q_shift else None
     converted = [tower_polynomial(ring, c, main, parameters) for c in coefficients]
     if algebra is not None:
         return _in_algebra(algebra, ring, converted, q)
@@ -103,8 +103,7 @@ def differential_operator(ring: Ring, coefficients: Sequence[Polynomial]) -> Any
     """Return the operator in the derivative by variable 1 of ``ring``; the later variables are parameters."""
     parameters, name = range(2, len(ring.names)), "D" + ring.names[1]
     polynomials = tower_ring(ring, 1, parameters)
-    while name in ring.names:
-        name += "_"
+    name = fresh_name(name, ring.names)
     if (constructor := _ore_algebra()) is None:
         algebra = differential_ring(polynomials, name)
     else:
@@ -173,9 +172,7 @@ def _is_nested(p: Any) -> bool:
 
 def _generator_name(variable: str, ring: Ring) -> str:
     name = "S" + variable
-    while name in ring.names:
-        name += "_"
-    return name
+    return fresh_name(name, ring.names)
 
 
 def _generators(parent: Any) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from .._threads import guarded
 from ..errors import TelescopeError, warn
 from ..sums.strategy import evaluate, held_value
 from ..syntax import functions as fn
-from ..syntax.from_sage import refuse_collapsed
+from ..syntax.from_sage import warn_of_zero_term
 from ..syntax.nodes import Call, Node, Power, Sum, linear_form
 from ..syntax.to_sage import expression, held_sum
 from .definite_sums import summand
@@ -61,7 +61,7 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
         return antidifference(term, k, q=q)
     if lo is None or hi is None:
         raise TelescopeError("give both bounds, as in summation(F, k, 0, n)")
-    refuse_collapsed(term)
+    warn_of_zero_term(term)
     (index,) = variable_names(k)
     (node, first, last), base = read_with_base([summand(term), lo, hi], (index,), q)
     in_bounds = first.names() | last.names()

@@ -51,7 +51,7 @@ class FramedSpace(SequenceSpace):
 
     def read(self, node: Node) -> ClosedSequence:
         """Return the sequence of the values of a tree."""
-        summands = [part.node for part in parts(self.reader, node, self.reader.frame.base is not None)]
+        summands = [part.node for part in parts(self.reader, node, self.reader.frame.has_base)]
         return self.total(by_classes(partial(self._read, x)) for x in summands)
 
     def _read(self, node: Node, modulus: int) -> ClosedSequence:
@@ -68,6 +68,6 @@ class FramedSpace(SequenceSpace):
 
     def terms(self, node: Node, n: int) -> Pairs | None:
         """Return the value of a tree at an integer, or ``None`` if it is undefined there."""
-        summands = parts(self.reader, decided(node, self.variable, n), self.reader.frame.base is not None)
+        summands = parts(self.reader, decided(node, self.variable, n), self.reader.frame.has_base)
         values = [self.values.exact(part.node.substitute({self.variable: n})) for part in summands]
         return None if None in values else [(f, self.one.unit) for f in values if f]

@@ -51,7 +51,7 @@ class GivenRecurrence:
             raise TelescopeError(f"the equation says nothing of {name}: all its coefficients are 0")
         plain = reader.shifts(self.n)[0].index
         used = set().union(*(c.variables() for c in coefficients))
-        self.frame, self.space = reader.frame, FramedSpace(reader, frame.base is not None and plain not in used)
+        self.frame, self.space = reader.frame, FramedSpace(reader, frame.has_base and plain not in used)
         if len(used & self.space.moving) > 1:
             raise UndecidedError(f"the coefficients mix {self.n} with a power to the exponent {self.n}")
         zeros = next(i for i, c in enumerate(coefficients) if c)

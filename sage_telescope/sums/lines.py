@@ -172,7 +172,7 @@ def _q_sporadic(reader: Reader, p: Irreducible) -> Iterator[Line]:
     frame = reader.frame
     indices = [reader.shifts(x)[1].index for x in reversed(frame.variables)]
     if not isinstance(frame.base, Symbol):
-        positive = frame.base is not None and (reader.rational(frame.base).rational() or 0) > 0
+        positive = (reader.rational(frame.q_base).rational() or 0) > 0
         if not (positive and any(len({c > 0 for c in f.values()}) == 1 for f in p.components(indices))):
             raise _undecided(reader, p)
         return

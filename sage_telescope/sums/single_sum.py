@@ -6,7 +6,13 @@ from collections.abc import Sequence
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..errors import EndlessSumError, NoTelescoperError, SizeLimitError, TelescopeError, UndecidedError, warn
+from ..errors import (
+    EndlessSumError,
+    NoTelescoperError,
+    NotHypergeometricError,
+    UndecidedError,
+    warn,
+)
 from ..formulas.readable import readable_node
 from ..sequences.at_infinity import limit
 from ..sequences.vanishing import less
@@ -29,9 +35,7 @@ class SingleSum:
         """Return the sequence, or ``None`` if the term cannot be read as one of this kind in the index and ``n``."""
         try:
             return SingleSum(tree, n, q)
-        except SizeLimitError:
-            raise
-        except TelescopeError:
+        except NotHypergeometricError:
             return None
 
     def range(self, n: int) -> tuple[int, int] | None:

@@ -127,7 +127,7 @@ def _identity(total: DirectSum, group: list[tuple[Part, Factored]]) -> Identity:
     coefficients, certificate, likely_poles = [reader.one.unit], reader.one.unit * 0, list(rational.factors)
     if term.rational:
         found = _telescoping(total, tuple(members), term)
-        convert = partial(reader.frame.convert, source=found.term.frame)
+        convert = partial(reader.convert, source=found.term.frame)
         coefficients = [convert(RationalFunction(found.ring, c)) for c in found.coefficients]
         certificate = convert(found.certificate)
         # The factors of the denominator are known, but may split in this frame, which can have roots and more numbers.

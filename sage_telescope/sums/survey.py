@@ -25,7 +25,7 @@ def survey_quotients(reader: Reader, statement: Statement) -> None:
     for node in statement.term.walk():  # a q-function names the base, which decides what counts as one part
         if isinstance(node, Call) and node.base is not None:
             reader.product(node)
-    for part in parts(reader, statement.term, reader.frame.base is not None):
+    for part in parts(reader, statement.term, reader.frame.has_base):
         reader.product(part.rational)
         if (term := reader.product(part.core)).rational:
             for variable in reader.frame.variables:
@@ -42,9 +42,9 @@ def survey_sum(reader: Reader, statement: Statement, q_case: bool) -> None:
     similar_groups(reader, summands, q_case)
     frame, (k, n) = reader.frame, reader.frame.variables
     index = frame.index(frame.base, Symbol(k))
-    if frame.base is not None and index is not None and _meets_slanted_line(reader, statement, summands):
+    if index is not None and _meets_slanted_line(reader, statement, summands):
         # Along a line k = slope*n + offset, a root of q^k turns into the same root of q^n.
-        frame.power(frame.base, Symbol(n), frame.generators[index].unit)
+        frame.power(frame.q_base, Symbol(n), frame.generators[index].unit)
 
 
 def _meets_slanted_line(reader: Reader, statement: Statement, summands: list[Part]) -> bool:
@@ -56,7 +56,7 @@ def _meets_slanted_line(reader: Reader, statement: Statement, summands: list[Par
 
 def survey_expression(reader: Reader, node: Node) -> None:
     """Read the quotients and the constants of an expression in `n`, in each of the residue classes that it needs."""
-    for part in parts(reader, node, reader.frame.base is not None):
+    for part in parts(reader, node, reader.frame.has_base):
         by_classes(partial(_survey_classes, Values(reader), part.node))
 
 

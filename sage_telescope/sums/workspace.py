@@ -40,7 +40,7 @@ class Workspace:
         self._plans: dict[Sum, Plan] = {x: plans[statement] for x, statement in statements.items()}
         frame = frame_of_quotients(self._leaves(), variables) if sums else self._frame_of_terms(None)
         # The ordinary case is preferred, so a named base counts only if some base is needed.
-        self._q_case = frame.base is not None
+        self._q_case = frame.has_base
         if self._q_case and q is not None:
             frame = frame_of_quotients(self._leaves(), variables, q) if sums else self._frame_of_terms(q)
         self._open(self._surveyed(frame))

@@ -98,7 +98,7 @@ def _relations(value: Any, variables: tuple[str, ...]) -> list[Relation]:
     return [(left, sign, right)]
 
 
-def refuse_collapsed(term: Any) -> None:
+def warn_of_zero_term(term: Any) -> None:
     """Warn of Sage's 0 as a term. It may be meant, or be an earlier result, but is often what is left of a term."""
     if isinstance(term, Expression) and term.is_trivial_zero() or isinstance(term, Integer | Rational) and not term:
         warn(

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from ..arithmetic.rational import RationalFunction
 from ..constants.signs import sign
@@ -18,22 +18,20 @@ from ..errors import UndecidedError, warn
 from ..syntax.nodes import Add, Algebraic, Node, Symbol, multiply
 from .frames import Extension, Frame
 from .products import NotRationalError
-
-if TYPE_CHECKING:
-    from .reader import Reader
+from .protocols import Reading
 
 Bases = dict[Node, RationalFunction]
 
 
 def sign_in(frame: Frame, node: Node) -> int | None:
     """Return the sign of a tree, if it is known. The base `q` and the symbols in it count as positive."""
-    names = frame.base_names.union(frame.assumed, frame.base.names() if frame.base else ())
+    names = frame.base_names.union(frame.assumed, frame.q_base.names() if frame.has_base else ())
     found = sign(node, [*frame.premises.positive, *map(Symbol, sorted(names))])
     return 1 if found is None and node == frame.base and node.names() else found
 
 
 def grouped_by_sign(
-    reader: Reader, unit: RationalFunction, bases: Mapping[Node, RationalFunction]
+    reader: Reading, unit: RationalFunction, bases: Mapping[Node, RationalFunction]
 ) -> tuple[RationalFunction, Bases]:
     """Rewrite ``unit*prod(base^e)`` so that its logarithm is that of the unit plus ``sum(e*log(base))``."""
     frame, positive, others = reader.frame, Bases(), Bases()

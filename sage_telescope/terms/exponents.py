@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from ..arithmetic.rational import RationalFunction
 from ..size_limits import limits
 from ..syntax.nodes import Symbol
-
-if TYPE_CHECKING:
-    from .reader import Reader
+from .protocols import Reading
 
 
-def plain_variables(reader: Reader) -> set[int]:
+def plain_variables(reader: Reading) -> set[int]:
     """Return the positions of `k` and `n`."""
     return {reader.frame.power(Symbol(variable))[0] for variable in reader.frame.variables}
 
 
-def is_integral(reader: Reader, exponent: RationalFunction) -> bool:
+def is_integral(reader: Reading, exponent: RationalFunction) -> bool:
     """Tell whether an exponent is an integer at all integer values of the variables and of assumed integers."""
     indices = sorted(exponent.variables())
     parameters = (reader.frame.generators[i].power() for i in set(indices) - plain_variables(reader))

@@ -38,6 +38,7 @@ from ..syntax.nodes import (
     Number,
     Symbol,
     add,
+    fresh_name,
     is_call,
     multiply,
 )
@@ -131,6 +132,17 @@ class Frame:
                 return function(frame)
             except Extension as extension:
                 frame = extension.frame
+
+    @property
+    def has_base(self) -> bool:
+        """Whether the frame has a base `q`, and with it the powers `q^k` and `q^n`."""
+        return self.base is not None
+
+    @property
+    def q_base(self) -> Node:
+        """The ``base`` of a frame that has one."""
+        assert self.base is not None
+        return self.base
 
     def sealed(self) -> Frame:
         """Return this frame for work that must not start again. To ask for a larger one is then a fault."""
@@ -231,6 +243,7 @@ class Frame:
         free = [i for i in linear if not self.generators[i].base.names() & bound and value.den.degrees()[i] <= 0]
         if not free:
             return None
+        # The fewer symbols the slope has, the fewer new denominators the trade brings.
         index = min(free, key=lambda i: (len(value.coefficient(1, i).variables()), i))
         rest, slope = map(self.node, value.coefficients(index))
         return replace(self, trades=(*self.trades, Trade(self.generators[index].base, radicand, slope, rest)))
@@ -240,26 +253,6 @@ class Frame:
         frame = replace(self, generators=tuple(self.generators[i] for i in indices))
         frame.__dict__["ring"] = self.ring.with_names([self.ring.names[i] for i in indices])
         return frame
-
-    def convert(self, f: RationalFunction, source: Frame) -> RationalFunction:
-        """Return an element of the field ``source`` as one of this field."""
-        if source is self:
-            return f
-        for number in source.numbers:
-            self.number(number)
-        generators = {i: source.generators[i] for i in sorted(f.variables())}
-        # A constant that this frame lacks may be related to those that it has, which only reading it shows.
-        is_new = any(self.index(g.base, g.monomial) is None for i, g in generators.items() if i in source.opaque)
-        if is_new or self.trades != source.trades:
-            from .reader import Reader
-
-            return Reader(self).rational(source.node(f))
-        places = {i: self.power(g.base, g.monomial, g.unit) for i, g in generators.items()}
-        result = f.project(self.ring, {i: j for i, (j, _) in places.items()})
-        for j, exponent in places.values():
-            if exponent != 1:
-                result = result.substitute(j, RationalFunction.variable(self.ring, j) ** exponent)
-        return result
 
     def node(self, f: RationalFunction | Factored) -> Node:
         """Return the syntax tree of an element of the field, in the meanings of the generators."""
@@ -284,9 +277,7 @@ class Frame:
         taken = {g.base.name for g in self.generators if isinstance(g.base, Symbol)}
         names = []
         for generator, is_plain in zip(self.generators, plain, strict=True):
-            name = self._name(generator)
-            while not is_plain and name in taken:
-                name += "_"
+            name = self._name(generator) if is_plain else fresh_name(self._name(generator), taken)
             taken.add(name)
             names.append(name)
         return names

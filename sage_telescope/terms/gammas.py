@@ -6,12 +6,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
-from ..errors import NotHypergeometricError, TelescopeError
+from ..errors import NotHypergeometricError
 from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, MINUS_ONE, ONE, PI, Call, Node, call, delta_as_binomial, is_call
@@ -21,19 +20,17 @@ from .frames import Extension, Generator
 from .identities import relation
 from .powers import adopt_base
 from .products import Gamma, NotRationalError, Product
+from .protocols import Reading
 from .sizes import check_factoring, check_numbers
 
-if TYPE_CHECKING:
-    from .reader import Reader
 
-
-def read_call(reader: Reader, node: Call) -> Product:
+def read_call(reader: Reading, node: Call) -> Product:
     """Return a function of the syntax as a product."""
     if node.base is not None:
         check_base(reader, node, node.base)
         # The start of a q-Pochhammer symbol asks for a base by itself, if it holds a power such as q^k.
         exponents = [node.length] if node.function == fn.QPOCHHAMMER else node.arguments[:-1]
-        if reader.frame.base is None and any(x.names() & set(reader.frame.variables) for x in exponents):
+        if not reader.frame.has_base and any(x.names() & set(reader.frame.variables) for x in exponents):
             adopt_base(reader, node.base, primitive=bool(node.base.names()))
     match node.function, node.arguments:
         case fn.BINOMIAL | fn.QBINOMIAL, _ if (reader.rational(node.length).integer() or 0) < 0:
@@ -59,7 +56,7 @@ def read_call(reader: Reader, node: Call) -> Product:
     return numerator if below is ONE else numerator / _piece(reader, node, below)
 
 
-def _piece(reader: Reader, origin: Call, piece: Node) -> Product:
+def _piece(reader: Reading, origin: Call, piece: Node) -> Product:
     """Read one side of the definition of ``origin``, which is what a refusal will name."""
     match piece:
         case Call(fn.GAMMA, (z,)):
@@ -69,16 +66,16 @@ def _piece(reader: Reader, origin: Call, piece: Node) -> Product:
     return reader.product(piece)
 
 
-def check_base(reader: Reader, node: Call, base: Node) -> None:
+def check_base(reader: Reading, node: Call, base: Node) -> None:
     """Refuse a base for which a `q`-function has no meaning."""
     value = reader.rational(base)
     if value.variables() & reader.frame.moving:
-        raise TelescopeError(f"the base {base} of {node} depends on a variable")
+        raise NotHypergeometricError(f"the base {base} of {node} depends on a variable")
     if not value or is_root_of_unity(value):
-        raise TelescopeError(f"the base {base} of {node} is {'a root of unity' if value else 'zero'}")
+        raise NotHypergeometricError(f"the base {base} of {node} is {'a root of unity' if value else 'zero'}")
 
 
-def _gamma(reader: Reader, node: Node, z: RationalFunction) -> Product:
+def _gamma(reader: Reading, node: Node, z: RationalFunction) -> Product:
     """Return `Gamma(z)`. A positive integer is evaluated; a pole stays formal, and may cancel against another."""
     if (level := z.integer()) is not None and level > 0:
         limits._check("exponent", level - 1, node)
@@ -87,7 +84,7 @@ def _gamma(reader: Reader, node: Node, z: RationalFunction) -> Product:
     return Product(reader.one, {Gamma(z): 1})
 
 
-def _rising(reader: Reader, node: Node, start: Node, length: Node, base: Node | None) -> Product:
+def _rising(reader: Reading, node: Node, start: Node, length: Node, base: Node | None) -> Product:
     """Return the Pochhammer symbol, or with a ``base`` the `q`-Pochhammer symbol."""
     first = Gamma(reader.rational(start), None if base is None else reader.rational(base))
     if base is not None and not first.z:
@@ -119,7 +116,7 @@ def _written_out(start: Gamma, steps: int, what: object, limit: str = "exponent"
     return result**power
 
 
-def rational_gammas(reader: Reader, gammas: Mapping[Gamma, int]) -> Factored:
+def rational_gammas(reader: Reading, gammas: Mapping[Gamma, int]) -> Factored:
     """Return a product of gamma functions as an element of the field."""
     classes: dict[Gamma, dict[int, int]] = {}
     for gamma, e in gammas.items():
@@ -129,6 +126,7 @@ def rational_gammas(reader: Reader, gammas: Mapping[Gamma, int]) -> Factored:
                 break
         else:
             classes[gamma] = {0: e}
+    # In a class, all values are rational multiples of one. Unless its exponents cancel, that one must be a constant.
     for origin, members in classes.items():
         if sum(members.values()) and (origin.z.variables() & reader.frame.moving or origin.is_pole()):
             raise NotRationalError(origin)
@@ -137,6 +135,7 @@ def rational_gammas(reader: Reader, gammas: Mapping[Gamma, int]) -> Factored:
         offsets, above = sorted(members), sum(members.values())
         if above:
             result *= _constant(reader, origin.step(offsets[0])) ** above
+        # The factors between two neighbours occur once for each gamma function at or above the higher one.
         for low, high in zip(offsets, offsets[1:], strict=False):
             if above := above - members[low]:
                 what = reader.origins.get(origin.step(high), "a quotient of gamma functions")
@@ -144,7 +143,7 @@ def rational_gammas(reader: Reader, gammas: Mapping[Gamma, int]) -> Factored:
     return result
 
 
-def _constant(reader: Reader, gamma: Gamma) -> Factored:
+def _constant(reader: Reading, gamma: Gamma) -> Factored:
     """Return a gamma function of parameters by the generators. It becomes one if they do not express it."""
     frame, z = reader.frame, gamma.z
     known = _known_values(reader)
@@ -164,28 +163,29 @@ def _constant(reader: Reader, gamma: Gamma) -> Factored:
     return reader.related[gamma]
 
 
-def _function(reader: Reader, gamma: Gamma) -> Call:
+def _function(reader: Reading, gamma: Gamma) -> Call:
     z, node = gamma.z, reader.frame.node
     return call(fn.GAMMA, node(z)) if gamma.base is None else call(fn.QPOCHHAMMER, node(z), node(gamma.base), INFINITY)
 
 
-def _value(reader: Reader, function: Call) -> Factored:
+def _value(reader: Reading, function: Call) -> Factored:
     """Return the formal gamma function that a generator stands for: of a `q`-product that is the inverse."""
     return reader.generator(function) ** (1 if function.function == fn.GAMMA else -1)
 
 
-def _known_values(reader: Reader) -> dict[Gamma, Call]:
+def _known_values(reader: Reading) -> dict[Gamma, Call]:
     functions = (g.base for g in reader.frame.generators if isinstance(g.base, Call) and g.monomial == ONE)
     return {Gamma(*map(reader.rational, x.arguments[:2])): x for x in functions if is_call(x, fn.GAMMA, fn.QPOCHHAMMER)}
 
 
-def _by_identities(reader: Reader, gamma: Gamma, known: Mapping[Gamma, Call]) -> Factored | None:
+def _by_identities(reader: Reading, gamma: Gamma, known: Mapping[Gamma, Call]) -> Factored | None:
     """Express a value by the known ones, through the formulas of multiplication, reflection and change of base."""
     frame, is_number = reader.frame, gamma.base is None and gamma.z.rational() is not None
     # A reflection alone relates nothing: it takes pi, or for a parameter a power of -1, to be there as well.
     names = frame.node(gamma.z).names()
     reflect = any(g.base == MINUS_ONE and g.monomial.names() & names for g in frame.generators)
-    if not known or not (found := relation(frame, [gamma, *known], reflect, not is_number or bool(frame.index(PI)))):
+    may_use_pi = not is_number or bool(frame.index(PI))
+    if not known or not (found := relation(frame, [gamma, *known], reflect, may_use_pi)):
         return None
     order, exponents = found.exponents[0], dict(zip(known, found.exponents[1:], strict=True))
     if order > 1 and (other := next((known[x] for x, e in exponents.items() if abs(e) == 1), None)):
@@ -198,9 +198,9 @@ def _by_identities(reader: Reader, gamma: Gamma, known: Mapping[Gamma, Call]) ->
         return None
     values = Product(reader.one, {gamma: order}) * Product(reader.one, {x: e for x, e in exponents.items() if e})
     shifts = rational_gammas(reader, (values / Product(reader.one, found.identity.gammas)).gammas)
-    result = (
-        shifts * reader.factored(root)
-        if order == 1
-        else reader.factored(frame.node(shifts) ** Fraction(1, order) * root)
-    )
+    # Now gamma^order times the powers of the known values is shifts*root^order.
+    if order == 1:
+        result = shifts * reader.factored(root)
+    else:
+        result = reader.factored(frame.node(shifts) ** Fraction(1, order) * root)
     return math.prod((_value(reader, known[x]) ** (-e // order) for x, e in exponents.items()), start=result)

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..errors import TelescopeError
+from ..errors import NotHypergeometricError, TelescopeError
 from ..syntax import functions as fn
 from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, add, is_call, multiply
 from .frames import Frame
-from .products import NotRationalError
+from .products import NotRationalError, UndefinedTermError
 from .reader import Reader
 
 Powers = list[tuple[Node, int]]
@@ -30,11 +30,12 @@ def multiple(term: Node, frame: Frame, weight: Factored, summands: Sequence[Rati
     """
 
     def write(larger: Frame) -> Node:
-        writer = _Writer(Reader(larger))
-        factor = Factored(larger.convert(weight.unit, frame))
+        reader = Reader(larger)
+        writer = _Writer(reader)
+        factor = Factored(reader.convert(weight.unit, frame))
         for p, e in weight.factors.items():
-            factor *= Factored.of(larger.convert(RationalFunction(p.ring, p.polynomial), frame)) ** e
-        factors = [factor * larger.convert(f, frame) for f in summands]
+            factor *= Factored.of(reader.convert(RationalFunction(p.ring, p.polynomial), frame)) ** e
+        factors = [factor * reader.convert(f, frame) for f in summands]
         forms = [
             add(writer.absorbed(rational * f, powers) for f in factors) for rational, powers in writer.splits(term)
         ]
@@ -63,7 +64,7 @@ def restricted(f: RationalFunction, source: Frame, target: Frame) -> RationalFun
     def convert(frame: Frame) -> RationalFunction:
         if frame is not target:
             raise TelescopeError(f"{source.node(f)} is not a rational function of {', '.join(target.ring.names)}")
-        return frame.convert(f, source)
+        return Reader(frame).convert(f, source)
 
     return target.run(convert)
 
@@ -114,9 +115,9 @@ class _Writer:
     def _is_q_power(self, node: Node) -> bool:
         """Tell whether a tree is a monomial in `q^k` and the like."""
         frame, product = self.reader.frame, self.reader.product(node)
-        if frame.base is None or set(product.powers) != {frame.base}:
+        if set(product.powers) != {frame.base}:
             return False
-        exponent = product.powers[frame.base]
+        exponent = product.powers[frame.q_base]
         return exponent.den.is_one() and exponent.num.total_degree() <= 1
 
     def absorbed(self, rational: Factored, powers: Powers) -> Node:
@@ -181,7 +182,7 @@ class _Writer:
         reader = self.reader
         try:
             return there, reader.absorb(reader.product(node) / reader.product(there))
-        except (TelescopeError, ZeroDivisionError):
+        except (NotHypergeometricError, UndefinedTermError, ZeroDivisionError):  # the step crosses a zero or a pole
             return None
 
 

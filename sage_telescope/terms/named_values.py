@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
@@ -17,12 +16,10 @@ from ..syntax import functions as fn
 from ..syntax.nodes import PI, ZERO, Algebraic, Call, Node, Number, add, is_call
 from ..syntax.radicals import IMAGINARY_UNIT
 from .branches import sign_in
-
-if TYPE_CHECKING:
-    from .reader import Reader
+from .protocols import Reading
 
 
-def read_constant(reader: Reader, node: Call) -> Factored:
+def read_constant(reader: Reading, node: Call) -> Factored:
     """Return a function that is no quotient of gamma functions as an element of the field, if it is a constant."""
     frame = reader.frame
     if node.function.ball is None or not node.names().isdisjoint(frame.variables):
@@ -41,7 +38,7 @@ def read_constant(reader: Reader, node: Call) -> Factored:
     return reader.generator(constant)
 
 
-def _by_others(reader: Reader, constant: Call, known: list[Call]) -> Node | None:
+def _by_others(reader: Reading, constant: Call, known: list[Call]) -> Node | None:
     match constant:
         case Call(fn.ABS, (x,)) if x == ZERO or (direction := sign_in(reader.frame, x)):
             return x if x == ZERO or direction == 1 else -x

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from flint import arb, fmpz
 from sage.matrix.constructor import matrix
@@ -18,7 +18,7 @@ from ..arithmetic.rational import RationalFunction
 from ..constants.balls import ball, certify
 from ..constants.logarithms import relation
 from ..difference.automorphism import is_root_of_unity, logarithm, rational_logarithm
-from ..errors import TelescopeError
+from ..errors import NotHypergeometricError
 from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.nodes import (
@@ -42,10 +42,8 @@ from .branches import Bases, assume_positive, grouped_by_sign
 from .exponents import is_integral, on_grid, plain_variables
 from .frames import Extension, rational_gcd
 from .products import NotRationalError, Product
+from .protocols import Reading
 from .sizes import check_numbers
-
-if TYPE_CHECKING:
-    from .reader import Reader
 
 _SMOOTH_BITS = 30
 """Integer bases are split into primes of up to this size, and a rest."""
@@ -54,8 +52,9 @@ _MOST_BITS_SPLIT = 500
 """From a longer base only the small primes are split off."""
 
 
-def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) -> Product:
+def symbolic_power(reader: Reading, base: Product, exponent: RationalFunction) -> Product:
     """Raise a nonzero product without gamma functions to any power."""
+    # The part of the exponent that moves with the variables is often an integer, and then has no branches.
     fixed = exponent
     for variable in reader.frame.variables:
         fixed = fixed.substitute(reader.frame.power(Symbol(variable))[0], 0)
@@ -70,7 +69,7 @@ def symbolic_power(reader: Reader, base: Product, exponent: RationalFunction) ->
     return _with_signs(reader, result)
 
 
-def _single_power(reader: Reader, base: Node, exponent: RationalFunction) -> Product:
+def _single_power(reader: Reading, base: Node, exponent: RationalFunction) -> Product:
     """Return a power as a product. With a parameter in the exponent, a root of unity is written as a power of -1."""
     has_parameter = exponent.variables() - reader.frame.moving
     if isinstance(base, Algebraic) and has_parameter and is_root_of_unity(reader.rational(base)):
@@ -78,7 +77,7 @@ def _single_power(reader: Reader, base: Node, exponent: RationalFunction) -> Pro
     return Product(reader.one, {}, {base: exponent})
 
 
-def _with_signs(reader: Reader, product: Product) -> Product:
+def _with_signs(reader: Reading, product: Product) -> Product:
     """Write `exp(I*pi*x)` as `(-1)^x`."""
     ring, exponent, pi = reader.ring, product.powers.get(EULER), reader.frame.index(PI)
     if exponent is None or pi is None or ring.is_rational or not exponent.den.is_constant():
@@ -93,7 +92,7 @@ def _with_signs(reader: Reader, product: Product) -> Product:
     return product * Product(reader.one, {}, {EULER: -angle, MINUS_ONE: turns})
 
 
-def _independent_bases(reader: Reader, product: Product, integral: bool) -> Bases:
+def _independent_bases(reader: Reading, product: Product, integral: bool) -> Bases:
     """
     Write a product as powers of -1, primes, generators and irreducible polynomials.
 
@@ -105,11 +104,11 @@ def _independent_bases(reader: Reader, product: Product, integral: bool) -> Base
     return _with_unit(reader, unit, bases, integral)
 
 
-def _times(reader: Reader, base: Node, exponent: RationalFunction | int) -> Product:
+def _times(reader: Reading, base: Node, exponent: RationalFunction | int) -> Product:
     return Product(reader.one, {}, {base: reader.one.unit * exponent})
 
 
-def _factors(reader: Reader, product: Product) -> tuple[RationalFunction, Bases]:
+def _factors(reader: Reading, product: Product) -> tuple[RationalFunction, Bases]:
     """Write a product as a number times powers of generators and irreducible polynomials."""
     frame = reader.frame
     roots: Bases = {
@@ -130,13 +129,13 @@ def _factors(reader: Reader, product: Product) -> tuple[RationalFunction, Bases]
     return product.rational.unit * rational_powers(reader, roots).unit, dict(result.powers)
 
 
-def _with_unit(reader: Reader, unit: RationalFunction, bases: Bases, integral: bool) -> Bases:
+def _with_unit(reader: Reading, unit: RationalFunction, bases: Bases, integral: bool) -> Bases:
     """Multiply by a number, as powers of -1 and of primes, of the base `q`, or of itself."""
     frame, result = reader.frame, Product(reader.one, {}, bases)
     if (value := unit.rational()) is None:
-        q = reader.rational(frame.base) if isinstance(frame.base, Algebraic) else None
-        if frame.base and q and (m := logarithm(unit, q)) and (integral or _keeps_branch(frame.base, m)):
-            result *= _times(reader, frame.base, m)
+        m = logarithm(unit, reader.rational(frame.base)) if isinstance(frame.base, Algebraic) else None
+        if m and (integral or _keeps_branch(frame.q_base, m)):
+            result *= _times(reader, frame.q_base, m)
         else:
             result *= _times(reader, Algebraic(QQbar(reader.ring.algebraic(unit.sage_number()))), 1)
     else:
@@ -162,11 +161,14 @@ def _is_complex(base: Node) -> bool:
     return base == MINUS_ONE or isinstance(base, Algebraic)
 
 
-def _in_terms_of_base(reader: Reader, product: Product) -> Product:
+def _in_terms_of_base(reader: Reading, product: Product) -> Product:
     """Where `q` is itself a product, such as 3/2 or `-t`, trade one of its factors for `q`."""
-    base = reader.frame.base
-    if base is None or len(parts := _parts(reader, base)) == 1 and base in parts:
+    if not reader.frame.has_base:
         return product
+    base = reader.frame.q_base
+    if len(parts := _parts(reader, base)) == 1 and base in parts:
+        return product
+    # With q = pivot^e * others, pivot^x is q^(x/e) over others^(x/e). The least e is the most likely to divide x.
     pivot = min((b for b in parts if b != MINUS_ONE), key=lambda b: abs(parts[b]))
     if pivot not in product.powers:
         return product
@@ -180,11 +182,11 @@ def _in_terms_of_base(reader: Reader, product: Product) -> Product:
     )
 
 
-def _parts(reader: Reader, node: Node) -> dict[Node, Fraction]:
+def _parts(reader: Reading, node: Node) -> dict[Node, Fraction]:
     """Return the independent bases of a constant, with their exponents."""
     product = reader.product(node)
     if not product.rational or product.gammas:
-        raise TelescopeError(f"{node} cannot be the base q")
+        raise NotHypergeometricError(f"{node} cannot be the base q")
     unit, bases = _factors(reader, product)
     odd = next((b for b, e in bases.items() if isinstance(b, Add) and (e.integer() or 0) % 2), None)
     if odd is not None and (unit.rational() or 0) < 0:
@@ -192,20 +194,22 @@ def _parts(reader: Reader, node: Node) -> dict[Node, Fraction]:
         unit, bases[reader.frame.node(-reader.rational(odd))] = -unit, bases.pop(odd)
     parts = {b: e.rational() for b, e in _with_unit(reader, unit, bases, integral=False).items()}
     if None in parts.values():
-        raise TelescopeError(f"{node} cannot be the base q: it has a symbolic exponent")
+        raise NotHypergeometricError(f"{node} cannot be the base q: it has a symbolic exponent")
     return {b: e for b, e in parts.items() if e}
 
 
-def adopt_base(reader: Reader, q: Node, primitive: bool) -> NoReturn:
+def adopt_base(reader: Reading, q: Node, primitive: bool) -> NoReturn:
     """Start the reading again with the base ``q``, or if ``primitive`` the simplest base that it is a power of."""
     if q.names() & set(reader.frame.variables):
-        raise TelescopeError(f"the base q = {q} depends on a variable")
+        raise NotHypergeometricError(f"the base q = {q} depends on a variable")
     parts = _parts(reader, q)
     if is_root_of_unity(reader.rational(q)):
-        raise TelescopeError(f"the base q = {q} is a root of unity")
+        raise NotHypergeometricError(f"the base q = {q} is a root of unity")
     sign = parts.pop(MINUS_ONE, Fraction(0)) % 2
     unit = rational_gcd([*parts.values(), sign])
-    if parts[max(parts, key=lambda b: (not isinstance(b, Number), len(str(b)), str(b)))] < 0:
+    # Of a base and its reciprocal, take the one that has its most complicated factor above the bar.
+    leading = max(parts, key=lambda b: (not isinstance(b, Number), len(str(b)), str(b)))
+    if parts[leading] < 0:
         unit = -unit
     base = multiply(b ** (e / unit) for b, e in parts.items()) * (-1) ** int(sign / unit % 2)
     if isinstance(product := reader.rational(base).rational(), Fraction):
@@ -213,27 +217,28 @@ def adopt_base(reader: Reader, q: Node, primitive: bool) -> NoReturn:
     raise Extension(reader.frame.with_base(base, Fraction(1) if primitive else unit))
 
 
-def take_roots_of_base(reader: Reader, variable: str) -> None:
+def take_roots_of_base(reader: Reading, variable: str) -> None:
     """If the field has a root `r` of the base but not `r^variable`, start again with that."""
     frame, power = reader.frame, Symbol(variable)
-    if frame.base is None:
+    if not frame.has_base:
         return
-    if (index := frame.index(frame.base)) is not None:
-        frame.power(frame.base, power, frame.generators[index].unit)
+    if (index := frame.index(frame.q_base)) is not None:
+        frame.power(frame.q_base, power, frame.generators[index].unit)
         return
     # The base is no generator, but a number or a product. Its own first power is in the field in any case.
-    frame.power(frame.base, power)
-    unit = frame.generators[frame.power(frame.base, power)[0]].unit
-    if not reader.ring.is_rational and (base := reader.rational(frame.base)).is_number():
+    frame.power(frame.q_base, power)
+    unit = frame.generators[frame.power(frame.q_base, power)[0]].unit
+    if not reader.ring.is_rational and (base := reader.rational(frame.q_base)).is_number():
         value = QQbar(reader.ring.algebraic(base.sage_number()))
         for prime in ZZ(2 * reader.ring.number_field.degree()).prime_divisors():
             if frame.has_number(value ** (QQ(unit) / prime)):
-                frame.power(frame.base, power, unit / int(prime))
+                frame.power(frame.q_base, power, unit / int(prime))
 
 
-def rational_powers(reader: Reader, powers: Mapping[Node, RationalFunction]) -> Factored:
+def rational_powers(reader: Reading, powers: Mapping[Node, RationalFunction]) -> Factored:
     """Return a product of powers as an element of the field."""
     frame, result = reader.frame, reader.one
+    # Powers like 2^k and 3^k may be a power of q only together, and roots of numbers share a smaller field together.
     strays: dict[Node, dict[Node, Fraction]] = {}
     roots: dict[Fraction, Fraction] = {}
     for base, exponent in powers.items():
@@ -257,7 +262,7 @@ def rational_powers(reader: Reader, powers: Mapping[Node, RationalFunction]) -> 
     return result
 
 
-def _stray_power(reader: Reader, variable: Node, bases: dict[Node, Fraction]) -> Factored:
+def _stray_power(reader: Reading, variable: Node, bases: dict[Node, Fraction]) -> Factored:
     """Return powers of other bases than `q` as a power of `q`. Algebraic numbers may hide such a relation."""
     frame, q = reader.frame, multiply(base**e for base, e in bases.items())
     value = reader.rational(q)
@@ -265,18 +270,18 @@ def _stray_power(reader: Reader, variable: Node, bases: dict[Node, Fraction]) ->
         return reader.one
     if is_root_of_unity(value):
         raise NotRationalError(next(iter(bases)), f"{q} is a root of unity, and cannot be the base q")
-    if frame.base is None:
+    if not frame.has_base:
         if any(isinstance(base, Algebraic) for base in bases):
             unit = rational_gcd(bases.values()) * (1 if max(bases.values()) > 0 else -1)
             q = multiply(base ** (e / unit) for base, e in bases.items())
         adopt_base(reader, q, primitive=True)
-    exponent = rational_logarithm(value, reader.rational(frame.base))
-    if exponent is None or reader.rational(frame.base**exponent) != value:
-        raise NotRationalError(next(iter(bases)), f"{q} is no power of the base {frame.base}")
-    return _power(reader, frame.base, variable, exponent)
+    exponent = rational_logarithm(value, reader.rational(frame.q_base))
+    if exponent is None or reader.rational(frame.q_base**exponent) != value:
+        raise NotRationalError(next(iter(bases)), f"{q} is no power of the base {frame.q_base}")
+    return _power(reader, frame.q_base, variable, exponent)
 
 
-def _without_periods(reader: Reader, base: Node, exponent: RationalFunction) -> RationalFunction:
+def _without_periods(reader: Reading, base: Node, exponent: RationalFunction) -> RationalFunction:
     """If ``base`` is a root of unity whose power does not change with the variables, put 0 for them."""
     indices = sorted(exponent.variables() & reader.frame.moving)
     if not indices or not _is_complex(base):
@@ -287,7 +292,7 @@ def _without_periods(reader: Reader, base: Node, exponent: RationalFunction) -> 
     return first if all(((value - first) / order).integer() is not None for value in others) else exponent
 
 
-def _monomials(reader: Reader, base: Node, exponent: RationalFunction) -> Iterator[tuple[Node, Fraction]]:
+def _monomials(reader: Reading, base: Node, exponent: RationalFunction) -> Iterator[tuple[Node, Fraction]]:
     """Split an exponent into rational multiples of monomials that are linearly independent over `QQ`."""
     ring, den = reader.ring, reader.ring.rational(exponent.den)
     assert den
@@ -302,7 +307,7 @@ def _monomials(reader: Reader, base: Node, exponent: RationalFunction) -> Iterat
             yield number * monomial, x / den
 
 
-def _coordinates(reader: Reader, base: Node, monomial: Node, c: Any) -> dict[Node, Fraction]:
+def _coordinates(reader: Reading, base: Node, monomial: Node, c: Any) -> dict[Node, Fraction]:
     """
     Write an algebraic ``c`` by 1 and the numbers `x` for which the frame has ``base^(x*monomial)``.
 
@@ -315,6 +320,7 @@ def _coordinates(reader: Reader, base: Node, monomial: Node, c: Any) -> dict[Nod
         if g.base == base and isinstance(x, Algebraic) and multiply(rest) == monomial:
             basis[x] = reader.rational(x).sage_number()
     if c.vector() not in matrix(QQ, [x.vector() for x in basis.values()]).row_space():
+        # Take off the rational part, and bring a multiple of a square root to its plainest form, such as I for -2*I.
         part = c - c.trace() / field.degree()
         if (square := part**2).is_rational():
             part /= (QQ(square) / QQ(square).squarefree_part()).sqrt()
@@ -324,7 +330,7 @@ def _coordinates(reader: Reader, base: Node, monomial: Node, c: Any) -> dict[Nod
     return {number: fraction(x) for number, x in zip(basis, coordinates, strict=True) if x}
 
 
-def _power(reader: Reader, base: Node, monomial: Node, coefficient: Fraction) -> Factored:
+def _power(reader: Reading, base: Node, monomial: Node, coefficient: Fraction) -> Factored:
     """Return ``base^(coefficient*monomial)``, which is constant or a power of `q^k` or `q^n`."""
     limits._check("exponent", coefficient.numerator, base ** (coefficient * monomial))
     if base == EULER and is_call(monomial, fn.LOG):
@@ -347,7 +353,7 @@ def _power(reader: Reader, base: Node, monomial: Node, coefficient: Fraction) ->
     return reader.generator(base, monomial, coefficient)
 
 
-def _adjoin_root(reader: Reader, radicand: Node, order: int) -> NoReturn:
+def _adjoin_root(reader: Reading, radicand: Node, order: int) -> NoReturn:
     """Start again with a parameter traded for the root. Failing that, a product is split on an assumption."""
     if larger := reader.frame.with_root(radicand, reader.rational(radicand)):
         raise Extension(larger)
@@ -356,7 +362,7 @@ def _adjoin_root(reader: Reader, radicand: Node, order: int) -> NoReturn:
     assume_positive(reader.frame, radicand, _factors(reader, reader.product(radicand))[1])
 
 
-def _related_bases(reader: Reader, base: Node, monomial: Node) -> dict[Node, Fraction]:
+def _related_bases(reader: Reading, base: Node, monomial: Node) -> dict[Node, Fraction]:
     """Write the logarithm of a number by those of -1 and of the numbers whose power the frame has, if it can be."""
     if not isinstance(base, Number | Algebraic) or reader.frame.index(base, monomial) is not None:
         return {}

@@ -14,7 +14,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.trees import balanced
 from ..difference.automorphism import logarithm
-from ..errors import NotHypergeometricError
+from ..errors import NotHypergeometricError, TelescopeError
 from ..syntax.nodes import Node
 
 
@@ -59,6 +59,10 @@ class Gamma(NamedTuple):
             return None
         steps = (other.z - self.z).integer() if self.base is None else logarithm(other.z / self.z, self.base)
         return None if steps is None or self.is_pole() != other.is_pole() else steps
+
+
+class UndefinedTermError(TelescopeError):
+    """A part of a term has no value, whatever its symbols are."""
 
 
 class NotRationalError(NotHypergeometricError):

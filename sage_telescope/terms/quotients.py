@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rings import Ring
-from ..difference.automorphism import Automorphism, QShift
-from ..errors import TelescopeError
+from ..difference.automorphism import Automorphism
+from ..errors import NotHypergeometricError, TelescopeError
 from ..size_limits import bounded_recursion, limits
 from ..syntax.nodes import Node
 from .frames import Frame
@@ -49,7 +49,7 @@ def reading(variables: Sequence[str], nodes: Iterable[Node], q: Node | None, fun
 
     def attempt(frame: Frame) -> T:
         reader = Reader(frame)
-        if q is not None and frame.base is None:
+        if q is not None and not frame.has_base:
             adopt_base(reader, q, primitive=False)
         return function(reader)
 
@@ -95,7 +95,7 @@ def compact(reader: Reader, quotients: Sequence[Factored], q_case: bool = False)
             limits._check("degree", part.degree(sigma.index), f"the shift quotient in {variable}")
         check_expansion(f, f"the shift quotient in {variable}")
     for sigma in sigmas:
-        used |= sigma.q.variables() if isinstance(sigma, QShift) else set()
+        used |= sigma.q.variables() if sigma.is_q_shift else set()
     order = [sigma.index for sigma in sigmas]
     order += sorted(used - set(order), key=lambda i: reader.ring.names[i])
     small, indices = frame.restricted(order), {old: new for new, old in enumerate(order)}
@@ -106,14 +106,14 @@ def compact(reader: Reader, quotients: Sequence[Factored], q_case: bool = False)
     )
 
 
-def _mixed(frame: Frame, quotients: Sequence[Factored], plain: set[int]) -> TelescopeError:
+def _mixed(frame: Frame, quotients: Sequence[Factored], plain: set[int]) -> NotHypergeometricError:
     def witness(indices: set[int]) -> str:
         p, index = next((p, i) for f in quotients for p in f.factors for i in sorted(indices) if p.degrees[i])
         return f"{frame.generators[index].power()} (in the factor {frame.polynomial_node(p.polynomial)})"
 
     powers = frame.moving - plain
     present = any(f.variables() & powers for f in quotients)
-    return TelescopeError(
+    return NotHypergeometricError(
         f"the term is neither hypergeometric nor q-hypergeometric: its shift quotients mix {witness(plain)} "
         f"with {witness(powers) if present else f'powers of {frame.base}'}"
     )

@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.trees import balanced
+from ..constants.balls import is_nonzero
 from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form
-from ..errors import NotHypergeometricError, TelescopeError, shortened
+from ..errors import NotHypergeometricError, TelescopeError, UndecidedError, shortened
 from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
 from ..syntax.trigonometry import is_wave
+from .doubts import Doubt, doubt_of
 from .frames import Frame
 from .gammas import rational_gammas, read_call
-from .independence import require_nonzero
 from .named_values import read_constant
 from .powers import rational_powers, symbolic_power
-from .products import Gamma, NotRationalError, Product
+from .products import Gamma, NotRationalError, Product, UndefinedTermError
 from .sizes import check_expansion, check_factoring, check_numbers, check_product, check_square_roots
 
 _TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
@@ -86,8 +88,47 @@ class Reader:
     def _factor(self, f: RationalFunction, origin: Node) -> Factored:
         check_factoring(f, origin)
         if f:
-            require_nonzero(self.frame, f)  # a sum that is secretly 0 might be divided by, or make the term 0
+            self.require_nonzero(f)  # a sum that is secretly 0 might be divided by, or make the term 0
         return Factored.of(f)
+
+    def doubt(self, indices: Collection[int]) -> Doubt | None:
+        """Return what keeps the generators at these positions from being proved independent, if anything does."""
+        frame = self.frame
+        if frame.opaque.isdisjoint(indices):
+            return None
+        keys = tuple((frame.generators[i].base, frame.generators[i].monomial) for i in sorted(indices))
+        if keys not in frame.doubts:
+            # The argument may need more generators. They go into a copy, and the work in this frame goes on.
+            frame.doubts[keys] = replace(frame, is_sealed=False).run(lambda larger: doubt_of(Reader(larger), keys))
+        return frame.doubts[keys]
+
+    def require_nonzero(self, value: RationalFunction) -> None:
+        """Raise :class:`UndecidedError` unless a formally nonzero value is proved not to vanish identically."""
+        if not self.frame.opaque or len(value.num) == 1:  # no generator is 0
+            return
+        if (found := self.doubt(RationalFunction(value.ring, value.num).variables())) is not None:
+            node = self.frame.polynomial_node(value.num)
+            if found.regional or not is_nonzero(node):
+                raise UndecidedError(f"cannot tell whether {shortened(node)} is 0: {found.reason}")
+
+    def convert(self, f: RationalFunction, source: Frame) -> RationalFunction:
+        """Return an element of the field ``source`` as one of this field."""
+        frame = self.frame
+        if source is frame:
+            return f
+        for number in source.numbers:
+            frame.number(number)
+        generators = {i: source.generators[i] for i in sorted(f.variables())}
+        # A constant that this frame lacks may be related to those that it has, which only reading it shows.
+        is_new = any(frame.index(g.base, g.monomial) is None for i, g in generators.items() if i in source.opaque)
+        if is_new or frame.trades != source.trades:
+            return self.rational(source.node(f))
+        places = {i: frame.power(g.base, g.monomial, g.unit) for i, g in generators.items()}
+        result = f.project(self.ring, {i: j for i, (j, _) in places.items()})
+        for j, exponent in places.values():
+            if exponent != 1:  # this frame has a root of the generator
+                result = result.substitute(j, RationalFunction.variable(self.ring, j) ** exponent)
+        return result
 
     def factored(self, node: Node) -> Factored:
         """Return a tree as a factored element of the field; refuse it if it is none."""
@@ -111,7 +152,7 @@ class Reader:
             try:
                 self._products[node] = self._product(node)
             except ZeroDivisionError:
-                raise TelescopeError(f"{node} is undefined: it divides by zero") from None
+                raise UndefinedTermError(f"{node} is undefined: it divides by zero") from None
         return self._products[node]
 
     def _product(self, node: Node) -> Product:
@@ -121,6 +162,7 @@ class Reader:
             case Algebraic(value):
                 return Product(Factored(self.frame.number(value)))
             case Symbol() if trade := self.frame.trade(node):
+                # The parameter was given up for the root of radicand = slope*parameter + rest.
                 radicand = self.generator(trade.radicand).expand()
                 return Product(Factored.of((radicand - self.rational(trade.rest)) / self.rational(trade.slope)))
             case Symbol() | Constant() if node != INFINITY:
@@ -250,6 +292,8 @@ class Reader:
         """Recognise a product that is rational by the multiplication or reflection formula."""
         result = self.one
         for variable in self.frame.variables:
+            # A term whose quotient has the kernel 1 is its shell times something free of the variable. That is found
+            # at a point where the shell is regular and no gamma function meets a new pole.
             shell, quotient = self.one, self.shift_quotient(term, variable)
             for sigma in self.shifts(variable):
                 quotient, part = rational_normal_form(sigma, quotient)
@@ -272,8 +316,8 @@ class Reader:
         if variable not in self._shifts:
             frame = self.frame
             found: list[Automorphism] = [Shift(self.ring, frame.power(Symbol(variable))[0])]
-            if frame.base is not None and (index := frame.index(frame.base, Symbol(variable))) is not None:
-                found.append(QShift(self.ring, index, self.rational(frame.base ** frame.generators[index].unit)))
+            if (index := frame.index(frame.base, Symbol(variable))) is not None:
+                found.append(QShift(self.ring, index, self.rational(frame.q_base ** frame.generators[index].unit)))
             self._shifts[variable] = found
         return self._shifts[variable]
 
@@ -299,6 +343,7 @@ class Reader:
                 there = Gamma(self.shift(gamma.z, variable), gamma.base)
                 origin = self.origins.setdefault(there, self.origins.get(gamma, ONE))
                 if (steps := gamma.distance(there)) is None:
+                    # gamma(k/2) has no rational quotient by itself, but may have one beside gamma((k + 1)/2).
                     rest *= Product(self.one, {gamma: -e, there: e})
                 else:
                     limits._check("slope", steps, origin)

@@ -15,7 +15,7 @@ from flint import acb_poly, arb, ctx
 
 from ..arithmetic.rational import RationalFunction
 from ..constants.balls import Ball, Point, ball, certify, excludes_zero
-from ..difference.automorphism import Automorphism, QShift
+from ..difference.automorphism import Automorphism
 from ..errors import UndecidedError, shortened
 from .frames import Frame
 from .independence import doubt, is_independent, require_independent, require_nonzero
@@ -27,7 +27,7 @@ def require_separated(term: Quotients) -> None:
     frame, sigma, quotient = term.frame, term.sigmas[0], term.quotients[0]
     if is_independent(frame):
         return
-    if isinstance(sigma, QShift) and doubt(frame, sigma.q.variables()):
+    if sigma.is_q_shift and doubt(frame, sigma.q.variables()):
         base = frame.node(sigma.q)
         if not certify(lambda point: excludes_zero(abs(ball(base, point)) - 1), base.names()):
             require_independent(frame, [sigma.q], f"the base {base} is a root of unity")
@@ -54,7 +54,7 @@ def _ends(term: Quotients) -> Iterator[tuple[RationalFunction, RationalFunction]
 
 def _require_apart(frame: Frame, sigma: Automorphism, f: RationalFunction, g: RationalFunction) -> None:
     """Certify that no two different roots of two polynomials, or of one, are a shift apart."""
-    q = sigma.q if isinstance(sigma, QShift) else f**0
+    q = sigma.q if sigma.is_q_shift else f**0
     if (found := doubt(frame, f.variables() | g.variables() | q.variables())) is None:
         return
     polynomials = [[frame.node(c) for c in p.coefficients()] for p in dict.fromkeys([f, g])]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import past_roots, rational_logarithm
-from ..errors import TelescopeError, UndecidedError
+from ..errors import NotHypergeometricError, UndecidedError
 from ..syntax import functions as fn
 from ..syntax.nodes import (
     INFINITY,
@@ -147,6 +147,7 @@ class Values:
             negative, start = self._is_pole(Gamma(e), exponent, required=True)
             return base.power(-1 if negative else 1)._replace(start=start + negative)
         if base.node == MINUS_ONE and e.degree(reader.shifts(self.variable)[0].index) == 2:
+            # The quotient of (-1)^e is constant only if the second difference of e is even.
             a, b, c = (reader.at(e, self.variable, m) for m in range(3))
             if ((a - 2 * b + c).rational() or 0) % 2:
                 raise ResidueClassNeeded(2)
@@ -163,6 +164,7 @@ class Values:
             return numerator.times(denominator.power(-1))
         signs = [self._is_pole(gamma, node) for gamma in gammas_of(self.reader, node)]
         start = max((start for _, start in signs), default=0)
+        # A Pochhammer symbol is the gamma function at its end over that at its start; an infinite one has no end.
         match node.function, [pole for pole, _ in signs]:
             case (fn.GAMMA, [True]) | (_, [False, True]):
                 return Value(ONE, pole=True, start=start)
@@ -202,15 +204,17 @@ class Values:
         first, second = (z1 - z0, z2 - z1) if gamma.base is None else (z1 / z0, z2 / z1)
         slope = rational_level(Gamma(first, gamma.base))
         if slope is None or first != second or gamma.z.degree(reader.shifts(self.variable)[0].index) > 1:
-            raise TelescopeError(f"{origin} is not hypergeometric in {self.variable}")
+            raise NotHypergeometricError(f"{origin} is not hypergeometric in {self.variable}")
         if slope.denominator != 1:
             raise ResidueClassNeeded(slope.denominator)
         level = Gamma(z0, gamma.base).level()
         if level is None and required:
-            raise TelescopeError(f"a power of zero with the exponent {origin} has no value")
+            raise NotHypergeometricError(f"a power of zero with the exponent {origin} has no value")
         if level is None or not slope:
             return level is not None and level <= 0, 0
-        return slope < 0, max(0, math.ceil(((slope > 0) - level) / slope))
+        # The level is level + slope*m. Rising, it leaves the poles at 1; falling, it reaches them at 0.
+        threshold = 1 if slope > 0 else 0
+        return slope < 0, max(0, math.ceil((threshold - level) / slope))
 
     def affine(self, node: Node) -> tuple[Fraction, Fraction] | None:
         """Return the rational slope and constant of a tree, if it is linear with floors."""
@@ -224,7 +228,7 @@ class Values:
 
     def floor(self, node: Node) -> Node:
         if (line := self.affine(node)) is None:
-            raise TelescopeError(f"floor({node}) must be linear in {self.variable}, with rational coefficients")
+            raise NotHypergeometricError(f"floor({node}) must be linear in {self.variable}, with rational coefficients")
         if line[0].denominator != 1:
             raise ResidueClassNeeded(line[0].denominator)
         return line[0] * Symbol(self.variable) + math.floor(line[1])

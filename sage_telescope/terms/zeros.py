@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ..errors import TelescopeError, UndecidedError, shortened
+from ..errors import NotHypergeometricError, UndecidedError, shortened
 from ..syntax.nodes import ZERO, Add, Call, Mul, Node, Number, Power, Symbol, add
 from .gammas import check_base
 from .quotients import reading
@@ -63,7 +63,7 @@ def _singular(reader: Reader, calls: list[Call]) -> dict[Node, Value]:
             if not call.names().isdisjoint(reader.frame.variables):
                 reader.product(call)  # this settles the base of a q-function
             value = values(call)
-        except TelescopeError:
+        except (NotHypergeometricError, UndecidedError):
             # Such as binomial(k^2, 2), or a delta at a generic parameter: the formal reading is all there is to it.
             continue
         if value.zero or value.pole:
