@@ -84,6 +84,7 @@ def test_conditions_are_listed_in_sines():
         ("sum(sin(k*t),k,0,n) == sin(n*t/2)*sin((n+1)*t/2)/sin(t/2)", True),
         ("sum(sin(k*t),k,0,n) == sin(n*t/2)*cos((n+1)*t/2)/sin(t/2)", False),
         ("sum(binomial(n,abs(k)),k,-n,n) == 2^(n+1) - 1", True),
+        ("sum(qbinomial(n,abs(k),q),k,-n,n) == 2*sum(qbinomial(n,k,q),k,0,n) - 1", True),
         ("sum(abs(k-9),k,0,n) == 9*(n+1) - n*(n+1)/2", False),
         ("sum(1/(abs(k)+1),k,-n,n) == 0", False),
         ("sum(log(6),k,1,n) == n*(log(2) + log(3))", True),
@@ -138,3 +139,9 @@ def test_a_term_is_taken_for_large_k():
     with pytest.warns(AssumptionWarning, match="large k"):
         assert antidifference("abs(3 - k)*2^k", "k") == antidifference("(k - 3)*2^k", "k")
     assert telescoper("cos(pi*k)*binomial(2*n, k)^2", "k", "n") == telescoper("(-1)^k*binomial(2*n, k)^2", "k", "n")
+
+
+def test_nested_radicals_beside_gamma_values_are_undecided():
+    value = "2^(-1/4)*3^(3/8)*sqrt(1 + sqrt(3))*gamma(1/3)*gamma(1/4)/sqrt(pi)"
+    with pytest.raises(UndecidedError):
+        prove(f"sum(gamma(1/12), k, 1, n) == n*{value}")

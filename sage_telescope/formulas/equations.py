@@ -9,7 +9,6 @@ from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
 from ..sequences.closed import SequenceSpace
 from ..sequences.reading import FramedSpace
-from ..syntax import functions as fn
 from ..syntax.nodes import ONE, ZERO, Add, Mul, Node, Number, Power, Symbol, call, fresh_name, multiply
 from ..syntax.printing import latex
 from ..terms.frames import Frame
@@ -75,9 +74,7 @@ class Equation(NamedTuple):
         return fresh_name("S", {self.n}.union(*(x.names() for x in (*self.coefficients, self.rhs, *others))))
 
     def left(self, name: str) -> Node:
-        return combination(
-            (c, call(fn.unknown(name), Symbol(self.n) + i)) for i, c in enumerate(self.coefficients, self.lowest)
-        )
+        return combination((c, call(name, Symbol(self.n) + i)) for i, c in enumerate(self.coefficients, self.lowest))
 
     def latex(self) -> str:
         return f"{latex(self.left(self.free_name()))} = {latex(self.rhs)}"

@@ -12,6 +12,7 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.integer_linear import first_nonlinear
 from ..errors import TelescopeError
+from ..formulas.real_forms import real_form
 from ..storage import Stored
 from ..syntax.cases import has_cases, lowered
 from ..syntax.from_sage import read, variable_name, warn_of_zero_term
@@ -141,7 +142,8 @@ class HypergeometricTerm(Stored, kind="term"):
         """Return the term times ``weight*sum(summands)`` as an expression; `T(k)` stands for a term without one."""
         if not summands:
             return expression(ZERO)
-        result = expression(multiple(self._node or ONE, self._quotients.frame, weight, summands), self._variables)
+        frame = self._quotients.frame
+        result = expression(real_form(frame, multiple(self._node or ONE, frame, weight, summands)), self._variables)
         formal = function("T")(*(expression(Symbol(x)) for x in self._variables)) if self._node is None else 1
         return result * formal
 

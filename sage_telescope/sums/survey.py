@@ -11,6 +11,7 @@ from functools import partial
 
 from ..sequences.reading import by_classes
 from ..syntax.nodes import INFINITY, Call, Mul, Node, Symbol, multiply
+from ..terms.absolute_values import by_signs
 from ..terms.parts import Part, parts
 from ..terms.products import Product
 from ..terms.reader import Reader
@@ -22,9 +23,10 @@ from .steps import similar_groups
 
 def survey_quotients(reader: Reader, statement: Statement) -> None:
     """Take the shift quotients of all parts of a summand, which must be (`q`-)hypergeometric."""
-    for node in statement.term.walk():  # a q-function names the base, which decides what counts as one part
-        if isinstance(node, Call) and node.base is not None:
-            reader.product(node)
+    for _, tree in by_signs(statement.term, reader.frame.variables):
+        for node in tree.walk():  # a q-function names the base, which decides what counts as one part
+            if isinstance(node, Call) and node.base is not None:
+                reader.product(node)
     for part in parts(reader, statement.term, reader.frame.has_base):
         reader.product(part.rational)
         if (term := reader.product(part.core)).rational:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar, TypeAlias, TypeGuard
 
@@ -111,6 +111,13 @@ class Algebraic(Node):
     """An irrational element of ``QQbar``, such as ``I``. A radical may also be a :class:`Power`."""
 
     value: Any
+    _hash: int | None = field(default=None, init=False, repr=False, compare=False)
+
+    def __hash__(self) -> int:
+        # Sage takes half a millisecond for this, and each tree that holds the number asks whenever it is looked up.
+        if self._hash is None:
+            object.__setattr__(self, "_hash", hash(self.value))
+        return hash(self._hash)
 
 
 @dataclass(frozen=True, slots=True)
@@ -219,6 +226,7 @@ def as_node(x: Operand) -> Node:
 
 
 def call(function: str, *arguments: Operand) -> Call:
+    """Return the call of a record. A plain name that is not in the table stands for the unknown of an equation."""
     if not isinstance(function, fn.Function):
         function = fn.TABLE.get(function) or fn.unknown(function)
     return Call(function, tuple(map(as_node, arguments)))
