@@ -17,7 +17,7 @@ from ..errors import (
 )
 from ..storage import Stored
 from ..syntax import functions as fn
-from ..syntax.from_sage import refuse_collapsed
+from ..syntax.from_sage import warn_of_zero_term
 from ..syntax.nodes import INFINITY, ZERO, Add, Call, Mul, Node, Power, Sum, add, is_call
 from ..systems.atom_trees import AtomWriter
 from ..systems.atoms import Pole, Vector
@@ -36,7 +36,7 @@ def read_summand(term: Any, k: Any, n: Any, q: Any) -> HypergeometricTerm | Syst
     """Return a term wherever the input is one, since terms have the faster reduction and the stronger theorems."""
     if isinstance(term, HypergeometricTerm):
         return as_term(term, k, n, q)
-    refuse_collapsed(term)
+    warn_of_zero_term(term)
     variables = variable_names(k, n)
     (node,), base = read_with_base([term], variables, q)
     try:
