@@ -38,7 +38,7 @@ class _Family(NamedTuple):
     function: fn.Function
     arguments: tuple[Node, ...]
 
-    def at(self, index: Node) -> Node:
+    def at(self, index: Node) -> Call:
         return call(self.function, index, *self.arguments)
 
     def recurrence(self, space: FramedSpace, shift: int = 0) -> list[RationalFunction]:
@@ -48,50 +48,72 @@ class _Family(NamedTuple):
         return [c / leading for c in lower]
 
 
-def without_radicals(space: FramedSpace, terms: Sequence[Term], named: Sequence[Call]) -> Formula | None:
-    """Undo Binet's formula in some terms, by sequences that share the recurrence of one of the ``named`` ones."""
+def without_radicals(space: FramedSpace, terms: Sequence[Term], named: Sequence[Call]) -> list[Formula] | None:
+    """
+    Undo Binet's formula in some terms, by sequences that share the recurrence of one of the ``named`` ones.
+
+    Return the formulas for even and for odd `n`. They differ where a base has a factor such as `sqrt(5)` to spare.
+    """
     kinds: list[tuple[Sequence[fn.Function], tuple[Node, ...]]] = [
         (_FIBONACCI, ()) for x in named if x.function in _FIBONACCI
     ]
     kinds += [(_CHEBYSHEV, x.arguments[-1:]) for x in named if x.function in _POLYNOMIALS]
-    asked, pieces = {x.function for x in named}, list[Formula]()
+    pairs = [[_Family(f, arguments) for f in functions] for functions, arguments in dict.fromkeys(kinds)]
+    asked, pieces = {x.function for x in named}, list[list[Formula]]()
     for term in terms:
-        families = ([_Family(f, arguments) for f in functions] for functions, arguments in dict.fromkeys(kinds))
-        ways = (way for pair in families for way in _by_members(space, term, pair))
         if term.modulus > 1:
             return None
         if term.field is None:
-            pieces.append({(term.kernel, ()): term.rational})
-        elif found := min(ways, key=lambda way: _cost(space, way, asked), default=None):
+            pieces.append([{(term.kernel, ()): term.rational}] * 2)
+        elif found := next(filter(None, (_by_parity(space, term, pair, asked) for pair in pairs)), None):
             pieces.append(found)
         else:
             return None
-    return combination((space.one.unit, piece) for piece in pieces)
+    return [combination((space.one.unit, piece[parity]) for piece in pieces) for parity in (0, 1)]
 
 
-def _cost(space: FramedSpace, formula: Formula, asked: set[fn.Function]) -> tuple[int, int, int]:
-    """Prefer few members, no parameter in a denominator, short text, and the functions of the question."""
-    below = sum(len(RationalFunction(f.ring, f.den).variables()) for f in formula.values())
-    members = [x for _, (x,) in formula if isinstance(x, Call)]
-    text = sum(size(readable_node(space.reader.frame, f)) for f in formula.values())
-    return below, len(formula), text + sum(size(x.arguments[0]) + 3 * (x.function not in asked) for x in members)
-
-
-def _by_members(space: FramedSpace, term: Term, families: list[_Family]) -> Iterator[Formula]:
-    """Yield ways to write a term over a quadratic field by one or two members of the ``families``."""
-    field, n = term.field, Symbol(space.variable)
-    if field is None or field.degree != 2:
-        return
+def _by_parity(space: FramedSpace, term: Term, families: list[_Family], asked: set[fn.Function]) -> list[Formula]:
+    """Return a term for even and for odd `n`, or nothing if its base does not fit the ``families``."""
+    field = term.field
+    assert field is not None
+    roots = _characteristic_roots(field, *families[0].recurrence(space)) if field.degree == 2 else []
     moving, base = split_kernel(space, term.kernel, field)
-    roots = _characteristic_roots(field, *families[0].recurrence(space))
-    powers = ((a, phi) for a in range(1, _LARGEST_SLOPE) for phi in roots)
-    found = next(((a, phi) for a, phi in powers if not field.reduce(base / phi**a).degree()), None)
-    if found is None or 0 in moving.variables():
-        return
-    slope, phi = found
-    kernel, shell = space.term(moving * field.reduce(base / phi**slope), 0, space.one.unit)
-    # A member is u(m) = trace(weight*phi^m). So is the term, at m = slope*n, with its rational factor for a weight.
-    wanted, conjugate, weights = field.reduce(term.rational * shell), field.trace(phi) - phi, {}
+    if not roots or 0 in moving.variables():
+        return []
+    radical, one = field.reduce(roots[0] - roots[1]), space.one.unit
+    for spare, slope, phi in itertools.product((one, radical), range(1, _LARGEST_SLOPE), roots):
+        if (constant := field.reduce(base / (spare * phi**slope))).degree():
+            continue
+        kernel, shell = space.term(moving * constant, 0, one)
+        # The n-th power of the radical is its square to the power floor(n/2), times the radical if n is odd.
+        square, half = space.reader.frame.node(field.reduce(spare**2)), call(fn.FLOOR, Symbol(space.variable) / 2)
+        power, formulas = () if spare == 1 else (square**half,), []
+        for factor in dict.fromkeys([one, spare]):
+            wanted = field.reduce(term.rational * shell * factor)
+            best = min(_by_members(space, field, wanted, phi, slope, families), key=lambda x: _cost(space, x, asked))
+            formulas.append({(kernel, (*power, x)): c for x, c in best.items()})
+        return [formulas[0], formulas[-1]]
+    return []
+
+
+def _cost(space: FramedSpace, members: dict[Call, RationalFunction], asked: set[fn.Function]) -> tuple[int, int, int]:
+    """Prefer no parameter in a denominator, few members, short text, and the functions of the question."""
+    below = sum(len(RationalFunction(f.ring, f.den).variables()) for f in members.values())
+    text = sum(size(readable_node(space.reader.frame, f)) for f in members.values())
+    return below, len(members), text + sum(size(x.arguments[0]) + 3 * (x.function not in asked) for x in members)
+
+
+def _by_members(
+    space: FramedSpace,
+    field: Field,
+    wanted: RationalFunction,
+    phi: RationalFunction,
+    slope: int,
+    families: list[_Family],
+) -> Iterator[dict[Call, RationalFunction]]:
+    """Yield ways to write the trace of ``wanted*phi^(slope*n)`` by one or two members of the ``families``."""
+    # A member is u(m) = trace(weight*phi^m), so it is enough to combine the weights.
+    n, conjugate, weights = Symbol(space.variable), field.trace(phi) - phi, {}
     for family in families:
         definition = definition_of(family.function, space.variable, family.arguments)
         first, second = (space.reader.rational(as_node(x)) for x in definition.initial)
@@ -105,10 +127,10 @@ def _by_members(space: FramedSpace, term: Term, families: list[_Family]) -> Iter
 
     for x, (f, _) in weights.items():
         if not determinant(wanted, f):
-            yield {(kernel, (x,)): field.reduce(wanted / f)}
+            yield {x: field.reduce(wanted / f)}
     for (x, f), (y, g) in itertools.combinations(((x, f) for x, (f, is_near) in weights.items() if is_near), 2):
         if (d := determinant(f, g)) and (c := determinant(wanted, g)) and (e := determinant(f, wanted)):
-            yield {(kernel, (x,)): c / d, (kernel, (y,)): e / d}
+            yield {x: c / d, y: e / d}
 
 
 def _characteristic_roots(field: Field, constant: RationalFunction, linear: RationalFunction) -> list[RationalFunction]:

@@ -18,6 +18,8 @@ from ..sequences.at_infinity import limit
 from ..sequences.vanishing import less
 from ..syntax.nodes import Node, Sum
 from .closed_forms import Solution, closed_form
+from .routing import needs_system
+from .wide_forms import Search, is_simpler
 from .workspace import Workspace
 
 
@@ -61,11 +63,19 @@ class SingleSum:
         return readable_node(self._workspace.frame, self._total.value(n))
 
     def closed_form(self) -> Solution | None:
-        """Return the closed form, or ``None`` if there is none or if that cannot be decided."""
+        """Return the combination of hypergeometric terms, or ``None`` if there is none or that cannot be decided."""
         try:
             return closed_form(self._workspace)
         except (NoTelescoperError, UndecidedError):
             return None
+
+    def form_without_sums(self) -> Solution | None:
+        """Return a closed form that may also hold harmonic numbers, or ``None`` if none is found."""
+        try:
+            solution = Search(self._workspace, None).widest()
+        except (NoTelescoperError, UndecidedError):
+            return None
+        return solution if solution is not None and is_simpler(solution.node, self.tree) else None
 
     def limit(self) -> Node | None:
         """Return the limit as `n` grows, if it is evident."""
@@ -95,8 +105,8 @@ class SingleSum:
 
     def exceptions(self, formula: Node, indices: Sequence[int]) -> list[int]:
         """Return the indices at which a formula is not seen to be the sum, for generic parameters."""
-        if not indices:
-            return []
+        if not indices or needs_system([formula], [self.n]):
+            return list(indices)
         workspace = self._workspace.including(formula)
         total, space = workspace.expressions[0].sums[0], workspace.space
         differences = {i: less(total.defined_terms(i), space.terms(formula, i)) for i in indices}

@@ -147,7 +147,7 @@ def _tail(total: SingleSum, q: Node | None) -> Answer | None:
 
 def _for_all(total: SingleSum, q: Node | None, least: int = 0) -> Answer:
     """Return a formula that is right at all indices from ``least`` on at which the sum is defined."""
-    form = total.closed_form()
+    form = total.form_without_sums()
     if form is None:
         return Answer(total.tree)
     values = {i: _value_at(total, i, q) for i in total.exceptions(form.node, range(least, form.start))}

@@ -45,6 +45,7 @@ def closed_form_in(node: Node, n: str, q: Node | None, first: int = 0) -> Soluti
     Return the closed form of a tree in the integer ``n``, or ``None`` if it provably has none.
 
     It is right from ``first`` on, or from past the last index at which the tree is undefined: that is its ``start``.
+    The form may hold sums: :func:`is_simpler` tells whether anything is gained.
     """
     if not needs_system([node], [n]):
         return Search(Workspace([node], n, q), first).widest()
@@ -110,22 +111,24 @@ class Search:
     def _by_named_sequences(self, named: list[Call]) -> Solution | None:
         assert isinstance(self.engine, SystemSequence)
         _ = self.sequence.derived  # this refuses a tree that is undefined infinitely often
-        ways = [way] if (way := by_members(self.engine)) else []
+        ways = [([way[0]], way[1])] if (way := by_members(self.engine)) else []
         # Products of Fibonacci numbers are dependent, so Binet's formula may show a shorter form than the system does.
         if not ways or all(x.function in WITH_CONSTANT_COEFFICIENTS for x in named):
             if (found := self._terms()) is None:
-                ways += as_one_polynomial(self.space, self.sequence, named)
+                ways += (([formula], start) for formula, start in as_one_polynomial(self.space, self.sequence, named))
             elif all(term.field is None for term in found.terms):
                 return self._by_terms(found)
-            elif (formula := without_radicals(self.space, found.terms, named)) is not None:
-                ways.append((formula, found.start))
+            elif (formulas := without_radicals(self.space, found.terms, named)) is not None:
+                ways.append((formulas, found.start))
             elif not ways:
                 return self._by_terms(found)
-        return min((self._by_formula(*way) for way in ways), key=_cost, default=None)
+        return min((self._by_formulas(*way) for way in ways), key=_cost, default=None)
 
-    def _by_formula(self, formula: Formula, proved: int) -> Solution:
+    def _by_formulas(self, formulas: list[Formula], proved: int) -> Solution:
+        """Write one formula in `n` for each residue class."""
         writer = Writer(self.space, self.first or 0)
-        return self._checked(writer.node(formula), writer.start(formula), proved, writer.has_radicals)
+        node = _by_residue(self.space.variable, [writer.node(formula) for formula in formulas])
+        return self._checked(node, max(map(writer.start, formulas)), proved, writer.has_radicals)
 
     def _by_sums(self) -> Solution | None:
         solution = min(self._nested_forms(), key=_cost, default=None)
@@ -160,8 +163,7 @@ class Search:
             least = max(least, modulus * (writer.start(formula) - 1) + residue + 1)
             has_radicals |= writer.has_radicals
         index = call(fn.FLOOR, n / modulus) if modulus > 1 else n
-        *others, general = (branch.substitute({n.name: index}) for branch in branches.values())
-        node = Cases(n, modulus, {i: x for i, x in enumerate(others) if x != general}, general).node()
+        node = _by_residue(n.name, [branch.substitute({n.name: index}) for branch in branches.values()])
         divisors = (
             x for branch in branches.values() for x in conditions_with_sums(self.space, branch, least // modulus)
         )
@@ -205,6 +207,11 @@ class Search:
         summands = [x for total in self.engine.expressions[-1].sums for x in summands_of(total)]
         in_question = jump_conditions(self.space, summands, multiply(monomials(self.node).values()), solution.start)
         return *in_question, *possible_jumps([solution.node], n)
+
+
+def _by_residue(n: str, branches: list[Node]) -> Node:
+    *others, general = branches
+    return Cases(Symbol(n), len(branches), {i: x for i, x in enumerate(others) if x != general}, general).node()
 
 
 def _cost(solution: Solution) -> tuple[int, int]:
