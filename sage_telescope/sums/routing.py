@@ -1,4 +1,9 @@
-"""Which of the two engines answers a question. Single sums of terms in one integer have a faster one of their own."""
+"""
+Which of the two engines answers a question.
+
+Single sums of terms in one integer have their own. It is faster with many parameters, gives minimal telescopers and
+right-hand sides in closed form, and itemises its boundary terms for a referee. Systems take all else.
+"""
 
 from __future__ import annotations
 

@@ -78,12 +78,17 @@ class Piece:
         return Piece(tuple(x.compose(change) for x in self.place), active, tuple(x.compose(change) for x in self.forms))
 
 
-def cover(whole: Piece, settle: Callable[[Piece], tuple[T, Sequence[Affine]]]) -> Iterator[tuple[Piece, T]]:
+def cover(
+    whole: Piece,
+    settle: Callable[[Piece], tuple[T, Sequence[Affine]]],
+    glance: Callable[[Piece], None] = lambda piece: None,
+) -> Iterator[tuple[Piece, T]]:
     """
     Yield disjoint cells that cover a piece, each with its result.
 
     ``settle`` gets a point, or a piece whose rays have full dimension. It returns a result and the inequalities on
     which that holds, all true deep inside; or it asks for a cut by raising :class:`Wall` or :class:`Classes`.
+    ``glance`` sees all hyperplanes of a thin piece before any of them is settled, and may end the work by raising.
     """
     pending, count = deque([whole]), 0
     while pending:
@@ -91,7 +96,11 @@ def cover(whole: Piece, settle: Callable[[Piece], tuple[T, Sequence[Affine]]]) -
         if not piece.polyhedron:
             continue
         if (flat := piece.polyhedron.thinnest()) is not None:
-            pending.extendleft(reversed(list(piece.hyperplanes(flat))))
+            layers = list(piece.hyperplanes(flat))
+            for layer in layers:
+                if layer.active and layer.polyhedron and layer.polyhedron.thinnest() is None:
+                    glance(layer)
+            pending.extendleft(reversed(layers))
             continue
         try:
             result, forms = settle(piece)
@@ -102,5 +111,5 @@ def cover(whole: Piece, settle: Callable[[Piece], tuple[T, Sequence[Affine]]]) -
         else:
             limits._check("cells", count := count + 1, "the split of the domain")
             report("cells", count)
-            pending += piece.outside(forms)
+            pending.extendleft(reversed(list(piece.outside(forms))))  # walls are cheap, and false claims fail on them
             yield piece.narrowed(*forms), result

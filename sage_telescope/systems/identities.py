@@ -17,6 +17,7 @@ from .cells import Piece, cover
 from .cones import inequalities
 from .polyhedra import Polyhedron
 from .setting import Setting
+from .trees import Tree
 from .zero_test import Determination, reachable
 
 _FIRST_POINTS = 12
@@ -53,6 +54,7 @@ class Identity:
     counterexample: Slopes | None = None
     cells: list[tuple[Piece, Reason]] = field(default_factory=list)
     skipped: list[Slopes] = field(default_factory=list)
+    _values: dict[Slopes, list[RationalFunction | Pole]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         setting = self.setting
@@ -63,7 +65,7 @@ class Identity:
             box = sorted(itertools.product(range(4), repeat=len(setting.active)), key=sum)
             for point in itertools.islice((x for x in map(setting.point, box) if x in whole.polyhedron), _FIRST_POINTS):
                 self._compare(point)
-            self.cells = list(cover(whole, self._settle))
+            self.cells = list(cover(whole, self._settle, self._glance))
         except _Refuted as refuted:
             self.counterexample = refuted.point
             if len(setting.active) == 1:
@@ -82,13 +84,15 @@ class Identity:
 
     def values(self, point: Slopes) -> list[RationalFunction | Pole]:
         """Return the values of both sides at a point."""
-        found: list[RationalFunction | Pole] = []
-        for tree in self.setting.trees:
-            try:
-                found.append(self.setting.value(tree, point))
-            except Pole as pole:
-                found.append(pole)
-        return found
+        if point not in self._values:
+            self._values[point] = [self._value(tree, point) for tree in self.setting.trees]
+        return self._values[point]
+
+    def _value(self, tree: Tree, point: Slopes) -> RationalFunction | Pole:
+        try:
+            return self.setting.value(tree, point)
+        except Pole as pole:
+            return pole
 
     def _compare(self, point: Slopes) -> bool:
         """Raise if the claim fails at a point. Tell whether anything is claimed there."""
@@ -103,14 +107,17 @@ class Identity:
             raise _Refuted(point)
         return True
 
+    def _glance(self, piece: Piece) -> None:
+        """A claim that is false on a piece is nearly always so at its first point, and then no system is needed."""
+        self._compare(piece.image(next(piece.polyhedron.points())))
+
     def _settle(self, piece: Piece) -> tuple[Reason, Sequence[Affine]]:
         setting, algebra = self.setting, self.setting.algebra
         if not piece.active:
             if not self._compare(point := piece.image((0,) * setting.size)):
                 self.skipped.append(point)
             return Reason(0, (point,)), ()
-        # A false claim is nearly always false at the first point, and then no system is needed.
-        self._compare(piece.image(next(piece.polyhedron.points())))
+        self._glance(piece)
         cone = setting.cone(piece.polyhedron.rays)
         try:
             with cone.recording() as recorded:
