@@ -130,7 +130,7 @@ def cases_latex(selector: str, modulus: int, values: Mapping[int, str], general:
 
 def has_cases(node: Node, variable: str) -> bool:
     """Tell whether a tree has cases by a variable."""
-    return any(is_call(x, fn.CASES) and variable in x.arguments[0].names() for x in node.walk())
+    return any(x.function == fn.CASES and variable in x.arguments[0].names() for x in node.calls())
 
 
 def decided(node: Node, variable: str, n: int) -> Node:

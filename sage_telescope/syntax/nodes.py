@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, TypeAlias, TypeGuard
 
@@ -22,10 +22,19 @@ Operand: TypeAlias = "Node | int | Fraction"
 class Node:
     """A node of the tree."""
 
-    __slots__ = ()
+    __slots__ = ("_hash",)
 
     printer: ClassVar[Callable[[Node], str]]
     """What ``str`` uses. The module ``printing`` puts it here, since it needs the classes of this one."""
+
+    __match_args__: ClassVar[tuple[str, ...]]
+
+    def __hash__(self) -> int:
+        """Hash the fields once. Trees are looked up again and again, and numbers are slow to hash."""
+        if (known := getattr(self, "_hash", None)) is None:
+            known = hash(tuple([getattr(self, name) for name in self.__match_args__]))
+            object.__setattr__(self, "_hash", known)
+        return known
 
     def children(self) -> tuple[Node, ...]:
         return ()
@@ -39,7 +48,15 @@ class Node:
         while stack:
             node = stack.pop()
             yield node
-            stack.extend(reversed(node.children()))
+            stack += node.children()[::-1]
+
+    def calls(self) -> list[Call]:
+        """Return the calls in the tree, each before those in its arguments. This is quicker than :meth:`walk`."""
+        nodes: list[Node] = [self]
+        for node in nodes:
+            if type(node) not in (Symbol, Number):
+                nodes += node.children()
+        return [node for node in nodes if type(node) is Call]
 
     def names(self) -> set[str]:
         """Return the names of the free symbols: the index of a sum is none."""
@@ -105,19 +122,16 @@ class Number(Node):
 
     value: Fraction
 
+    __hash__ = Node.__hash__
+
 
 @dataclass(frozen=True, slots=True)
 class Algebraic(Node):
     """An irrational element of ``QQbar``, such as ``I``. A radical may also be a :class:`Power`."""
 
     value: Any
-    _hash: int | None = field(default=None, init=False, repr=False, compare=False)
 
-    def __hash__(self) -> int:
-        # Sage takes half a millisecond for this, and each tree that holds the number asks whenever it is looked up.
-        if self._hash is None:
-            object.__setattr__(self, "_hash", hash(self.value))
-        return hash(self._hash)
+    __hash__ = Node.__hash__
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,6 +152,8 @@ class Constant(Node):
 class Add(Node):
     terms: tuple[Node, ...]
 
+    __hash__ = Node.__hash__
+
     def children(self) -> tuple[Node, ...]:
         return self.terms
 
@@ -148,6 +164,8 @@ class Add(Node):
 @dataclass(frozen=True, slots=True)
 class Mul(Node):
     factors: tuple[Node, ...]
+
+    __hash__ = Node.__hash__
 
     def children(self) -> tuple[Node, ...]:
         return self.factors
@@ -160,6 +178,8 @@ class Mul(Node):
 class Power(Node):
     base: Node
     exponent: Node
+
+    __hash__ = Node.__hash__
 
     def children(self) -> tuple[Node, ...]:
         return self.base, self.exponent
@@ -174,6 +194,8 @@ class Call(Node):
 
     function: fn.Function
     arguments: tuple[Node, ...]
+
+    __hash__ = Node.__hash__
 
     def children(self) -> tuple[Node, ...]:
         return self.arguments

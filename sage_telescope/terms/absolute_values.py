@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ..errors import NotHypergeometricError, shortened, warn
 from ..size_limits import limits
 from ..syntax import functions as fn
-from ..syntax.nodes import ONE, ZERO, Call, Node, Symbol, add, call, is_call, linear_form
+from ..syntax.nodes import ONE, ZERO, Call, Node, Symbol, add, call, linear_form
 
 
 def by_signs(node: Node, variables: Sequence[str]) -> list[tuple[tuple[Node, ...], Node]]:
@@ -52,7 +52,7 @@ def integer_level(kink: Call, variables: Sequence[str]) -> Node:
 
 
 def _innermost(node: Node, variables: Sequence[str]) -> Call | None:
-    kinks = [x for x in node.walk() if is_call(x, fn.ABS, fn.UNIT_STEP) and not x.names().isdisjoint(variables)]
+    kinks = [x for x in node.calls() if x.function in (fn.ABS, fn.UNIT_STEP) and not x.names().isdisjoint(variables)]
     return kinks[-1] if kinks else None
 
 

@@ -32,7 +32,6 @@ from ..syntax.nodes import (
     ONE,
     PI,
     Algebraic,
-    Call,
     Constant,
     Node,
     Number,
@@ -114,14 +113,14 @@ class Frame:
         nodes = list(nodes)
         names = sorted({name for node in nodes for name in node.names()} - set(variables))
         limits._check("symbols", len(variables) + len(names), "the term")
-        bases = (x.base for node in nodes for x in node.walk() if isinstance(x, Call) and x.base is not None)
+        bases = (x.base for node in nodes for x in node.calls() if x.base is not None)
         base_names = frozenset(name for base in bases for name in base.names())
         generators = tuple(Generator(Symbol(name)) for name in (*variables, *names))
         return Frame(tuple(variables), generators, base_names=base_names, premises=Premises.of_sage()).with_waves(nodes)
 
     def with_waves(self, nodes: Iterable[Node]) -> Frame:
         """Return the frame that knows of the sines and cosines in ``nodes``; this one if it does."""
-        waves = {x.function for node in nodes for x in node.walk() if is_wave(x)}
+        waves = {x.function for node in nodes for x in node.calls() if is_wave(x)}
         return self if waves <= self.waves else replace(self, waves=self.waves | waves)
 
     def run(self, function: Callable[[Frame], T]) -> T:

@@ -379,6 +379,8 @@ def _is_algebraic(node: Node) -> bool:
 
 def _is_plain(node: Node) -> bool:
     """Tell whether a tree is visibly a rational function of its symbols."""
+    if isinstance(node, Symbol):
+        return True
     for part in node.walk():
         if isinstance(part, Call):
             return False

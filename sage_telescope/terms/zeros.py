@@ -19,7 +19,7 @@ from .values import ResidueClassNeeded, Value, Values
 
 def everywhere(node: Node, variables: Sequence[str], q: Node | None) -> Value:
     """Return a term without the parts that a constant factor makes 0, and whether such a factor is a pole."""
-    calls = [x for x in _calls(node) if x.names().isdisjoint(variables)]
+    calls = [x for x in node.calls() if x.names().isdisjoint(variables)]
     if not calls:
         return Value(node)
     return reading(variables, [node], q, lambda reader: _pruned(node, _singular(reader, calls)))
@@ -27,14 +27,14 @@ def everywhere(node: Node, variables: Sequence[str], q: Node | None) -> Value:
 
 def eventually(node: Node, k: str, q: Node | None) -> Value:
     """Return a term in ``k`` without the parts that are 0 for all large ``k``, and whether it is undefined there."""
-    if not _calls(node):
+    if not node.calls():
         return Value(node)
     return reading((k,), [node], q, lambda reader: _eventually(reader, node, Symbol(k)))
 
 
 def _eventually(reader: Reader, node: Node, k: Symbol) -> Value:
     try:
-        return _pruned(node, _singular(reader, _calls(node)))
+        return _pruned(node, _singular(reader, node.calls()))
     except ResidueClassNeeded as needed:
         modulus = needed.modulus
     # In gamma(-k/2)*gamma((1 - k)/2) the factors take turns at having a pole, so each class is asked by itself.
@@ -47,10 +47,6 @@ def _eventually(reader: Reader, node: Node, k: Symbol) -> Value:
     if [value.node for value in values] != classes:
         raise UndecidedError(f"parts of {shortened(node)} vanish by the residue of {k} modulo {modulus}: split it so")
     return Value(node)
-
-
-def _calls(node: Node) -> list[Call]:
-    return [x for x in node.walk() if isinstance(x, Call)]
 
 
 def _singular(reader: Reader, calls: list[Call]) -> dict[Node, Value]:
