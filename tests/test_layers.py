@@ -1,6 +1,7 @@
-"""A folder of the package imports only from the folders before it."""
+"""A folder of the package imports only from the folders before it, and no modules import each other."""
 
 import ast
+import graphlib
 from pathlib import Path
 
 import pytest
@@ -8,30 +9,57 @@ import pytest
 import sage_telescope
 
 ROOT = Path(sage_telescope.__file__).parent
-SHARED = ["errors", "size_limits", "progress"]
-LAYERS = ["arithmetic", "difference", "terms", "reduction", "telescoping", "recurrences", "sums"]
+SHARED = ["seed", "errors", "size_limits", "progress", "_flint", "_bootstrap", "_threads", "_compatibility"]
+LAYERS = [
+    *SHARED,
+    *("arithmetic", "modular", "difference", "ore", "recurrences", "syntax", "constants", "terms", "reduction"),
+    *("telescoping", "sequences", "formulas", "systems", "sums", "writing", "storage", "symbolic_sums", "interface"),
+    *("ring_level", "__version__", "cli"),
+]
+ENTRIES = {"__init__", "__main__"}
+MODULES = {path.relative_to(ROOT).with_suffix("").parts: path for path in ROOT.rglob("*.py")}
 
 
-def imported(path):
-    """The files and folders at the top of the package that a module imports from."""
-    package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text())):
+def statements(node):
+    """All statements that run: not those under ``if TYPE_CHECKING``."""
+    for child in ast.iter_child_nodes(node):
+        if not (isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING"):
+            yield child
+            yield from statements(child)
+
+
+def imported(module):
+    """The modules of the package that a module imports from."""
+    package = module[:-1]
+    for node in statements(ast.parse(MODULES[module].read_text())):
         if isinstance(node, ast.ImportFrom) and node.level:
-            base = [*package[: len(package) + 1 - node.level], *(node.module.split(".") if node.module else ())]
-            yield from base[:1] or (alias.name for alias in node.names)
+            base = (*package[: len(package) + 1 - node.level], *(node.module.split(".") if node.module else ()))
+            yield from [base] if base in MODULES else ((*base, alias.name) for alias in node.names)
         elif isinstance(node, ast.Import | ast.ImportFrom):
             names = [node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names]
-            assert not any(name.startswith("sage_telescope") for name in names), f"{path} imports absolutely"
+            assert not any(name.startswith("sage_telescope") for name in names), f"{module} imports absolutely"
+
+
+IMPORTS = {module: set(imported(module)) for module in MODULES}
+
+
+def used_by(layer):
+    return {target[0] for module, targets in IMPORTS.items() if module[0] == layer for target in targets}
+
+
+def test_every_module_has_a_layer():
+    assert {module[0] for module in MODULES} == {*LAYERS, *ENTRIES} - {"__version__"}
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_layer(layer):
-    allowed = {*SHARED, *LAYERS[: LAYERS.index(layer) + 1]}
-    paths = list((ROOT / layer).rglob("*.py"))
-    assert paths
-    assert {(path.name, name) for path in paths for name in imported(path) if name not in allowed} == set()
+    assert used_by(layer) <= set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-@pytest.mark.parametrize("name", SHARED)
-def test_shared_module_imports_no_layer(name):
-    assert set(imported(ROOT / f"{name}.py")) <= set(SHARED)
+@pytest.mark.parametrize("layer", ["modular", "ore", "recurrences"])
+def test_the_operator_algebra_knows_no_terms(layer):
+    assert used_by(layer).isdisjoint({"syntax", "terms", "reduction"})
+
+
+def test_no_cycles():
+    assert set(graphlib.TopologicalSorter(IMPORTS).static_order()) >= MODULES.keys()
