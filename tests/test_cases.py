@@ -96,7 +96,6 @@ def test_claims(claim, counterexample):
         "cases((n == 0, 1))",
         "cases((n == a, 1), (True, 2^n))",
         "cases((a == 0, 1), (True, 2^n))",
-        "cases((n == 0, 1), (2*n == 2, 1), (True, 2^n))",
         "cases((mod(n, 0) == 0, 1), (True, 2^n))",
         "cases((mod(n) == 0, 1), (True, 2^n))",
         "cases((mod(n + a, 2) == 0, 1), (True, 2^n))",

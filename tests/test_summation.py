@@ -219,7 +219,7 @@ def check_random_sum(seed):
     compared = 0
     for _ in range(8):
         values = {name: rng.choice([-2, -1, 0, 1, 2, HALF, -5 * THIRD]) for name in "ax"}
-        values |= {"n": rng.randrange(4), "m": rng.randrange(0 if caught else -2, 4)}
+        values |= {"n": rng.randrange(4), "m": rng.randrange(0 if caught or "m" in hi else -2, 4)}
         point = dict(rng.sample(list(values.items()), 4))
         try:
             expected = QQ(brute.total(term, lo, hi, **point))

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 
-from ..errors import UndecidedError
+from ..errors import TelescopeError, UndecidedError
 from ..storage import Stored
+from ..sums import several_integers
 from ..sums.closed_forms import Solution
 from ..sums.wide_forms import Search
 from ..sums.workspace import Workspace
-from ..syntax.nodes import Node, Symbol
+from ..syntax.cases import sides_of
+from ..syntax.nodes import Node, Symbol, linear_form
 from ..syntax.to_sage import expression
 from ..systems.one_integer import SystemSequence
+from ..systems.products import NoFormulaError
+from .domains import Domain
 from .exported import Exported
 from .subjects import Subject
 
@@ -23,6 +29,8 @@ from .subjects import Subject
 class ClosedForm(Stored, Exported, kind="closed form"):
     r"""
     The result of :meth:`DefiniteSum.closed_form`: ``expression`` equals the sum at every `n \geq` ``start``.
+
+    In several integers it is right on the whole domain, which is printed with it.
 
     ``conditions`` lists the expressions in the parameters that must not vanish. ``convergence`` lists the
     inequalities under which a series converges, and is empty where nothing is needed.
@@ -35,9 +43,12 @@ class ClosedForm(Stored, Exported, kind="closed form"):
         (0, 1, [])
     """
 
-    def __init__(self, solution: Solution, n: Node | None) -> None:
-        self._solution, self._n = solution, n
-        self.expression, self.start = expression(solution.node, n.names() if n else ()), ZZ(solution.start)
+    def __init__(
+        self, solution: Solution, n: Node | None, others: tuple[str, ...] = (), constraints: tuple[Node, ...] = ()
+    ) -> None:
+        self._solution, self._n, self._others, self._constraints = solution, n, others, constraints
+        self.expression = expression(solution.node, [*n.names(), *others] if n else ())
+        self.start = ZZ(solution.start)
         self.conditions = [expression(node) for node in solution.conditions]
         self.convergence: list[Any] = []
 
@@ -50,7 +61,7 @@ class ClosedForm(Stored, Exported, kind="closed form"):
         """
         first, last, others, _ = subject.domain
         if others:
-            raise UndecidedError(f"no closed form is sought for {subject.node}")
+            return cls._in_several(subject)
         with subject.working():
             engine = subject.sequence if subject.is_system else subject.workspace
             assert isinstance(engine, Workspace | SystemSequence)
@@ -66,26 +77,55 @@ class ClosedForm(Stored, Exported, kind="closed form"):
         n = Symbol(subject.n) if subject.has_variable or not everywhere else None
         return cls(replace(solution, start=max(first, solution.start)), n)
 
+    @classmethod
+    def _in_several(cls, subject: Subject) -> ClosedForm | None:
+        """Return a closed form on the whole domain, or ``None`` if there is provably none on some line in it."""
+        domain, n = subject.domain, subject.n
+        try:
+            with subject.working():
+                solution = several_integers.closed_form(subject.setting, subject.inequalities)
+        except NoFormulaError as error:
+            for line in several_integers.lines(subject.setting, subject.inequalities, n):
+                with suppress(TelescopeError):
+                    if cls._of(Subject(subject.node.substitute(line), n, subject.q, Domain()), True) is None:
+                        return None
+            raise UndecidedError(f"no closed form was found for {subject.node}: {error}") from None
+        constraints = tuple(domain._replace(first=0).nonnegative(n))
+        return cls(replace(solution, start=domain.first), Symbol(n), domain.others, constraints)
+
     def _state(self) -> dict[str, Any]:
         solution = self._solution
-        return {"tree": solution.node, "start": int(solution.start), "conditions": solution.conditions, "n": self._n}
+        state = {"tree": solution.node, "start": int(solution.start), "conditions": solution.conditions, "n": self._n}
+        return state | ({"others": self._others, "constraints": self._constraints} if self._others else {})
 
     @classmethod
-    def _from_state(cls, tree: Node, start: int, conditions: tuple[Node, ...], n: Node | None) -> ClosedForm:
-        return cls(Solution(tree, start, conditions), n)
+    def _from_state(
+        cls, tree: Node, start: int, conditions: tuple[Node, ...], n: Node | None, **domain: Any
+    ) -> ClosedForm:
+        return cls(Solution(tree, start, conditions), n, **domain)
 
     def _exported(self) -> Node:
         return self._solution.node
 
+    def _domain(self, show: Callable[[Node], str], at_least: str) -> list[str]:
+        """Return the inequalities of the domain. An integer with a lower bound of its own is not said to be `>= 0`."""
+        if self._n is None:
+            return []
+        bounded = [x for c in self._constraints if len(c.names()) == 1 for x, a in linear_form(c).items() if a > 0]
+        signs = [x for x in map(Symbol, self._others) if x not in bounded]
+        return [
+            f" {at_least} ".join(sides_of(x, show)) for x in (self._n - int(self.start), *signs, *self._constraints)
+        ]
+
     def _limits(self) -> str:
         """Say where the formula holds, unless it does everywhere."""
-        limits = [f"{self._n} >= {self.start}"] * (self._n is not None) + [f"{x} != 0" for x in self.conditions]
+        limits = self._domain(str, ">=") + [f"{x} != 0" for x in self.conditions]
         return f"for {', '.join(limits)}" if limits else ""
 
     def _repr_(self) -> str:
         return f"{self.expression} {self._limits()}".rstrip()
 
     def _latex_(self) -> str:
-        limits = [] if self._n is None else [rf"{latex(expression(self._n))} \geq {self.start}"]
+        limits = self._domain(lambda node: str(latex(expression(node))), r"\geq")
         joined = r",\ ".join([*limits, *(rf"{latex(x)} \neq 0" for x in self.conditions)])
         return rf"{latex(self.expression)} \quad ({joined})" if joined else str(latex(self.expression))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import TelescopeError
+from ..sums.strategy import without_series
 from ..syntax.from_sage import read, read_equation, variable_name
 from ..syntax.nodes import Node, Sum, fresh_name
 from .closed_forms import ClosedForm
@@ -45,6 +46,7 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
     """
     named = tuple(named_integers(integers))
     sides, base = read_with_base(list(read_equation(claim, named)), (), q)
+    sides, named = _without_series(sides, base, named)
     n, domain = _setting(sides, None, named, where)
     return proof_of(sides, n, base, domain)
 
@@ -109,12 +111,23 @@ def _subject(expression: Any, n: str | None, integers: Any, where: Any, q: Any) 
         named, q = (*named, own.n, *own.domain.others), own.q if q is None else q
         expression, n, where = own.node, n or own.n, [*own.domain.inequalities(own.n), *as_list(where)]
     elif isinstance(expression, ClosedForm):
-        expression, named = expression._solution.node, (*named, str(expression._n))
+        where = [*(f"{x} >= 0" for x in expression._constraints), *as_list(where)]
+        expression, named = expression._solution.node, (*named, str(expression._n), *expression._others)
     elif isinstance(expression, HypergeometricTerm):
         expression, q = summand(expression), expression._q if q is None else q
     (node,), base = read_with_base([read(expression, named)], (), q)
+    (node,), named = _without_series([node], base, named)
     n, domain = _setting([node], n, named, where)
     return Subject(node, n, base, domain)
+
+
+def _without_series(
+    nodes: Sequence[Node], q: Node | None, named: Sequence[str]
+) -> tuple[tuple[Node, ...], tuple[str, ...]]:
+    """Return trees whose series terminate, and the symbols that are integers, with those that are needed for that."""
+    integers = integer_symbols(nodes, named)
+    finite = tuple(without_series(node, q, integers) for node in nodes)
+    return finite, tuple(dict.fromkeys([*named, *integers]))
 
 
 def _setting(nodes: Sequence[Node], n: str | None, named: Sequence[str], where: Any) -> tuple[str, Domain]:

@@ -2,34 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 from .._threads import guarded
-from ..errors import TelescopeError, warn
-from ..sums.strategy import evaluate, held_value
+from ..errors import NotHypergeometricError, TelescopeError, UndefinedSumError, warn
+from ..sums import several_integers
+from ..sums.closed_forms import Solution
+from ..sums.routing import needs_system
+from ..sums.strategy import Answer, evaluate, held_value
+from ..sums.wide_forms import closed_form_in, is_simpler
 from ..syntax import functions as fn
 from ..syntax.from_sage import warn_of_zero_term
-from ..syntax.nodes import Call, Node, Power, Sum, linear_form
+from ..syntax.nodes import INFINITY, Call, Node, Power, Sum, linear_form
 from ..syntax.to_sage import expression, held_sum
 from .definite_sums import summand
-from .domains import is_assumed_natural, named_integers
+from .domains import Domain, in_bounds, is_assumed_natural, named_integers, read_domain
 from .hypergeometric_terms import read_with_base, variable_names
 from .indefinite import antidifference
+from .subjects import Subject
 
 # Sage evaluates an unevaluated series again in each step of arithmetic.
 held_sum.add_up = lru_cache(maxsize=64)(guarded(held_value))
 
 
-def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = None, integers: Any = ()) -> Any:
+def summation(
+    term: Any,
+    k: Any,
+    lo: Any = None,
+    hi: Any = None,
+    *ranges: Any,
+    q: Any = None,
+    integers: Any = (),
+    where: Any = None,
+) -> Any:
     r"""
     Return the sum of ``term`` over ``k`` from ``lo`` to ``hi`` as a symbolic expression.
 
-    The symbol in the bounds stands for an integer `\geq 0`, and the result is right at each such integer at
-    which the sum is defined. Other symbols are generic. A sum without a closed form, or with two symbols in its
-    bounds, is returned unevaluated, and gets its value when integers are put into its bounds.
+    A range may be given as a triple ``(k, lo, hi)``, and several triples make a multiple sum, the innermost first.
     Without bounds, this is :func:`antidifference`.
+
+    The symbols in the bounds stand for integers `\geq 0`, and the result is right at all such integers at which
+    the sum is defined. Other symbols are generic. A sum for which no closed form is found is returned unevaluated,
+    and gets its value when integers are put into its bounds.
 
     If a series gets no value for generic parameters, but terminates when one of them is an integer `\geq 0`, that
     is assumed, with an :class:`AssumptionWarning`.
@@ -37,8 +54,9 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
     INPUT:
 
     - ``q`` -- (optional) the base, as for :class:`HypergeometricTerm`
-    - ``integers`` -- (optional) a symbol, or several, that are integers `\geq 0`, so that no warning need say so.
-      Sage's assumptions count too
+    - ``integers`` -- (optional) further symbols that are integers `\geq 0`. Sage's assumptions count too
+    - ``where`` -- (optional) inequalities in the integers. The result need be right only where they hold, and where
+      those that Sage assumes do
 
     EXAMPLES::
 
@@ -54,22 +72,24 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
         4/35
         sage: summation(binomial(n, k)^2, k, 0, oo, integers=n)
         binomial(2*n, n)
+        sage: j, m = var('j m')
+        sage: summation(binomial(k, m), k, m, n)
+        binomial(n + 1, m + 1)
+        sage: summation(1, k, m, n), summation(1, k, m, n, where=m <= n)
+        (cases([(m <= n, -m + n + 1), (True, 0)]), -m + n + 1)
+        sage: summation(binomial(j + k, k), (j, 0, m), (k, 0, n))
+        binomial(m + n + 2, m + 1) - 1
     """
-    if isinstance(k, tuple | list) and len(k) == 3 and lo is None and hi is None:
-        k, lo, hi = k
-    if lo is None and hi is None:
+    if lo is None and hi is None and not ranges and not _is_range(k):
         return antidifference(term, k, q=q)
-    if lo is None or hi is None:
-        raise TelescopeError("give both bounds, as in summation(F, k, 0, n)")
+    given = [x for x in (k, lo, hi, *ranges) if x is not None] if _is_range(k) else [(k, lo, hi), *ranges]
+    if not all(_is_range(x) and all(part is not None for part in x) for x in given):
+        raise TelescopeError("give both bounds, as in summation(F, k, 0, n) or summation(F, (j, 0, k), (k, 0, n))")
     warn_of_zero_term(term)
-    (index,) = variable_names(k)
-    (node, first, last), base = read_with_base([summand(term), lo, hi], (index,), q)
-    in_bounds = first.names() | last.names()
-    if index in in_bounds:
-        raise TelescopeError(f"a bound depends on the summation variable {index}")
-    tree = Sum(node, index, first, last)
-    known = in_bounds | set(named_integers(integers)) | set(filter(is_assumed_natural, tree.names()))
-    answer = evaluate(tree, base, known)
+    tree, base = _read(term, given, q)
+    declared = [*named_integers(integers), *filter(is_assumed_natural, sorted(tree.names()))]
+    known = in_bounds(tree) | tree.names().intersection(declared)
+    answer = _answer(tree, base, known, where)
     if answer.assumed is not None and answer.assumed not in known:
         known.add(answer.assumed)
         warn(
@@ -79,6 +99,76 @@ def summation(term: Any, k: Any, lo: Any = None, hi: Any = None, *, q: Any = Non
     if hidden := [x for x in answer.hidden if not _is_nonzero(x, known)]:
         warn(f"the result may be wrong unless {' and '.join(f'{x} != 0' for x in hidden)}")
     return expression(answer.node, known)
+
+
+def _is_range(x: Any) -> bool:
+    return isinstance(x, tuple | list) and len(x) == 3
+
+
+def _read(term: Any, ranges: Sequence[Sequence[Any]], q: Any) -> tuple[Sum, Node | None]:
+    """Return the nested sum, and the base."""
+    indices = tuple(name for k, _, _ in ranges for name in variable_names(k))
+    if len(set(indices)) < len(indices):
+        raise TelescopeError("each range needs a summation variable of its own")
+    (tree, *bounds), base = read_with_base([summand(term), *(x for _, *ends in ranges for x in ends)], indices, q)
+    for depth, (index, first, last) in enumerate(zip(indices, bounds[::2], bounds[1::2], strict=True)):
+        if inner := (first.names() | last.names()).intersection(indices[: depth + 1]):
+            hint = "" if index in inner else ": the innermost range comes first"
+            raise TelescopeError(f"a bound depends on the summation variable {min(inner)}{hint}")
+        tree = Sum(tree, index, first, last)
+    assert isinstance(tree, Sum)
+    return tree, base
+
+
+def _answer(tree: Sum, q: Node | None, integers: set[str], where: Any) -> Answer:
+    """Choose between the strategy for single sums and the search for a closed form, which is the dearer."""
+    bounding = in_bounds(tree)
+    n = min(bounding or integers or ["n"], key=lambda name: (name != "n", name))
+    if not integers:
+        return evaluate(tree, q)
+    domain = read_domain(n, sorted(integers), where)
+    is_single = not needs_system([tree], bounding)
+    if is_single and not bounding and tree.lo != -INFINITY and tree.hi != INFINITY:
+        return evaluate(tree, q, integers)
+    if (domain.others or not is_single) and (found := _closed_form(tree, n, q, domain)) is not None:
+        return found
+    if not is_single:
+        return Answer(tree)
+    if not domain.others:
+        return evaluate(tree, q, integers, domain.first)
+    # The other integers are now generic. That is right wherever it has a value, unless a condition is hidden.
+    with suppress(UndefinedSumError, NotHypergeometricError):
+        answer = evaluate(tree, q, integers)
+        if all(_is_nonzero(x, integers) for x in answer.hidden):
+            return answer
+    return Answer(tree)
+
+
+def _closed_form(tree: Sum, n: str, q: Node | None, domain: Domain) -> Answer | None:
+    """Return a formula without sums that is right on all of a domain, if one is found."""
+    try:
+        subject = Subject(tree, n, q, domain)
+        with subject.working():
+            if domain.others:
+                solution: Solution | None = several_integers.closed_form(subject.setting, subject.inequalities)
+            else:
+                solution = closed_form_in(tree, n, q, domain.first)
+    except TelescopeError:  # the sum itself is always a right answer
+        return None
+    if solution is None or not is_simpler(solution.node, tree):
+        return None
+    # A later start is fine only if the sum is undefined at all indices before it.
+    if not all(_is_undefined(subject, i) for i in range(domain.first, solution.start)):
+        return None
+    return Answer(solution.node, hidden=solution.hidden)
+
+
+def _is_undefined(subject: Subject, n: int) -> bool:
+    try:
+        subject.value({subject.n: n})
+    except UndefinedSumError:
+        return True
+    return False
 
 
 def _is_nonzero(condition: Node, integers: Iterable[str]) -> bool:

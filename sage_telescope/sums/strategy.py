@@ -1,24 +1,30 @@
 """
 How ``summation`` finds one formula for a sum that is right at every value of its integers.
 
-- Two symbols in the bounds: the sum itself, unevaluated.
-- One symbol: the closed form, with its exceptions at the first few indices; or the tail of a series.
+This is the part for single sums of terms, in which one symbol at most is an integer.
+
+- One symbol in the bounds: the closed form, with its exceptions at the first few indices; or the tail of a series.
 - Two integers: the terms, added up.
 - An infinite bound and no symbol: the value for generic parameters. Only failing that may a symbol end the series.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-from ..errors import EndlessSumError, TelescopeError, UndecidedError, UndefinedSumError
+from ..errors import EndlessSumError, NotHypergeometricError, TelescopeError, UndecidedError, UndefinedSumError
 from ..formulas.cases import with_exceptions
+from ..formulas.readable import readable_node
 from ..syntax import functions as fn
-from ..syntax.nodes import INFINITY, Node, Sum, as_node, is_call, multiply
+from ..syntax.nodes import INFINITY, Call, Node, Power, Sum, as_node, is_call, multiply
 from ..syntax.sage_functions import visible_integer
 from ..syntax.to_sage import expression
+from ..systems.atoms import Pole
+from ..systems.setting import Setting
+from .expressions import has_sum
 from .finite import factors_of, finite_sum, is_rational_in_parameters, partial_sums, spare_name, without_constant
+from .routing import needs_system
 from .single_sum import SingleSum
 
 _MOST_UNDEFINED_TAILS = 20
@@ -37,14 +43,18 @@ class Answer:
     hidden: tuple[Node, ...] = ()
 
 
-def evaluate(tree: Sum, q: Node | None = None, integers: Collection[str] = ()) -> Answer:
-    """Return a formula for a sum, which may be the sum itself. The symbols ``integers`` are tried first to end it."""
+def evaluate(tree: Sum, q: Node | None = None, integers: Collection[str] = (), least: int = 0) -> Answer:
+    """
+    Return a formula for a sum, which may be the sum itself. The symbols ``integers`` are tried first to end it.
+
+    A symbol in the bounds is at least ``least``.
+    """
     symbols = tree.lo.names() | tree.hi.names()
     if symbols and (len(symbols) > 1 or _is_beyond_formulas(tree, symbols)):
         return Answer(tree)
     if symbols:
         total = SingleSum(tree, min(symbols), q)
-        answer = _for_all(total, q) if total.terminates() else _tail(total, q)
+        answer = _for_all(total, q, least) if total.terminates() else _tail(total, q)
     elif (value := generic_value(tree, q)) is not None:
         answer = Answer(value)
     else:
@@ -54,9 +64,37 @@ def evaluate(tree: Sum, q: Node | None = None, integers: Collection[str] = ()) -
     return answer
 
 
+def without_series(node: Node, q: Node | None, integers: list[str]) -> Node:
+    """
+    Put their values for the single series of a tree that do not terminate, or refuse them.
+
+    A symbol that ends one which has no value is added to ``integers``.
+    """
+    if not isinstance(node, Sum):
+        return node.map(lambda child: without_series(child, q, integers)) if has_sum(node) else node
+    own = [name for name in integers if name in node.names()]
+    if node.lo != -INFINITY and node.hi != INFINITY or needs_system([node], own):
+        return node
+    total = SingleSum.accepted(node, own[0] if own else spare_name(node), q)
+    if total is None or total.terminates():
+        return node
+    if node.lo.names() | node.hi.names():
+        answer = _tail(total, q)
+        if answer is not None and not answer.hidden:
+            return answer.node
+    elif (value := generic_value(node, q)) is not None:
+        return value
+    elif (name := next(_endings(node, q, integers), None)) is not None:
+        integers.append(name)
+        return node
+    raise _endless(node, q)
+
+
 def generic_value(tree: Sum, q: Node | None = None) -> Node | None:
     """Return the value of a sum whose bounds hold no symbol, or ``None`` for a series that gets none."""
     first, last = _bound(tree.lo, -1), _bound(tree.hi, 1)
+    if needs_system([tree], ()) and (value := _direct_value(tree, q, None in (first, last))) is not None:
+        return value
     if first is not None and last is not None:
         return finite_sum(tree.term, tree.index, first, last, q)
     constant, series = without_constant(tree)
@@ -66,6 +104,22 @@ def generic_value(tree: Sum, q: Node | None = None) -> Node | None:
         return finite_sum(tree.term, tree.index, *ends, q)
     value = None if first is None else partial_sums(series, q).limit()
     return None if value is None else constant * value
+
+
+def _direct_value(tree: Sum, q: Node | None, is_series: bool) -> Node | None:
+    """Return the value of a multiple sum, or of one with named sequences, if no symbol has to be an integer for it."""
+    indices = [x.index for x in tree.walk() if isinstance(x, Sum)]
+    products = (x for x in tree.walk() if isinstance(x, Power) or isinstance(x, Call) and x.function.length is not None)
+    # The value for generic parameters need not be that at all others. Where the terms can be written out, they are.
+    if not is_series and not all(is_rational_in_parameters(x, *indices) for x in products):
+        return None
+    try:
+        setting = Setting([tree], [], q)
+        return readable_node(setting.frame, setting.value(setting.trees[0], setting.point([])))
+    except Pole:
+        raise UndefinedSumError(f"{tree} has a pole in its range") from None
+    except (EndlessSumError, NotHypergeometricError, UndecidedError):
+        return None
 
 
 def held_value(tree: Sum) -> Node | None:
@@ -110,17 +164,22 @@ def _endless(tree: Sum, q: Node | None) -> TelescopeError:
     )
 
 
-def _ended_by_a_symbol(tree: Sum, q: Node | None, integers: Collection[str]) -> Answer | None:
-    """Return the value of a series that terminates if one of its symbols is an integer."""
+def _endings(tree: Sum, q: Node | None, integers: Collection[str]) -> Iterator[str]:
+    """Yield the symbols that end a series if they are integers, first those that are."""
     # A constant factor that vanishes at the integers ends nothing, so only the others are asked.
     varying = replace(tree, term=multiply(x for x in factors_of(tree.term) if tree.index in x.names()))
     for name in sorted(varying.names(), key=lambda name: (name not in integers, name != "n", name)):
         if _is_beyond_formulas(tree, [name]):
             continue
         ending = SingleSum.accepted(varying, name, q)
-        if ending is None or not ending.terminates():
-            continue
-        total = ending if varying == tree else SingleSum.accepted(tree, name, q)
+        if ending is not None and ending.terminates():
+            yield name
+
+
+def _ended_by_a_symbol(tree: Sum, q: Node | None, integers: Collection[str]) -> Answer | None:
+    """Return the value of a series that terminates if one of its symbols is an integer."""
+    if (name := next(_endings(tree, q, integers), None)) is not None:
+        total = SingleSum.accepted(tree, name, q)
         answer = Answer(tree) if total is None else _for_all(total, q)
         # The unevaluated series is right whatever the symbol is.
         return answer if answer.node == tree else replace(answer, assumed=name)

@@ -2,14 +2,15 @@
 Formulas by cases.
 
 ``cases(x, i1, v1, i2, v2, ..., general)`` is ``v1`` where the selector ``x`` is the integer ``i1``, and so
-on, and ``general`` elsewhere. The selector ``mod(x, M)`` asks for the residue of ``x``. Only the branch that
-is chosen needs to have a value.
+on, and ``general`` elsewhere. The selector ``mod(x, M)`` asks for the residue of ``x``, and ``max(x, 0)``
+with the one index 0 asks whether ``x <= 0``. Only the branch that is chosen needs to have a value.
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
@@ -63,12 +64,46 @@ class Cases(NamedTuple):
 
     def branch(self, selector: Node) -> Node | None:
         """Return the branch for a value of the selector, or ``None`` if that is no number."""
+        if is_call(selector, fn.MAX) and all(isinstance(x, Number) for x in selector.arguments):
+            selector = as_node(max(x.value for x in selector.arguments if isinstance(x, Number)))
         form = linear_form(selector)
         value = form.pop(ONE, Fraction(0))
         if form:
             return None
         value = value % self.modulus if self.modulus else value
         return self.values.get(value.numerator, self.general) if value.denominator == 1 else self.general
+
+
+def at_most(left: Node, right: Node, value: Node, general: Node) -> Node:
+    """Return ``value`` where ``left <= right``, and ``general`` elsewhere."""
+    return Cases(excess(left, right), 0, {0: value}, general).node()
+
+
+def excess(left: Node, right: Node) -> Node:
+    """Return the selector that is 0 just where ``left <= right``."""
+    return call(fn.MAX, add(c * x for x, c in linear_form(left - right).items()), 0)
+
+
+class Excess(str):
+    """The print of such a selector, with those of the two ``sides`` of its inequality."""
+
+    sides: tuple[str, str]
+
+
+def printed_selector(selector: Node, printer: Callable[[Node], str]) -> str:
+    """Print a selector. One that stands for an inequality gives an :class:`Excess`."""
+    if not is_call(selector, fn.MAX) or len(selector.arguments) != 2 or ZERO not in selector.arguments:
+        return printer(selector)
+    shown = Excess(printer(selector))
+    shown.sides = sides_of(add(selector.arguments), printer)
+    return shown
+
+
+def sides_of(difference: Node, printer: Callable[[Node], str]) -> tuple[str, str]:
+    """Print a linear form as the two trees without a minus sign whose difference it is."""
+    form = sorted(linear_form(difference).items(), key=lambda item: str(item[0]))
+    left, right = (printer(add(c * side * x for x, c in form if c * side > 0)) for side in (1, -1))
+    return left, right
 
 
 def _whole(node: Node) -> int:
@@ -79,8 +114,12 @@ def _whole(node: Node) -> int:
 
 def from_conditions(rows: Sequence[tuple[Node, Node, Node, Node]], general: Node) -> Node:
     """Return the tree of rows ``(first, selector, last, value)``. Of two that hold, the earlier one counts."""
-    if len(selectors := {row[1] for row in rows}) != 1:
-        raise TelescopeError("all conditions of cases(...) must ask about one thing, as in n == 0 or mod(n, 3) == 1")
+    if not (selectors := {row[1] for row in rows}):
+        raise TelescopeError("cases(...) needs a condition, as in n == 0, m <= n or mod(n, 3) == 1")
+    if len(selectors) > 1:
+        for _, group in itertools.groupby(reversed(rows), lambda row: row[1]):
+            general = from_conditions(list(group)[::-1], general)
+        return general
     if any(is_call(x, fn.MOD) and len(x.arguments) != 2 for x in selectors):
         raise TelescopeError("mod has the wrong number of arguments: write mod(n, 3)")
     values: dict[int, Node] = {}
@@ -113,11 +152,24 @@ def cases_text(selector: str, modulus: int, values: Mapping[int, str], general: 
         f"({asked} == {first}, {value})" if first == last else f"({first} <= {asked} <= {last}, {value})"
         for first, last, value in runs(values, modulus)
     ]
-    return f"cases([{', '.join(rows)}, (True, {general})])"
+    if isinstance(selector, Excess) and not modulus and values.keys() == {0}:
+        rows = [f"({' <= '.join(selector.sides)}, {values[0]})"]
+    return f"cases([{', '.join(rows)}, {_inside(general, 'cases([', '])') or f'(True, {general})'}])"
+
+
+def _inside(text: str, opening: str, closing: str) -> str | None:
+    """Return the rows of a print that is one formula by cases, so that they can continue a list."""
+    if not text.startswith(opening) or not text.endswith(closing):
+        return None
+    rows = text.removeprefix(opening).removesuffix(closing)
+    marks = re.findall(f"{re.escape(opening)}|{re.escape(closing)}", rows)
+    return None if -1 in itertools.accumulate(1 if mark == opening else -1 for mark in marks) else rows
 
 
 def cases_latex(selector: str, modulus: int, values: Mapping[int, str], general: str) -> str:
     def condition(first: int, last: int) -> str:
+        if isinstance(selector, Excess) and not modulus and first == last == 0:
+            return r" \leq ".join(selector.sides)
         if modulus == 2:
             return rf"{selector} \text{{ is {'odd' if first else 'even'}}}"
         if modulus:
@@ -125,7 +177,8 @@ def cases_latex(selector: str, modulus: int, values: Mapping[int, str], general:
         return f"{selector} = {first}" if first == last else rf"{first} \leq {selector} \leq {last}"
 
     rows = [rf"{value} & \text{{if }} {condition(first, last)} \\ " for first, last, value in runs(values, modulus)]
-    return rf"\begin{{cases}} {''.join(rows)}{general} & \text{{otherwise}} \end{{cases}}"
+    rest = _inside(general, r"\begin{cases} ", r" \end{cases}") or rf"{general} & \text{{otherwise}}"
+    return rf"\begin{{cases}} {''.join(rows)}{rest} \end{{cases}}"
 
 
 def has_cases(node: Node, variable: str) -> bool:

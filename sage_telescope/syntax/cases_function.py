@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from sage.functions.min_max import max_symbolic
 from sage.misc.latex import latex
 from sage.rings.integer_ring import ZZ
 from sage.symbolic.constants import NaN
 from sage.symbolic.function import BuiltinFunction
+from sage.symbolic.operators import add_vararg
 from sage.symbolic.ring import SR
 
-from .cases import Cases, cases_latex, cases_text
+from .cases import Cases, Excess, cases_latex, cases_text
 from .nodes import Node
 
 
@@ -19,6 +21,22 @@ def _rows(branches: Sequence[Any], convert: Callable[[Any], Any]) -> tuple[dict[
     """Return the converted values by their indices, and the converted general value."""
     *pairs, general = branches
     return {int(i): convert(value) for i, value in zip(pairs[::2], pairs[1::2], strict=True)}, convert(general)
+
+
+def _latex(x: Any) -> str:
+    return str(latex(x))
+
+
+def _printed(selector: Any, show: Callable[[Any], str]) -> str:
+    """Print a selector, with the sides of the inequality for which ``max(x, 0)`` stands."""
+    operands = SR(selector).operands()
+    if SR(selector).operator() is not max_symbolic or len(operands) != 2 or not operands[1].is_trivial_zero():
+        return show(selector)
+    excess, shown = operands[0].expand(), Excess(show(selector))
+    terms = excess.operands() if excess.operator() is add_vararg else [excess]
+    left = SR(0).add(*(x for x in terms if not repr(x).startswith("-")))
+    shown.sides = show(left), show(left - excess)
+    return shown
 
 
 def _chosen(selector: Any, modulus: Any, branches: Sequence[Any]) -> Any:
@@ -84,10 +102,10 @@ class CasesFunction(BuiltinFunction):
         return self._mapped(selector, modulus, branches, derivative)
 
     def _print_(self, selector: Any, modulus: Any, *branches: Any) -> str:
-        return cases_text(repr(selector), int(modulus), *_rows(branches, repr))
+        return cases_text(_printed(selector, repr), int(modulus), *_rows(branches, repr))
 
     def _print_latex_(self, selector: Any, modulus: Any, *branches: Any) -> str:
-        return cases_latex(str(latex(selector)), int(modulus), *_rows(branches, lambda x: str(latex(x))))
+        return cases_latex(_printed(selector, _latex), int(modulus), *_rows(branches, _latex))
 
     def _sympy_(self, selector: Any, modulus: Any, *branches: Any) -> Any:
         from sympy import Eq, Piecewise, sympify

@@ -22,7 +22,7 @@ from typing import TypeVar
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
 from . import functions as fn
-from .cases import from_conditions
+from .cases import excess, from_conditions
 from .named_constants import CONSTANTS, MATHEMATICA_CONSTANTS, NO_NUMBERS
 from .nodes import ONE, ZERO, Node, Sum, Symbol, add, as_node, call, is_call, multiply
 from .series import SERIES, Argument, series
@@ -314,8 +314,9 @@ class _Parser:
             left = self.sum()
         if self.take("<="):
             selector = self.sum()
-            self.expect("<=")
-            return left, selector, self.sum()
+            return (left, selector, self.sum()) if self.take("<=") else (ZERO, excess(left, selector), ZERO)
+        if self.take(">="):
+            return ZERO, excess(self.sum(), left), ZERO
         self.expect("=" if self.next.text == "=" else "==")
         value = self.sum()
         return value, left, value

@@ -13,7 +13,7 @@ from sage.misc.latex import common_varnames
 
 from ..arithmetic.number_fields import conjugates
 from . import functions as fn
-from .cases import Cases, cases_latex, cases_text
+from .cases import Cases, cases_latex, cases_text, printed_selector
 from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol, as_node
 from .radicals import IMAGINARY_UNIT, radical_form
 
@@ -96,7 +96,8 @@ text = Node.printer = Printer()
 
 def _printed_cases(node: Call, printer: Callable[[Node], str]) -> tuple[str, int, dict[int, str], str]:
     selector, modulus, values, general = Cases.of(node)
-    return printer(selector), modulus, {i: printer(value) for i, value in values.items()}, printer(general)
+    shown = {i: printer(value) for i, value in values.items()}
+    return printed_selector(selector, printer), modulus, shown, printer(general)
 
 
 def _divides(node: Node) -> bool:

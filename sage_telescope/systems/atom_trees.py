@@ -104,7 +104,7 @@ class AtomWriter:
 
     def _absorbing(self, rising: Rising, sign: int, coefficient: Factored) -> tuple[_Symbol, Factored]:
         """Take the next or the last factors of a symbol out of a coefficient. That leaves no `0/0` at its ends."""
-        gamma, offset = rising.kind._at(rising.length), 0
+        gamma, offset = rising.kind.along(rising.length), 0
         for step in 1, -1:
             while True:
                 factor = Factored.of(gamma.step(offset + min(step, 0)).factor()) ** (sign * step)

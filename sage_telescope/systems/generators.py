@@ -41,13 +41,14 @@ class GammaClass:
             cone.require(linear)
         if length not in self._factors:
             limits._check("exponent", length.constant, "a product that is multiplied out")
-            self._factors[length] = self._at(linear).rising(length.constant).expand()
+            self._factors[length] = self.along(linear).rising(length.constant).expand()
         if linear.is_constant:
             return {(): self._factors[length] ** exponent}
         generator = self.algebra.generator((self, linear), lambda: Rising(self, linear))
         return {((generator, exponent),): self._factors[length] ** exponent}
 
-    def _at(self, linear: Affine) -> Gamma:
+    def along(self, linear: Affine) -> Gamma:
+        """Return the function that lies a form without a constant past the origin."""
         (z, base), scalars = self.origin, self.algebra.scalars
         if linear.is_constant:
             return self.origin

@@ -119,7 +119,7 @@ class Summing:
             vector = summand(self.scalars.identity[index], inner)
             if vector and (lo is None or hi is None):
                 raise EndlessSumError("a series does not terminate: its terms are not eventually 0")
-            remainder, certificate = self._reduced(index, vector, inner)
+            remainder, certificate = self.reduced(index, vector, inner)
         first, last = self._run(index, needs, lo, hi, cone)
         pieces = []
         if lo is not None and first is not None:
@@ -191,7 +191,7 @@ class Summing:
         total = self.algebra.generator((index, inside, factor, lo.slopes, hi.slopes), make)
         return tuple(pair for pair in atom if pair not in inside), total
 
-    def _reduced(self, index: int, vector: Vector, cone: Cone) -> tuple[dict[Element, RationalFunction], Vector]:
+    def reduced(self, index: int, vector: Vector, cone: Cone) -> tuple[dict[Element, RationalFunction], Vector]:
         """Write a vector as remainders plus the difference of a certificate, and record where all of it is regular."""
         scalars, step = self.scalars, self.algebra.step(index)
         shifts = {atom: image for atom, (image,) in self.algebra.system(vector, [index], cone).items()}

@@ -1,0 +1,116 @@
+"""
+Write the vector of a cell without its sums, where their system is triangular.
+
+A sum `v` with the shifts `r*v + e` is a term `h` with the quotients `r`, times a function with the differences
+`e/(r*h)`. That is found by reduction in one variable after the other, with harmonic numbers for what remains, and one
+value gives the constant. All of this only proposes a formula: nothing here has to be rigorous.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
+from ..ore.vectors import combination
+from ..syntax import functions as fn
+from ..syntax.nodes import call
+from .atoms import Atom, Vector
+from .forms import Ratio
+from .generators import Plain
+from .products import NoFormulaError, Products
+from .summing import Element, Summing, Total
+
+_MOST_HARMONIC_NUMBERS = 16
+
+
+def has_sum(atom: Atom) -> bool:
+    return any(isinstance(generator, Total) for generator, _ in atom)
+
+
+class Solver:
+    """Removes the sums from the vectors of one cell."""
+
+    def __init__(self, products: Products) -> None:
+        self.products, self.algebra, self.scalars = products, products.algebra, products.scalars
+        self.cone, self.active = products.cone, products.active
+        self._summing = Summing(self.algebra)
+
+    def solved(self, vector: Vector) -> Vector:
+        """Return a vector without sums that has the same values deep inside the cell, in normal form."""
+        sums = {atom: c for atom, c in vector.items() if has_sum(atom)}
+        plain = self.products.normal({atom: c for atom, c in vector.items() if atom not in sums})
+        if not sums:
+            return plain
+        reach = {atom: set(filter(has_sum, self.algebra.system([atom], self.active, self.cone))) for atom in sums}
+        # All sums at once first, since they may have a formula that none of them has alone.
+        top = max(reach.values(), key=len)
+        for chosen in set[Atom]().union(*reach.values()), top, {x for x in top if self._reaches(x, top)}:
+            part = {atom: c for atom, c in sums.items() if atom in chosen}
+            if (found := self._first_order(part, chosen)) is not None:
+                rest = self.solved({atom: c for atom, c in sums.items() if atom not in chosen})
+                return self.algebra.total([plain, found, rest])
+        raise NoFormulaError("a sum satisfies no recurrences of the first order")
+
+    def _reaches(self, atom: Atom, others: set[Atom]) -> bool:
+        return others <= self.algebra.system([atom], self.active, self.cone).keys()
+
+    def _first_order(self, vector: Vector, chosen: set[Atom]) -> Vector | None:
+        """Solve for a vector whose shifts are multiples of it, up to atoms that are not ``chosen``."""
+        algebra, products, one = self.algebra, self.products, self.scalars.one
+        pivot, c = next(iter(vector.items()))
+        shifts = products.shifts(vector)
+        ratios = [image.get(pivot, self.scalars.zero) / c for image in shifts]
+        rests = [combination([(one, image), (-r, vector)]) for image, r in zip(shifts, ratios, strict=True)]
+        if not all(ratios) or any(not chosen.isdisjoint(rest) for rest in rests):
+            return None
+        term = products.term(list(map(Factored.of, ratios)))
+        ((atom, rational),) = term.items()
+        reciprocal = tuple((generator, -e) for generator, e in atom)
+        differences = [
+            products.normal(algebra.product([self.solved(rest), {reciprocal: ~(r * rational)}]))
+            for rest, r in zip(rests, ratios, strict=True)
+        ]
+        particular = products.normal(algebra.product([term, self._primitive(differences)]))
+        constant = products.ratio(self._less(vector, particular), term)
+        return algebra.total([particular, algebra.product([constant, term])])
+
+    def _less(self, first: Vector, second: Vector) -> Vector:
+        return combination([(self.scalars.one, first), (-self.scalars.one, second)])
+
+    def _primitive(self, differences: Sequence[Vector]) -> Vector:
+        """Return a vector with these differences in the active variables."""
+        found: Vector = {}
+        for variable, difference in zip(self.active, differences, strict=True):
+            for _ in range(_MOST_HARMONIC_NUMBERS):
+                known = self._less(self.algebra.at(found, self.algebra.step(variable), self.cone), found)
+                remainder, certificate = self._summing.reduced(variable, self._less(difference, known), self.cone)
+                if not remainder:
+                    found = self.algebra.total([found, certificate])
+                    break
+                found = self.algebra.total([found, self._named(variable, remainder)])
+            else:
+                raise NoFormulaError("a sum is left that is no harmonic number")
+        return found
+
+    def _named(self, variable: int, remainder: dict[Element, RationalFunction]) -> Vector:
+        """Return a multiple of a harmonic number, or of the variable, whose difference has a part of a remainder."""
+        scalars, setting, options = self.scalars, self.products.setting, []
+        for (atom, factor), c in remainder.items():
+            if scalars.is_q_case and not atom and factor == 1:
+                return combination([(c, Plain.of(self.algebra, scalars.identity[variable]))])
+            poles = Factored.of(factor).factors
+            if scalars.is_q_case or atom or len(poles) != 1 or min(poles.values()) > 0:
+                raise NoFormulaError("a sum is left that is no harmonic number")
+            ((p, e),) = poles.items()
+            z, form = self.products.linear(p)
+            if (offset := z.rational()) is None:
+                raise NoFormulaError("a sum is left that is no harmonic number at an integer")
+            stretch = offset.denominator
+            residue = c * factor * ((scalars.value(form) + z) * stretch) ** -e
+            options.append((stretch, form * stretch, -e, residue * int(math.copysign(1, form.slopes[variable]))))
+        # The harmonic number of 2*n has the poles of that of n too, so it comes first.
+        _, index, order, coefficient = max(options, key=lambda option: option[0])
+        harmonic = setting.tree(call(fn.HARMONIC, setting.forms.node(Ratio(index)), order))
+        return combination([(coefficient, harmonic.at(scalars.identity, self.cone))])
