@@ -20,6 +20,7 @@ from .interface.hypergeometric_terms import HypergeometricTerm
 from .interface.indefinite import additive_decomposition, antidifference, is_summable
 from .interface.integrands import RationalIntegrand
 from .interface.questions import closed_form, prove, recurrence
+from .interface.recursive_sequences import recursive_sequence
 from .interface.solving import solve_recurrence
 from .interface.structure import factored_telescoper, order_bounds, prescoper
 from .interface.submodules import KernelSubmodule
@@ -64,6 +65,7 @@ __all__ = [
     "qhypergeometric_summand",
     "qpochhammer",
     "recurrence",
+    "recursive_sequence",
     "solve_recurrence",
     "summation",
     "telescoper",

@@ -20,6 +20,7 @@ from ._threads import guarded
 from .arithmetic.tables import element_from_table, element_table, ring_from_table, ring_table
 from .errors import TelescopeError
 from .syntax.cases_function import by_cases
+from .syntax.defined_terms import defined_term
 from .syntax.from_sage import read
 from .syntax.nodes import Node
 from .syntax.plain_trees import plain_tree, restored_tree
@@ -130,7 +131,7 @@ def _expression_state(x: Any) -> dict[str, Any]:
     return {"tree": read(x)} | ({"integers": integers} if integers else {})
 
 
-_FUNCTIONS = {f.name(): f for f in (*FUNCTIONS, by_cases, held_sum, definite_sum)}
+_FUNCTIONS = {f.name(): f for f in (*FUNCTIONS, by_cases, defined_term, held_sum, definite_sum)}
 for _function in _FUNCTIONS.values():
     copyreg.pickle(type(_function), reduced)
 register(

@@ -15,6 +15,7 @@ A series takes lists among its arguments, and the function ``sum`` takes ranges 
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
@@ -23,6 +24,7 @@ from ..errors import TelescopeError, shortened
 from ..size_limits import limits
 from . import functions as fn
 from .cases import excess, from_conditions
+from .defined import Defined
 from .named_constants import CONSTANTS, MATHEMATICA_CONSTANTS, NO_NUMBERS
 from .nodes import ONE, ZERO, Node, Sum, Symbol, add, as_node, call, is_call, multiply
 from .series import SERIES, Argument, series
@@ -65,22 +67,39 @@ def parse_relations(text: str, variables: tuple[str, ...] = ()) -> list[Relation
 
 
 def _parsed(text: str, variables: tuple[str, ...], rule: Callable[[_Parser], T]) -> T:
+    text, sequences = _with_definitions(text)
     tokens = tokenize(text)
     if len(tokens) > 1 and tokens[-2].text in (";", ":"):
         del tokens[-2]
     if len(tokens) == 1:
         raise TelescopeError("the text is empty")
-    parser = _Parser(tokens, variables)
+    parser = _Parser(tokens, variables, sequences)
     result = rule(parser)
     parser.expect("")
     return result
 
 
+def _with_definitions(text: str) -> tuple[str, dict[str, Defined]]:
+    """Split off the clauses ``where recurrence, values``. Each defines a sequence for all the text before it."""
+    limits._check("length", len(text), "the text")
+    head, *clauses = re.split(r"\swhere\s", text)
+    if not clauses or not all("==" in x or re.search("[^<>]=", x) for x in clauses):
+        return text, {}
+    from .stated_recurrences import read_definition
+
+    limits._check("nesting", len(clauses), "the text")
+    records = [read_definition(" where ".join(clauses[i:])) for i in reversed(range(len(clauses)))]
+    sequences = {str(record): record for record in records}
+    if any(sequences[str(record)] != record for record in records):
+        raise TelescopeError("the text defines two different sequences under one name")
+    return head, sequences
+
+
 class _Parser:
     """A recursive descent, with a method for each rule of the grammar."""
 
-    def __init__(self, tokens: list[Token], variables: tuple[str, ...]) -> None:
-        self.tokens, self.variables = tokens, variables
+    def __init__(self, tokens: list[Token], variables: tuple[str, ...], sequences: dict[str, Defined]) -> None:
+        self.tokens, self.variables, self.sequences = tokens, variables, sequences
         self.position = self.depth = 0
         self.bare_exponent_end = -1  # the position after the 2 of x^2, where a name would be ambiguous
         pairs = [(token.text, after.text) for token, after in itertools.pairwise(tokens) if token.kind == "name"]
@@ -242,6 +261,8 @@ class _Parser:
             if name in FUNCTIONS and name not in self.variables:
                 raise self.ambiguous(f"write {name}(...) or {name}*(...)")
             return self.symbol(name)
+        if name in self.sequences:
+            return self.sequences[name].at(self.bracketed(self.sums))
         if name == fn.CASES:
             return self.bracketed(lambda: self.bracketed(self.cases) if self.next.text == "[" else self.cases())
         if name in ("piecewise", "Piecewise"):

@@ -188,7 +188,7 @@ def _latex(node: Node) -> tuple[str, int]:
             return (_latex_wrapped(m, _ATOM) if not isinstance(m, Call) else rf"\left({latex(m)}\right)") + "!", _ATOM
         case Call(fn.CASES):
             return cases_latex(*_printed_cases(node, latex)), _POWER
-        case Call(function, arguments) if function.kind is fn.Kind.UNKNOWN:
+        case Call(function, arguments) if function.kind is fn.Kind.UNKNOWN or not function.latex:
             return rf"{latex_name(function)}\left({', '.join(map(latex, arguments))}\right)", _ATOM
         case Call(fn.HARMONIC, (m, Number(1))):
             return f"H_{{{latex(m)}}}", _ATOM

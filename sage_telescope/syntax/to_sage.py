@@ -18,6 +18,8 @@ from ..size_limits import limits
 from . import functions as fn
 from .cases import Cases
 from .cases_function import by_cases
+from .defined import Defined
+from .defined_terms import defined_term
 from .held_sums import HeldSum, WrittenSum
 from .nodes import (
     INFINITY,
@@ -130,6 +132,8 @@ class _Writer:
 
     def _call(self, node: Call) -> Any:
         arguments = self._arguments(node)
+        if isinstance(node.function, Defined):
+            return defined_term.of(node.function, arguments)
         if node.function == fn.BINOMIAL:
             own = visible_integer(arguments[1]) is not None or not self._suits_sage(*node.arguments)
             return own_binomial(*arguments) if own else binomial(*arguments, hold=True)

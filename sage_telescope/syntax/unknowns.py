@@ -90,7 +90,7 @@ def _sides(value: Any) -> tuple[Any, Any]:
 
 
 def _equations(plain: _Parser) -> list[Node]:
-    parser = _EquationParser(plain.tokens, plain.variables)
+    parser = _EquationParser(plain.tokens, plain.variables, plain.sequences)
     nodes = parser.equations()
     plain.position = parser.position
     return nodes
@@ -110,6 +110,8 @@ class _EquationParser(_Parser):
         return nodes
 
     def named(self, name: str) -> Node:
+        if name in self.sequences:
+            return super().named(name)
         is_product = name in self.variables or self.next.space and name in self.symbols
         if self.next.text in ("(", "[") and not is_product and self._has_one_argument() and not _is_known(name):
             return _unknown(name, self.bracketed(self.sums))

@@ -13,7 +13,7 @@ from ..arithmetic.rings import Irreducible
 from ..formulas.coefficients import affordably_factored, coefficient_node, in_order
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
-from ..syntax.nodes import ONE, ZERO, Call, Node, Sum, Symbol, add, call, multiply
+from ..syntax.nodes import ONE, ZERO, Node, Sum, Symbol, add, call, multiply
 from .affine import Affine, Slopes
 from .atoms import Atom, Generator, Vector, atom_of
 from .chambers import Combination
@@ -144,7 +144,6 @@ class AtomWriter:
     def _other(self, generator: Generator) -> Node:
         if isinstance(generator, Member):
             name = generator.sequence.name
-            assert isinstance(name, Call)
             return call(name.function, self._form(generator.index), *name.arguments[1:])
         if isinstance(generator, Total):
             term, index = self.vector({generator.atom: generator.factor}), self.frame.variables[generator.index]

@@ -1,14 +1,16 @@
-"""Sequences given by a recurrence and initial values: harmonic and Fibonacci numbers, orthogonal polynomials."""
+"""Sequences given by a recurrence and initial values: the named ones, such as harmonic numbers, and a user's own."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from ..errors import NotHypergeometricError
+from ..errors import NotHypergeometricError, TelescopeError
 from ..ore.vectors import combination
 from ..size_limits import limits
-from ..syntax.nodes import ZERO, Node, Operand, Symbol, as_node
+from ..syntax import functions as fn
+from ..syntax.defined import Defined
+from ..syntax.nodes import ZERO, Call, Node, Number, Operand, Power, Symbol, as_node, linear_form
 from .affine import Affine, Place, moved
 from .atoms import Algebra, Exponent, Generator, Pole, Vector
 from .cones import Cone
@@ -16,15 +18,19 @@ from .cones import Cone
 
 class Definition(NamedTuple):
     """
-    The sequence with ``sum(coefficients[i]*u(m + i)) = rhs`` and the values ``initial`` from the index 0 on.
+    The sequence with ``sum(coefficients[i]*u(m + i)) = rhs`` for each term that has none of the values ``initial``.
 
-    It is undefined at negative indices, unless it ``runs_backwards``.
+    These are at the ``indices``, or else from 0 on. Before the first it is undefined, unless it ``runs_backwards``.
     """
 
     coefficients: Sequence[Operand]
     initial: Sequence[Operand]
     rhs: Operand = ZERO
     runs_backwards: bool = False
+    indices: Sequence[int] = ()
+
+    def values(self) -> dict[int, Node]:
+        return dict(zip(self.indices or range(len(self.initial)), map(as_node, self.initial), strict=True))
 
 
 def _gegenbauer(m: Node, a: Operand, x: Node) -> Definition:
@@ -41,51 +47,76 @@ def _jacobi(m: Node, a: Node, b: Node, x: Node) -> Definition:
     return Definition([low, -(s + 1) * (s * (s + 2) * x + a**2 - b**2), high], [1, (a - b + (a + b + 2) * x) / 2])
 
 
-DEFINITIONS: dict[str, Callable[..., Definition]] = {
-    "harmonic": lambda m, r: Definition([-1, 1], [0], (m + 1) ** -r),
-    "fibonacci": lambda m: Definition([-1, -1, 1], [0, 1], runs_backwards=True),
-    "lucas": lambda m: Definition([-1, -1, 1], [2, 1], runs_backwards=True),
-    "chebyshev_T": lambda m, x: Definition([1, -2 * x, 1], [1, x]),
-    "chebyshev_U": lambda m, x: Definition([1, -2 * x, 1], [1, 2 * x]),
-    "hermite": lambda m, x: Definition([2 * m + 2, -2 * x, 1], [1, 2 * x]),
-    "legendre_P": lambda m, x: _gegenbauer(m, as_node(1) / 2, x),
-    "gegenbauer": _gegenbauer,
-    "laguerre": lambda m, x: _laguerre(m, 0, x),
-    "gen_laguerre": _laguerre,
-    "jacobi_P": _jacobi,
+DEFINITIONS: dict[fn.Function, Callable[..., Definition]] = {
+    fn.HARMONIC: lambda m, r: Definition([-1, 1], [0], (m + 1) ** -r),
+    fn.FIBONACCI: lambda m: Definition([-1, -1, 1], [0, 1], runs_backwards=True),
+    fn.LUCAS: lambda m: Definition([-1, -1, 1], [2, 1], runs_backwards=True),
+    fn.CHEBYSHEV_T: lambda m, x: Definition([1, -2 * x, 1], [1, x]),
+    fn.CHEBYSHEV_U: lambda m, x: Definition([1, -2 * x, 1], [1, 2 * x]),
+    fn.HERMITE: lambda m, x: Definition([2 * m + 2, -2 * x, 1], [1, 2 * x]),
+    fn.LEGENDRE_P: lambda m, x: _gegenbauer(m, as_node(1) / 2, x),
+    fn.GEGENBAUER: _gegenbauer,
+    fn.LAGUERRE: lambda m, x: _laguerre(m, 0, x),
+    fn.GEN_LAGUERRE: _laguerre,
+    fn.JACOBI_P: _jacobi,
 }
 """For each named sequence, its definition from the index and its other arguments."""
 
 
-def definition_of(name: str, spare: str, arguments: Sequence[Node]) -> Definition:
-    return DEFINITIONS[name](Symbol(spare), *arguments)
+def definition_of(function: fn.Function, spare: str, arguments: Sequence[Node]) -> Definition:
+    """Return the definition of a sequence in the variable ``spare``, with its arguments after the index."""
+    if not isinstance(function, Defined):
+        return DEFINITIONS[function](Symbol(spare), *arguments)
+    n, coefficients, rhs, values = function.rule
+    names = dict(zip([n, *function.parameters], [Symbol(spare), *arguments], strict=True))
+    initial, indices = [x.substitute(names) for _, x in values], [i for i, _ in values]
+    return Definition([c.substitute(names) for c in coefficients], initial, rhs.substitute(names), indices=indices)
+
+
+def _divides_by(node: Node, name: str) -> bool:
+    is_reciprocal = isinstance(node, Power) and isinstance(node.exponent, Number) and node.exponent.value < 0
+    return is_reciprocal and Symbol(name) in linear_form(node.children()[0])
 
 
 class Recursive:
-    """A sequence in an algebra. Its definition is in the spare variable."""
+    """A sequence in an algebra. Its definition is in the spare variable, and ``rhs`` gives the right side of that."""
 
-    def __init__(self, algebra: Algebra, name: Node, definition: Definition) -> None:
-        self.algebra, self.name, self.runs_backwards = algebra, name, definition.runs_backwards
-        read = algebra.scalars.reader.rational
+    def __init__(
+        self, algebra: Algebra, name: Call, definition: Definition, rhs: Callable[[Place, Cone], Vector]
+    ) -> None:
+        self.algebra, self.name, self.runs_backwards, self._rhs = algebra, name, definition.runs_backwards, rhs
+        scalars, read = algebra.scalars, algebra.scalars.reader.rational
         self._coefficients = [read(as_node(c)) for c in definition.coefficients]
-        self._rhs, self.order = read(as_node(definition.rhs)), len(definition.coefficients) - 1
-        self._values = {i: algebra.constant(read(as_node(x))) for i, x in enumerate(definition.initial)}
-        if algebra.scalars.is_q_case and any(0 in c.variables() for c in (*self._coefficients, self._rhs)):
+        self.order = len(definition.coefficients) - 1
+        self._values = {i: algebra.constant(read(x)) for i, x in definition.values().items()}
+        self.first, self._last_given = min(self._values), max(self._values)
+        self._next = self.first + self.order
+        """The least index whose value may not be known yet."""
+        has_pole = any(_divides_by(x, scalars.frame.variables[0]) for x in as_node(definition.rhs).walk())
+        if scalars.is_q_case and (has_pole or any(0 in c.variables() for c in self._coefficients)):
             raise NotHypergeometricError(f"{name} cannot stand beside a q-term: its recurrence would mix k with q^k")
 
     def at(self, index: Affine, cone: Cone) -> Vector:
         """Return a term, by those at the first few indices with the same linear part."""
         linear = Affine(index.slopes)
-        if not self.runs_backwards:
-            if not cone.holds(index):
-                raise Pole
-            cone.require(linear)
+        if not self.runs_backwards and not cone.holds(index - self.first):
+            raise Pole
         limits._check("dispersion", index.constant, f"the index of {self.name}")
-        known = self._values if linear.is_constant else {i: self._member(linear, i) for i in range(self.order)}
-        for i in range(max(known) + 1, index.constant + 1):
-            known[i] = self._solved(linear, i - self.order, self.order, known, cone)
+        if linear.is_constant:
+            known, following = self._values, self._next
+        else:
+            known, following = {i: self._member(linear, i) for i in range(self.order)}, self.order
+            if not self.runs_backwards:  # each equation that is used must lie past the given values
+                cone.require(linear - self.first)
+                if not 0 <= index.constant < self.order:
+                    cone.require(linear + min(index.constant, 0) + self.order - self._last_given - 1)
+        for i in range(following, index.constant + 1):
+            if i not in known:
+                known[i] = self._solved(linear, i - self.order, self.order, known, cone)
         for i in range(min(known) - 1, index.constant - 1, -1):
             known[i] = self._solved(linear, i, 0, known, cone)
+        if linear.is_constant:
+            self._next = max(following, index.constant + 1)
         return known[index.constant]
 
     def _member(self, linear: Affine, offset: int) -> Vector:
@@ -96,19 +127,25 @@ class Recursive:
         """Solve the recurrence at the index ``linear + m`` for its term number ``wanted``."""
         algebra, scalars = self.algebra, self.algebra.scalars
         place = moved(scalars.identity, 0, linear + m)
-        coefficients = [scalars.substitute(c, place) for c in self._coefficients]
         try:
-            rhs = scalars.substitute(self._rhs, place)
-        except ZeroDivisionError:
-            raise Pole from None
-        for c in (*coefficients, rhs):
+            coefficients, rhs = [scalars.substitute(c, place) for c in self._coefficients], self._rhs(place, cone)
+        except (ZeroDivisionError, Pole):
+            raise self._open(linear, m + wanted, "has a pole") from None
+        for c in coefficients:
             scalars.require_nonzero(c.den, cone)
         if not coefficients[wanted]:
-            raise NotHypergeometricError(f"the recurrence of {self.name} leaves one of its terms open")
+            raise self._open(linear, m + wanted, "is singular")
         rest = combination(
-            [(rhs, algebra.one), *((-c, known[m + i]) for i, c in enumerate(coefficients) if i != wanted)]
+            [(scalars.one, rhs), *((-c, known[m + i]) for i, c in enumerate(coefficients) if i != wanted)]
         )
         return algebra.product([rest, algebra.power(algebra.constant(coefficients[wanted]), -1, cone)])
+
+    def _open(self, linear: Affine, offset: int, cause: str) -> TelescopeError:
+        name = self.name.function
+        if not linear.is_constant:
+            return NotHypergeometricError(f"the recurrence of {name} {cause} at every index")
+        cure = "give that value too" if isinstance(name, Defined) else "leave its parameters generic"
+        return NotHypergeometricError(f"the recurrence of {name} {cause} where it should give {name}({offset}): {cure}")
 
 
 class Member(Generator):
@@ -121,4 +158,4 @@ class Member(Generator):
         return algebra.power(self.sequence.at(self.index.compose(place), cone), int(exponent), cone)
 
     def domain(self) -> Iterable[Affine]:
-        return [] if self.sequence.runs_backwards else [Affine(self.index.slopes)]
+        return [] if self.sequence.runs_backwards else [Affine(self.index.slopes, -self.sequence.first)]

@@ -11,6 +11,7 @@ from ..arithmetic.rational import RationalFunction
 from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.cases import lowered
+from ..syntax.defined import Defined
 from ..syntax.nodes import (
     MINUS_ONE,
     Add,
@@ -130,6 +131,8 @@ def _survey(reader: Reader, nodes: Sequence[Node]) -> Frame:
     for leaf in leaves:  # first those that can name the base
         if isinstance(leaf, Call) and leaf.function.base is not None:
             reader.product(leaf)
+    for c in (c for node in nodes for c in _coefficients(node, frame.variables[0])):
+        reader.rational(c)
     for leaf in leaves:
         _read_constants(reader, reader.product(leaf), leaf)
     if frame.base is not None:  # any variable may be put for any other, so all need the same root of their power of q
@@ -139,6 +142,15 @@ def _survey(reader: Reader, nodes: Sequence[Node]) -> Frame:
             frame.power(frame.base, Symbol(name), rational_gcd(units))
             reader.shifts(name)
     return frame
+
+
+def _coefficients(node: Node, spare: str) -> Iterator[Node]:
+    """Yield the coefficients in the recurrences of a user's own sequences, which may name the base too."""
+    for x in node.walk():
+        if isinstance(x, Call) and isinstance(x.function, Defined):
+            definition = definition_of(x.function, spare, x.arguments[1:])
+            yield from map(as_node, definition.coefficients)
+            yield from _coefficients(as_node(definition.rhs), spare)
 
 
 def _leaves(node: Node, spare: str, is_below: bool = False) -> Iterator[Node]:
@@ -154,7 +166,7 @@ def _leaves(node: Node, spare: str, is_below: bool = False) -> Iterator[Node]:
         case Power(base, Number(e)) if e.denominator == 1:
             yield from _leaves(base, spare, is_below != (e < 0))
         case Call(function, (_, *arguments)) if is_named(node):
-            coefficients, initial, rhs, _ = definition_of(function, spare, arguments)
+            coefficients, initial, rhs, *_ = definition_of(function, spare, arguments)
             for x in (*coefficients, *initial, rhs):
                 yield from _leaves(as_node(x), spare)
         case Call(fn.CASES, (_, *branches)):

@@ -12,7 +12,7 @@ from ..arithmetic.rational import RationalFunction
 from ..errors import NotHypergeometricError, TelescopeError, UndecidedError, shortened
 from ..syntax import functions as fn
 from ..syntax.cases import Cases, lowered
-from ..syntax.nodes import INFINITY, Add, Call, Mul, Node, Number, Power, Sum, Symbol
+from ..syntax.nodes import INFINITY, Add, Call, Mul, Node, Number, Power, Sum, Symbol, as_node
 from ..terms.parts import written_out
 from ..terms.products import Product
 from ..terms.values import Values, definition
@@ -22,7 +22,7 @@ from .cones import Classes, Cone, Wall, floor
 from .factorials import Factorials, Special
 from .forms import Forms
 from .generators import Growth, Plain, composed
-from .recursive import DEFINITIONS, Recursive, definition_of
+from .recursive import Recursive, definition_of
 from .summing import Summing
 
 Rule: TypeAlias = Callable[[Place, Cone], Vector]
@@ -119,7 +119,7 @@ class Trees:
                 return self._delta(node, first - second, variables)
             case Call(fn.CASES):
                 return self._cases(Cases.of(node), variables)
-            case Call(function, (index, *arguments)) if function in DEFINITIONS:
+            case Call(function, (index, *arguments)) if function.is_sequence:
                 return self._member(node, index, tuple(arguments), variables)
             case Call() if (plainer := lowered(node)) != node:
                 return self(plainer)
@@ -242,7 +242,8 @@ class Trees:
         if any(self._variables(x) for x in arguments):
             raise NotHypergeometricError(f"in {shortened(node)}, only the index may depend on an integer")
         if (key := (node.function, arguments)) not in self._sequences:
-            self._sequences[key] = Recursive(self.algebra, node, definition_of(node.function, self.names[0], arguments))
+            defined = definition_of(node.function, self.names[0], arguments)
+            self._sequences[key] = Recursive(self.algebra, node, defined, self(as_node(defined.rhs)).at)
         sequence = self._sequences[key]
 
         def rule(place: Place, cone: Cone) -> Vector:
@@ -253,7 +254,7 @@ class Trees:
 
 def is_named(node: Node) -> bool:
     """Tell whether the top of a tree is a named sequence."""
-    return isinstance(node, Call) and node.function in DEFINITIONS
+    return isinstance(node, Call) and node.function.is_sequence
 
 
 def _undefined(place: Place, cone: Cone) -> Vector:
