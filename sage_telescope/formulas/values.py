@@ -57,12 +57,13 @@ class FormulaValues:
 
     def _member(self, definition: Definition, index: int) -> RationalFunction:
         """Run the recurrence of a named sequence up to an index, or down to it."""
-        if index < 0 and not definition.runs_backwards:
+        known = {i: self._value(x) for i, x in definition.values().items()}
+        first, order = min(known), len(definition.coefficients) - 1
+        if index < first and not definition.runs_backwards:
             raise ZeroDivisionError
-        known = {i: self._value(as_node(x)) for i, x in enumerate(definition.initial)}
-        order = len(known)
-        for wanted in range(order, index + 1) if index >= 0 else range(-1, index - 1, -1):
-            m = wanted - order if index >= 0 else wanted
+        indices = range(first, index + 1) if index >= first else range(first - 1, index - 1, -1)
+        for wanted in (i for i in indices if i not in known):
+            m = wanted - order if index >= first else wanted
             trees = (
                 as_node(x).substitute({self.space.variable: m}) for x in (definition.rhs, *definition.coefficients)
             )
