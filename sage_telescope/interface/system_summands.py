@@ -8,7 +8,6 @@ from typing import Any
 
 from ..errors import (
     InternalError,
-    NotHypergeometricError,
     SizeLimitError,
     TelescopeError,
     UndecidedError,
@@ -28,6 +27,7 @@ from ..systems.setting import Setting
 from ..systems.telescopers import Reduction
 from ..systems.trees import SPECIAL, is_named
 from ..terms.branches import require_no_assumption
+from ..terms.quotients import MixedTermError
 from .domains import in_bounds
 from .hypergeometric_terms import HypergeometricTerm, as_term, read_with_base, variable_names
 
@@ -48,9 +48,8 @@ def read_summand(term: Any, k: Any, n: Any, q: Any) -> HypergeometricTerm | Syst
     if any(isinstance(x, Sum) and INFINITY not in x.hi.walk() or is_named(x) for x in node.walk()):
         return SystemSummand(node, variables, base)
     # What is left to try are waves, series that terminate, and terms whose quotients mix k with q^k.
-    if isinstance(refusal, NotHypergeometricError) and not any(
-        isinstance(x, Sum) or is_call(x, fn.COS, fn.SIN) for x in node.walk()
-    ):
+    has_more = any(isinstance(x, Sum) or is_call(x, fn.COS, fn.SIN, *fn.HYPERBOLIC) for x in node.walk())
+    if not has_more and not isinstance(refusal, MixedTermError):
         raise refusal
     try:
         return SystemSummand(node, variables, base)

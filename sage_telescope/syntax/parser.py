@@ -88,11 +88,9 @@ def _with_definitions(text: str) -> tuple[str, dict[str, Defined]]:
     from .stated_recurrences import read_definition
 
     limits._check("nesting", len(clauses), "the text")
+    clauses = list(dict.fromkeys(x.strip() for x in reversed(clauses)))[::-1]  # of two that are alike, the last serves
     records = [read_definition(" where ".join(clauses[i:])) for i in reversed(range(len(clauses)))]
-    sequences = {str(record): record for record in records}
-    if any(sequences[str(record)] != record for record in records):
-        raise TelescopeError("the text defines two different sequences under one name")
-    return head, sequences
+    return head, {str(record): record for record in records}
 
 
 class _Parser:

@@ -106,6 +106,10 @@ def compact(reader: Reader, quotients: Sequence[Factored], q_case: bool = False)
     )
 
 
+class MixedTermError(NotHypergeometricError):
+    """The shift quotients hold both `k` and `q^k`."""
+
+
 def _mixed(frame: Frame, quotients: Sequence[Factored], plain: set[int]) -> NotHypergeometricError:
     def witness(indices: set[int]) -> str:
         p, index = next((p, i) for f in quotients for p in f.factors for i in sorted(indices) if p.degrees[i])
@@ -113,7 +117,7 @@ def _mixed(frame: Frame, quotients: Sequence[Factored], plain: set[int]) -> NotH
 
     powers = frame.moving - plain
     present = any(f.variables() & powers for f in quotients)
-    return NotHypergeometricError(
+    return MixedTermError(
         f"the term is neither hypergeometric nor q-hypergeometric: its shift quotients mix {witness(plain)} "
         f"with {witness(powers) if present else f'powers of {frame.base}'}"
     )
