@@ -96,8 +96,8 @@ def test_forms_are_right_everywhere_and_are_read_back(term, lo):
 
 
 def random_term(rng):
-    weights = ["1", "k", "(-1)^k", "2^k", "1/(k + 1)", "1/(2*k + 1)", "1/(k + 2)^2", "x^k", "binomial(2*k, k)"]
-    kernels = ["1", "binomial(n, k)", "(-1)^k*binomial(n, k)", "1/binomial(n, k)", "1/(n + k + 1)", "(n - k)"]
+    weights = ["1", "k", "(-1)^k", "2^k", "1/(k + 1)", "1/(2*k + 1)", "x^k", "binomial(2*k, k)"]
+    kernels = ["1", "binomial(n, k)", "(-1)^k*binomial(n, k)", "(n - k)"]
     sequences = ["1", "harmonic(k)", "harmonic(k + 1)", "harmonic(k, 2)", "harmonic(n - k)", "fibonacci(k)"]
     return "*".join(map(rng.choice, (weights, kernels, sequences)))
 

@@ -7,8 +7,8 @@ only (Radford; Hoffman for sums). So if a sequence is a polynomial in single sum
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import reduce
+from collections.abc import Iterable, Iterator
+from functools import cache, reduce
 from typing import TypeAlias
 
 from ..arithmetic.rational import total
@@ -20,6 +20,7 @@ from ..syntax.nodes import Call, Node, Number, Sum, Symbol, as_node, call, fresh
 from .polynomials import Formula, Writer, depth, monomial, size
 
 _INDICES = "kjilm"
+_MOST_TERMS_COMPARED = 6
 
 _Move: TypeAlias = dict[Node, tuple[Node, Term]]
 """For some trees, another tree and a term that add up to it."""
@@ -30,21 +31,32 @@ class NestedWriter:
 
     def __init__(self, sums: NestedSums, writer: Writer, taken: set[str]) -> None:
         self.sums, self.writer, self.space, self.taken = sums, writer, writer.space, taken
-        self.n = Symbol(self.space.variable)
+        self.n, self._word = Symbol(self.space.variable), cache(self._whole_word)
 
     def formula(self, nested: Nested) -> Formula:
         ways = [self._by_lyndon_words(nested, 1)]
         if any(depth(x) > 1 for _, factors in ways[0] for x in factors):
             ways += [self._by_lyndon_words(nested, -1), self._by_first_letters(nested)]
         letters = dict.fromkeys(letter for _, word in nested for letter in word)
-        formula = min(ways, key=self._cost)
+        formula = min(ways, key=self._cost) if len(ways) > 1 else ways[0]
         # Each sum may end a little later or start at 0. Harmonic numbers at one multiple of n move together.
         for slope in dict.fromkeys(a.harmonic[0] for a in letters if a.harmonic):
-            moves = (self._harmonic_move(formula, slope, offset) for offset in (0, *range(1, 2 * slope + 1), -1))
-            formula = min((self._moved(formula, move) for move in moves), key=self._cost)
+            moves = (self._harmonic_move(formula, slope, offset) for offset in (*range(1, 2 * slope + 1), -1))
+            formula = self._best(formula, moves)
         for letter in (a for a in letters if not a.harmonic):
-            formula = min((formula, *(self._moved(formula, x) for x in self._range_moves(letter))), key=self._cost)
+            formula = self._best(formula, self._range_moves(letter))
         return formula
+
+    def _best(self, formula: Formula, moves: Iterable[_Move]) -> Formula:
+        """Return the shortest of a formula and its variants. Writing them is dear, so few are written."""
+
+        def bulk(way: Formula) -> int:
+            return sum(len(f.num) + len(f.den) for f in way.values())
+
+        present = {x for _, factors in formula for x in factors}
+        variants = [self._moved(formula, move) for move in moves if present & move.keys()]
+        ways = sorted([formula, *variants], key=bulk)[: 3 if len(formula) <= _MOST_TERMS_COMPARED else 1]
+        return min(ways, key=lambda way: (self._cost(way), way is not formula)) if len(ways) > 1 else ways[0]
 
     def _cost(self, formula: Formula) -> tuple[int, int, int]:
         node = self.writer.node(formula)
@@ -73,7 +85,7 @@ class NestedWriter:
         """Gather the words that start alike, and whose coefficients differ by constants, into one sum."""
         formula: Formula = {}
         groups: list[tuple[Term, Letter, Nested]] = []
-        for (kernel, word), f in nested.items():
+        for (kernel, word), f in sorted(nested.items(), key=lambda item: -len(item[0][1])):
             if not word:
                 formula[kernel, ()] = f
                 continue
@@ -90,7 +102,7 @@ class NestedWriter:
         ]
         return combination((self.sums.unit, piece) for piece in (formula, *pieces))
 
-    def _word(self, word: Word) -> Node:
+    def _whole_word(self, word: Word) -> Node:
         return self._sum(word[0], self.sums.word(word[1:]))
 
     def _sum(self, letter: Letter, inner: Nested, lo: int = 1, offset: int = 0) -> Node:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeAlias
 
 from ..arithmetic.factored import Factored
@@ -27,8 +27,13 @@ Formula: TypeAlias = dict[tuple[Factored, Monomial], RationalFunction]
 _Plain: TypeAlias = dict[Monomial, RationalFunction]
 
 
+@lru_cache(maxsize=1024)
+def _text(node: Node) -> str:
+    return str(node)
+
+
 def monomial(factors: Iterable[Node]) -> Monomial:
-    return tuple(sorted(factors, key=lambda node: (len(str(node)), str(node))))
+    return tuple(sorted(factors, key=lambda node: (len(_text(node)), _text(node))))
 
 
 def depth(node: Node) -> int:
@@ -38,7 +43,7 @@ def depth(node: Node) -> int:
 
 def size(node: Node) -> int:
     """Return the length of a tree in print, where brackets are free and a name counts as three letters at most."""
-    return len(re.sub(r"(?<=[a-z_]{3})[a-zA-Z_]+|[() ]", "", str(node)))
+    return len(re.sub(r"(?<=[a-z_]{3})[a-zA-Z_]+|[() ]", "", _text(node)))
 
 
 class Writer:
@@ -48,7 +53,7 @@ class Writer:
         self.space, self.first, self.frame = space, first, space.reader.frame
         self.has_radicals = False
         """Whether a term was written with roots that the frame lacks."""
-        self.term = cache(self._term)
+        self.term, self._coefficient = cache(self._term), cache(self._rational)
 
     def start(self, formula: Formula) -> int:
         """Return the index from which the coefficients have no pole."""
@@ -61,14 +66,14 @@ class Writer:
         self.has_radicals |= bool(shown.rest.factors)
         return shown.full
 
-    def _coefficient(self, f: RationalFunction) -> Node:
+    def _rational(self, f: RationalFunction) -> Node:
         """Write a rational function with its content and its sign in front."""
         unit = Factored.of(f).unit
         return self.frame.node(unit) * readable_node(self.frame, f / unit)
 
     def node(self, formula: Formula) -> Node:
         by_kernel: dict[Factored, _Plain] = {}
-        for (kernel, factors), f in sorted(formula.items(), key=lambda item: (-len(item[0][1]), str(item[0][1]))):
+        for (kernel, factors), f in sorted(formula.items(), key=lambda item: (-len(item[0][1]), [*map(_text, item[0][1])])):
             by_kernel.setdefault(kernel, {})[factors] = f
         start = self.start(formula)
         return _added(min(self._ways(kernel, part, start), key=size) for kernel, part in by_kernel.items())
@@ -79,7 +84,7 @@ class Writer:
         if len(part) > 1:
             content, factors = self._factored(part)
             yield multiply([self.term(kernel, content, start), *factors])
-            for common in dict.fromkeys([content, *part.values()]):
+            for common in dict.fromkeys([content, next(iter(part.values()))]):
                 rest = {key: f / common for key, f in part.items()}
                 if self.space.past_roots(common) <= start:
                     yield self.term(kernel, common, start) * self._by_degree(rest)
@@ -129,5 +134,5 @@ def _power_product(factors: Monomial) -> Node:
 def _added(terms: Iterable[Node]) -> Node:
     """Add, with a term in front that has no minus sign if there is one."""
     summands = list(terms)
-    lead = next((i for i, x in enumerate(summands) if not str(x).startswith("-")), 0)
+    lead = next((i for i, x in enumerate(summands) if not _text(x).startswith("-")), 0)
     return add([*summands[lead : lead + 1], *summands[:lead], *summands[lead + 1 :]])

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import UndecidedError
@@ -28,7 +29,7 @@ from ..sequences.solving import Found, solve
 from ..sequences.vanishing import Pairs, less
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
-from ..syntax.nodes import Call, Node, Sum, Symbol, call, multiply
+from ..syntax.nodes import Call, Node, Sum, Symbol, call, is_call, multiply
 from ..systems.one_integer import SystemSequence
 from ..systems.setting import Setting
 from ..systems.trees import is_named
@@ -38,6 +39,8 @@ from .expressions import has_sum, monomials
 from .members import by_members
 from .routing import needs_system
 from .workspace import Workspace
+
+_HIGHEST_ORDER_JOINED, _LONGEST_FORM_JOINED = 8, 250
 
 
 def closed_form_in(node: Node, n: str, q: Node | None, first: int = 0) -> Solution | None:
@@ -91,11 +94,15 @@ class Search:
 
     def _terms(self) -> Found | None:
         sequence = self.sequence
-        # A system that needed residue classes may have a shorter relation that needs none, and then a shorter form.
-        found = solve(sequence, sequence.homogeneous_relation if self._period() > 1 else None)
-        if found is None:
+        if (found := solve(sequence)) is None:
             require_generic_recurrence(self.frame, sequence)
+        elif any(term.modulus > 1 for term in found.terms) and self._may_join_classes():
+            return solve(sequence, sequence.homogeneous_relation) or found
         return found
+
+    def _may_join_classes(self) -> bool:
+        """Tell whether it is worth seeking a relation without residue classes, which may give a shorter form."""
+        return self._period() > 1 and self.sequence.derived.order <= _HIGHEST_ORDER_JOINED
 
     def _period(self) -> int:
         """Return the number of residue classes that the derived relation keeps apart."""
@@ -138,20 +145,17 @@ class Search:
         return replace(solution, node=self.node) if is_own_form else solution
 
     def _nested_forms(self) -> Iterator[Solution]:
-        sequence, doubt, is_found = self.sequence, None, False
-        relation, period = sequence.relation, self._period()
-        ways = [(relation, relation.rhs.modulus)]
-        ways += [(sequence.derived, period)] if period > relation.rhs.modulus else []
-        ways += [(sequence.homogeneous_relation, 1)] if relation.rhs.modulus > 1 else []
-        for relation, modulus in ways:
-            try:
-                if (found := solve_by_sums(sequence, relation, modulus)) is not None:
-                    is_found = True
+        sequence, period = self.sequence, self._period()
+        relation = sequence.derived if period > 1 else sequence.relation
+        # Each residue class of a d'Alembertian sequence is d'Alembertian, so the classes settle the question.
+        if (found := solve_by_sums(sequence, relation, math.lcm(period, relation.rhs.modulus))) is None:
+            return
+        yield (solution := self._by_classes(found))
+        has_classes = any(is_call(x, fn.MOD) for x in solution.node.walk())
+        if has_classes and size(solution.node) <= _LONGEST_FORM_JOINED and self._may_join_classes():
+            with suppress(UndecidedError):
+                if (found := solve_by_sums(sequence, sequence.homogeneous_relation, 1)) is not None:
                     yield self._by_classes(found)
-            except UndecidedError as error:
-                doubt = doubt or error
-        if doubt is not None and not is_found:
-            raise doubt
 
     def _by_classes(self, found: FoundSums) -> Solution:
         n, modulus = Symbol(self.space.variable), len(found.classes)
