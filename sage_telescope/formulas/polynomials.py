@@ -60,7 +60,7 @@ class Writer:
         return max([self.first, *(self.space.past_roots(~f) for f in formula.values())])
 
     def _term(self, kernel: Factored, rational: RationalFunction, start: int) -> Node:
-        if kernel == self.space.one:
+        if kernel == self.space.one and not self.space.sigma.is_q_shift:
             return self._coefficient(rational)
         shown = written(self.space, Term(kernel, rational), start)
         self.has_radicals |= bool(shown.rest.factors)
@@ -73,7 +73,9 @@ class Writer:
 
     def node(self, formula: Formula) -> Node:
         by_kernel: dict[Factored, _Plain] = {}
-        for (kernel, factors), f in sorted(formula.items(), key=lambda item: (-len(item[0][1]), [*map(_text, item[0][1])])):
+        for (kernel, factors), f in sorted(
+            formula.items(), key=lambda item: (-len(item[0][1]), [*map(_text, item[0][1])])
+        ):
             by_kernel.setdefault(kernel, {})[factors] = f
         start = self.start(formula)
         return _added(min(self._ways(kernel, part, start), key=size) for kernel, part in by_kernel.items())

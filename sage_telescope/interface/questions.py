@@ -53,7 +53,9 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
 
 def closed_form(expression: Any, *, integers: Any = None, where: Any = None, q: Any = None) -> ClosedForm | None:
     r"""
-    Write an expression without its sums.
+    Write an expression by hypergeometric terms, harmonic numbers and, where nothing else will do, simple nested sums.
+
+    One that holds Fibonacci numbers or orthogonal polynomials is written in those where it can be.
 
     The ``expression`` is a side of a claim of :func:`prove`, or a :class:`DefiniteSum`. The keywords are as there.
 
@@ -65,6 +67,8 @@ def closed_form(expression: Any, *, integers: Any = None, where: Any = None, q: 
         sage: from sage_telescope import closed_form
         sage: closed_form('sum((-1)^k*binomial(2*n, k)^3, k, 0, 2*n)')
         (-1)^n*factorial(3*n)/factorial(n)^3 for n >= 0
+        sage: closed_form('sum(binomial(n, k)^2*harmonic(k), k, 0, n)')
+        -(harmonic_number(2*n) - 2*harmonic_number(n))*binomial(2*n, n) for n >= 0
         sage: closed_form('Sum(binomial(n, k)^3, k=0..n)') is None
         True
     """

@@ -165,7 +165,7 @@ class NestedSums:
     def _candidates(self, kernel: Factored, f: RationalFunction) -> Iterator[_Candidate]:
         """Yield possible letters for a term, the simplest first. The last one is a shift of the term itself."""
         sigma, x = self.sigma, self.sigma.variable
-        scale = self.one.rational if kernel == self.one.kernel else self.unit
+        scale = self.one.rational if kernel == self.one.kernel else self._simplest_term(kernel)
         degree = max(
             kernel.numerator(sigma.index).degree(sigma.index), kernel.denominator(sigma.index).degree(sigma.index)
         )
@@ -186,6 +186,19 @@ class NestedSums:
         for _ in range(self.space.past_roots(~f) - 1):
             f = sigma(f) * kernel.expand()
         yield f, None
+
+    def _simplest_term(self, kernel: Factored) -> RationalFunction:
+        """Return the rational factor that turns the product of a kernel into Pochhammer symbols as books have them."""
+        sigma, quotient = self.sigma, kernel
+        for p, e in kernel.factors.items():
+            if sigma.is_normal(p) and sigma.root_position(p) is None:
+                (member,) = Factored.of(self._simplest_member(*sigma.locate(p))).factors
+                # Where the roots are numbers, the sum starts at 1 and the product at 0: 2*k - 1 becomes 2*k + 1.
+                is_numeric = not sigma.is_q_shift and RationalFunction.of(p).variables() == {sigma.index}
+                steps = sigma.locate(member)[1] - sigma.locate(p)[1] + (is_numeric and p.degrees[sigma.index] == 1)
+                quotient *= (sigma.factored(Factored.power(p), steps) / Factored.power(p)) ** e
+        similar, rational = self.space.term(quotient, 0, self.unit)
+        return rational if similar == kernel else self.unit
 
     def _simplest_member(self, origin: Irreducible, near: int) -> RationalFunction:
         """Return a member of an orbit with no zero from 1 on: one whose root is in `[0, 1)`, or a short one."""
