@@ -113,7 +113,7 @@ class SystemSummand(Stored, kind="system summand"):
         if not self.chamber.vector:
             return ZERO
         for reduction in self._reductions():
-            remainder, certificate = reduction.reduce(reduction.vector)
+            remainder, certificate = reduction.reduce(reduction.reducer(is_certifying=True), reduction.vector)
             if not remainder:
                 if not reduction.is_difference(reduction.vector, certificate):
                     raise InternalError(f"the antidifference of {shortened(self.node)} fails its check")

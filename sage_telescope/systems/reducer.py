@@ -82,9 +82,17 @@ class SystemReducer:
     The reduction for the invertible ``matrix``, in variable 0.
 
     Dividing by a coefficient creates its zeros as poles. Where there is a choice, ``is_harmless`` tells which are best.
+    Unless it ``is_certifying``, each certificate is the empty row.
     """
 
-    def __init__(self, sigma: Automorphism, matrix: Sequence[Row], is_harmless: Callable[[Polynomial], bool]) -> None:
+    def __init__(
+        self,
+        sigma: Automorphism,
+        matrix: Sequence[Row],
+        is_harmless: Callable[[Polynomial], bool],
+        is_certifying: bool = True,
+    ) -> None:
+        self.is_certifying = is_certifying
         self.sigma, self.ring, self.matrix, self.rank = sigma, sigma.ring, list(matrix), len(matrix)
         self._zero, self._y = RationalFunction.zero(self.ring), sigma.variable
         backward = [[sigma(a, -1) for a in row] for row in _inverse(matrix)]
@@ -201,7 +209,7 @@ class SystemReducer:
                 for j, digit in enumerate(digits(numerator, p, order)):
                     present = ((i, c) for i, c in enumerate(digit.coefficients()) if c)
                     coordinates |= {Coordinate(_POLE, order - j, component, i, p): c for i, c in present}
-        return _Split(coordinates, self._total(certificates))
+        return _Split(coordinates, self._total(certificates) if self.is_certifying else [])
 
     def _total(self, rows: list[Row]) -> Row:
         return [total(self.ring, (row[c] for row in rows if row[c])) for c in range(self.rank)]
@@ -224,6 +232,8 @@ class SystemReducer:
         polynomial = [
             quotient - self._divide(cofactor * a, modulus)[0] for (quotient, _), a in zip(divided, b, strict=True)
         ]
+        if not self.is_certifying:
+            return polynomial, []
         # The row has become row - h + tau(h) or row - h + tau^-1(h).
         if step > 0:
             return polynomial, [-a * cofactor / RationalFunction(self.ring, modulus) for a in b]
@@ -256,7 +266,7 @@ class SystemReducer:
         up, monomial = self._directions[1], self._y**degree
         row, shifted = self._unit(component, up.below * monomial), self.sigma(monomial)
         image = [shifted * a - b for a, b in zip(up.numerators[component], row, strict=True)]
-        relation = _Split(self._coordinates(image), [-a for a in row])
+        relation = _Split(self._coordinates(image), [-a for a in row if self.is_certifying])
         while relation.remainder and (pivot := max(relation.remainder)) in self._images:
             relation.eliminate(pivot, self._images[pivot])
         if relation.remainder:
@@ -270,7 +280,7 @@ class SystemReducer:
                 row = self._unit(component, self._y**degree)
                 image = [a - b for a, b in zip(self._times(row, self.matrix, 1), row, strict=True)]
                 relation = self._with_poles_at_home(image)
-                relation.certificate = [g - a for g, a in zip(relation.certificate, row, strict=True)]
+                relation.certificate = [g - a for g, a in zip(relation.certificate, row, strict=self.is_certifying)]
                 relations.append(relation)
         for relation in relations * 2:  # a later sweep may generate images that an earlier one lacked
             self._sweep(relation)

@@ -12,7 +12,6 @@ from functools import cached_property
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, common_denominator
 from ..errors import InternalError, UndecidedError, UndefinedSumError, shortened
-from ..formulas.coefficients import coefficient_node
 from ..ore.modules import MatrixModule, direct_sum, direct_sum_vector
 from ..ore.operator import Operator, minimal_operator
 from ..size_limits import limits
@@ -45,7 +44,7 @@ class Claim:
         setting = self.setting
         (node,), n = setting.nodes, setting.integers[-1]
         terms = ((c, node.substitute({n: Symbol(n) + i})) for i, c in enumerate(self.operator) if c)
-        left = add(coefficient_node(setting.frame, c) * shifted for c, shifted in terms)
+        left = add(setting.frame.node(c) * shifted for c, shifted in terms)
         return Setting([left, self.rhs], setting.integers, setting.q)
 
     def is_proved(self, forms: Sequence[Affine]) -> bool:

@@ -18,7 +18,7 @@ from ..ore.annihilator import AUTOMATIC, Route, annihilator
 from ..ore.modules import MatrixModule
 from ..ore.operator import Operator
 from ..ore.shifts import Shifts
-from ..ore.vectors import Coordinates, combination
+from ..ore.vectors import combination
 from ..progress import report_step
 from ..size_limits import limits
 from .chambers import Chamber, Combination
@@ -53,16 +53,18 @@ class Reduction:
             for sigma, matrix in zip(self.sigmas, chamber.shifts, strict=True)
         ]
         self.vector, self.labels = projected(vector), list(chamber.shifts[0])
+
+    def reducer(self, is_certifying: bool) -> SystemReducer:
         matrix = [self._row(self.modules[0].image(label)) for label in self.labels]
-        self.reducer = SystemReducer(self.sigmas[0], matrix, lambda p: True)
+        return SystemReducer(self.sigmas[0], matrix, lambda p: True, is_certifying)
 
     def _row(self, vector: Combination) -> list[RationalFunction]:
         return [vector.get(label) or RationalFunction.zero(self.ring) for label in self.labels]
 
-    def reduce(self, vector: Combination) -> tuple[Remainder, Combination]:
+    def reduce(self, reducer: SystemReducer, vector: Combination) -> tuple[Remainder, Combination]:
         """Write a vector as a remainder plus the difference of a certificate."""
-        remainder, certificate = self.reducer.reduce(self._row(vector))
-        return remainder, {label: g for label, g in zip(self.labels, certificate, strict=True) if g}
+        remainder, certificate = reducer.reduce(self._row(vector))
+        return remainder, {label: g for label, g in zip(self.labels, certificate, strict=reducer.is_certifying) if g}
 
     def is_difference(self, vector: Combination, certificate: Combination) -> bool:
         """Tell by exact arithmetic whether a vector is the difference of a certificate."""
@@ -75,38 +77,45 @@ class Reduction:
         return {label: c.project(self._outer_ring, indices) * self._scale for label, c in vector.items()}
 
 
-class SystemTelescoping:
-    """An operator in the second variable of a ``reduction`` that takes its vector to a difference in the first."""
+class _Remainders:
+    """The reduced summand, and the ``module`` of its shifts. ``certificates`` has what reducing each image left."""
 
-    def __init__(self, reduction: Reduction, route: Route = AUTOMATIC) -> None:
-        self.reduction, self.sigma = reduction, reduction.sigmas[1]
+    def __init__(self, reduction: Reduction, is_certifying: bool) -> None:
+        self._reduction, self._reducer = reduction, reduction.reducer(is_certifying)
         # A later reduction can find a relation among coordinates that an earlier one took for independent.
-        while True:
-            self._close()
-            if not any(map(reduction.reducer.is_reducible, self._images)):
-                break
-        self._remainders = MatrixModule(self.sigma, {x: image for x, (image, _) in self._images.items()})
-        self.tables = annihilator(Shifts(self._remainders, self._first[0]), route)
+        while any(map(self._reducer.is_reducible, images := self._closure())):
+            pass
+        self.module = MatrixModule(reduction.sigmas[1], images)
 
-    def _close(self) -> None:
+    def _closure(self) -> dict[Coordinate, Remainder]:
         """Reduce the summand, and the shift of each element of the basis that this brings in."""
-        reduction = self.reduction
-        self._first = reduction.reduce(reduction.vector)
-        self._images: dict[Coordinate, tuple[Remainder, Combination]] = {}
-        pending = list(self._first[0])
+        reduction, reducer = self._reduction, self._reducer
+        self.vector, self.certificate = reduction.reduce(reducer, reduction.vector)
+        self.certificates: dict[Coordinate, Combination] = {}
+        pending, images = list(self.vector), dict[Coordinate, Remainder]()
         for x in pending:  # the list grows while it is read
-            if x not in self._images:
+            if x not in images:
                 report_step()
-                limits._check("rank", len(self._images) + 1, "the system of the remainders")
-                if x.pole is not None and reduction.sigmas[0].direction(x.pole, self.sigma) is None:
+                limits._check("rank", len(images) + 1, "the system of the remainders")
+                if x.pole is not None and reduction.sigmas[0].direction(x.pole, reduction.sigmas[1]) is None:
                     pole = reduction.frame.polynomial_node(x.pole.polynomial)
                     raise UndecidedError(
                         f"no telescoper was found: no reduction removes the pole at {pole} = 0, which is not "
                         "integer-linear"
                     )
-                element = {reduction.labels[x.component]: reduction.reducer.function(x)}
-                self._images[x] = reduction.reduce(reduction.modules[1].shift(element))
-                pending += self._images[x][0]
+                element = {reduction.labels[x.component]: reducer.function(x)}
+                images[x], self.certificates[x] = reduction.reduce(reducer, reduction.modules[1].shift(element))
+                pending += images[x]
+        return images
+
+
+class SystemTelescoping:
+    """An operator in the second variable of a ``reduction`` that takes its vector to a difference in the first."""
+
+    def __init__(self, reduction: Reduction, route: Route = AUTOMATIC) -> None:
+        self.reduction, self.sigma = reduction, reduction.sigmas[1]
+        remainders = _Remainders(reduction, is_certifying=False)
+        self.tables = annihilator(Shifts(remainders.module, remainders.vector), route)
 
     @cached_property
     def operator(self) -> Operator:
@@ -117,15 +126,14 @@ class SystemTelescoping:
     def certificate(self) -> Combination:
         """The vector whose difference is the operator applied to the summand."""
         module, one = self.reduction.modules[1], RationalFunction.one(self.reduction.ring)
-        remainder: Coordinates
-        remainder, part = self._first
-        parts = [part]
+        remainders = _Remainders(self.reduction, is_certifying=True)
+        remainder, parts = remainders.vector, [remainders.certificate]
         for _ in range(self.operator.order):
             report_step()
             # The two shifts commute, so the shift of a difference is the difference of the shift.
-            gained = ((self.sigma(c), self._images[x][1]) for x, c in remainder.items())
+            gained = ((self.sigma(c), remainders.certificates[x]) for x, c in remainder.items())
             parts.append(combination([(one, module.shift(parts[-1])), *gained]))
-            remainder = self._remainders.shift(remainder)
+            remainder = remainders.module.shift(remainder)
         return combination(zip(self.operator, parts, strict=True))
 
     def verify(self) -> bool:
