@@ -50,6 +50,7 @@ def assert_right(formula, term, lo, hi, indices=range(8)):
     ("term", "lo", "hi", "book"),
     [
         ("1/k", 1, "n", "harmonic(n)"),
+        ("1/(k + 3)", 0, "n", "harmonic(n + 3) - 3/2"),
         ("1/k", "n + 1", "3*n", "harmonic(3*n) - harmonic(n)"),
         ("1/(2*k + 1)", 0, "n", "harmonic(2*n + 1) - harmonic(n)/2"),
         ("1/k", 1, "floor(n/2)", "harmonic(floor(n/2))"),

@@ -20,7 +20,7 @@ from ..syntax.nodes import Call, Node, Number, Sum, Symbol, as_node, call, fresh
 from .polynomials import Formula, Writer, depth, monomial, size
 
 _INDICES = "kjilm"
-_MOST_TERMS_COMPARED = 6
+_MOST_TERMS_COMPARED, _FARTHEST_MOVE = 6, 4
 
 _Move: TypeAlias = dict[Node, tuple[Node, Term]]
 """For some trees, another tree and a term that add up to it."""
@@ -41,7 +41,10 @@ class NestedWriter:
         formula = min(ways, key=self._cost) if len(ways) > 1 else ways[0]
         # Each sum may end a little later or start at 0. Harmonic numbers at one multiple of n move together.
         for slope in dict.fromkeys(a.harmonic[0] for a in letters if a.harmonic):
-            moves = (self._harmonic_move(formula, slope, offset) for offset in (*range(1, 2 * slope + 1), -1))
+            # There is no harmonic number at a negative index, so it moves down only as far as the formula starts late.
+            lowest = -min(slope * self.writer.start(formula), _FARTHEST_MOVE)
+            offsets = sorted(range(lowest, 2 * slope + _FARTHEST_MOVE), key=abs)
+            moves = (self._harmonic_move(formula, slope, offset) for offset in offsets)
             formula = self._best(formula, moves)
         for letter in (a for a in letters if not a.harmonic):
             formula = self._best(formula, self._range_moves(letter))
@@ -132,8 +135,7 @@ class NestedWriter:
                 terms = total(x.ring, ((x + i) ** -int(order.value) for i in between))
                 moved = call(fn.HARMONIC, slope * self.n + offset, order)
                 move[node] = moved, Term(self.space.one, -terms if offset > 0 else terms)
-        # At n = 0 there is no harmonic number before the first.
-        return move if offset >= 0 or self.writer.start(formula) > 0 else {}
+        return move
 
     def _range_moves(self, letter: Letter) -> Iterator[_Move]:
         space, sums, (kernel, f) = self.space, self.sums, (letter.term.kernel, letter.term.rational)
