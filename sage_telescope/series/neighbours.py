@@ -1,0 +1,328 @@
+r"""
+The value of a series from those of its neighbours in a table, for either automorphism.
+
+The term `t` and instances `m_i` of the rows are reduced by one reducer, until `t = \sum c_i m_i + G(k+1) - G(k)`.
+All is said of rational multiples of a term `H` that has the kernel for its quotient, and is 1 at the index ``start``.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Irreducible
+from ..arithmetic.univariate import digits
+from ..difference.automorphism import past_roots
+from ..difference.normal_forms import rational_shell
+from ..errors import InternalError, UndefinedSumError
+from ..formulas.coefficients import coefficient_node, has_minus
+from ..formulas.roots import square_root
+from ..reduction.decomposition import Decomposition
+from ..reduction.reducer import Remainder
+from ..size_limits import limits
+from ..syntax import functions as fn
+from ..syntax.nodes import INFINITY, ONE, ZERO, Node, add, call, multiply
+from ..syntax.radicals import IMAGINARY_UNIT
+from ..terms.definitions import definition
+from ..terms.products import Gamma
+from ..terms.quotients import Quotients, compact, reading
+from ..terms.reader import Reader
+from ..terms.values import Value, Values, gammas_of
+from .matching import Instance, Matcher, Shape, parameter, stepped
+from .rows import Evaluation, Row, tree
+
+Vector: TypeAlias = dict[tuple[Irreducible | None, int, int], RationalFunction]
+
+_MOST_STEPS = 40
+"""How far an instance is moved in the direction of its row, to make it converge."""
+
+_MOST_IN_VAIN = 24
+"""A row is given up when so many of its instances have brought nothing new."""
+
+
+class Master(NamedTuple):
+    """An instance whose term is a constant times ``core * weight * H``."""
+
+    instance: Instance
+    core: Factored
+    weight: RationalFunction
+    remainder: Remainder
+
+
+class Series:
+    """The sum of one term from the index 0 on, or over all integers. From ``regular`` on it follows its quotient."""
+
+    def __init__(self, term: Node, quotients: Quotients, regular: int, bilateral: bool, q: Node | None) -> None:
+        self.term, self.frame, self.bilateral, self.q = term, quotients.frame, bilateral, q
+        self.sigma = sigma = quotients.sigmas[0]
+        parts = Decomposition(sigma, quotients.quotients[0])
+        self.reducer, self.shell = parts.reducer, parts.shell
+        self.kernel = self.reducer.u / sigma.factored(self.reducer.v)
+        self.shape = Shape.of(sigma, self.kernel)
+        self.remainder = parts.remainder
+        self._regular = regular
+
+    def node(self, f: RationalFunction) -> Node:
+        return coefficient_node(self.frame, f) if f else ZERO
+
+    def at(self, f: RationalFunction, index: int) -> RationalFunction:
+        return f.substitute(0, self.sigma.at(index))
+
+    def start(self, others: Sequence[Factored]) -> int:
+        """Return an index past the zeros and poles of the kernel and the poles of the shell and of ``others``."""
+        functions = [self.shell, *others]
+        singular = [self.kernel, self.kernel**-1, *(f**-1 for f in functions)]
+        start = max(self._regular, *(past_roots([self.sigma], f) for f in singular))
+        limits._check("dispersion", start, "the number of terms before the series is regular")
+        return next(i for i in itertools.count(start) if all(self.at(f.expand(), i) for f in functions))
+
+    def completed(self, start: int, tail: Node) -> Node:
+        """Return the value of the series, given that of the sum of ``shell * H`` from ``start`` on."""
+        (k,) = self.frame.variables
+        points = [self.term.substitute({k: i}) for i in range(start if self.bilateral else 0, start + 1)]
+        values = reading([k], [self.term], self.q, lambda reader: list(map(Values(reader), points)))
+        if any(value.pole for value in values):
+            raise UndefinedSumError(f"the series of {self.term} is undefined: a term has a pole")
+        *head, first = (ZERO if value.zero else value.node for value in values)
+        return add([*head, first * self.node(~self.at(self.shell.expand(), start)) * tail])
+
+    def telescoped(self, preimage: RationalFunction, start: int) -> Node | None:
+        """Return the sum of the differences of `G`, which is ``preimage * v * H``."""
+        g = preimage * self.reducer.v.expand()
+        last = self._limit(g, start, 1)
+        first = self._limit(g, start, -1) if self.bilateral else self.node(self.at(g, start))
+        return None if last is None or first is None else last - first
+
+    def _limit(self, g: RationalFunction, start: int, end: int) -> Node | None:
+        """Return the limit of ``g * H`` at one end. It exists, so it is 0 unless the quotient tends to 1 quickly."""
+        sigma, shape = self.sigma, self.shape
+        if not g:
+            return ZERO
+        if shape is None:
+            return None if sigma.is_q_shift or self._may_level_off(g) else ZERO
+        upper, lower = ([stepped(sigma, a, start) for a in side] for side in (shape.upper, shape.lower))
+        above, below = (RationalFunction(g.ring, p).coefficients() for p in (g.num, g.den))
+        if not sigma.is_q_shift:
+            if shape.exponent is None or shape.exponent + len(above) - len(below):
+                return ZERO
+            if end < 0:
+                upper, lower = [1 - b for b in lower], [1 - a for a in upper]
+            gammas = [call(fn.GAMMA, self.node(a)) ** e for side, e in ((lower, 1), (upper, -1)) for a in side]
+            return multiply([self.node(above[-1] / below[-1]), end ** (len(above) + len(below)), *gammas])
+        # The function g behaves like a power of y, whose quotient must make up for that of H.
+        i, j = ([n for n, c in enumerate(side) if c][0 if end > 0 else -1] for side in (above, below))
+        z, degree = shape.z * sigma.q ** (i - j), shape.gaussian
+        if end < 0:
+            degree += len(upper) - len(lower)
+            for side, e in (shape.upper, 1), (shape.lower, -1):
+                for a in side:
+                    z *= (-a) ** e
+            upper, lower = [sigma.q / b for b in lower], [sigma.q / a for a in upper]
+        if degree or z != 1:
+            return ZERO
+        q = self.node(sigma.q)
+        products = [
+            call(fn.QPOCHHAMMER, self.node(a), q, INFINITY) ** e for side, e in ((upper, 1), (lower, -1)) for a in side
+        ]
+        return multiply([self.node(above[i] / below[j] * sigma.at(start) ** (i - j)), *products])
+
+    def _may_level_off(self, g: RationalFunction) -> bool:
+        """Tell whether the quotient of ``g * H`` is `1 + O(1/k^2)`."""
+        excess = self.kernel.expand() * self.sigma(g) / g - 1
+        return excess.ring.degree(excess.num) < excess.ring.degree(excess.den) - 1
+
+    @cached_property
+    def exponent(self) -> RationalFunction | None:
+        """The `s` for which the terms behave like `k^s`, if they do."""
+        s = self.shape and self.shape.exponent
+        return None if s is None else s + self.shell.degree()
+
+    def by_rows(self, rows: Sequence[Row]) -> Evaluation | None:
+        """Return the value if the term telescopes, or does so once multiples of instances of the rows are taken off."""
+        combination = _combination(self.remainder, self._masters(rows))
+        if combination is None:
+            return None
+        start, ring = self.start([master.core for _, master in combination]), self.sigma.ring
+        preimage = total(ring, self.remainder.preimage.summands())
+        tail = []
+        for c, master in combination:
+            preimage -= c * total(ring, master.remainder.preimage.summands())
+            tail.append(self._tail(c, master, start))
+        if (ends := self.telescoped(preimage, start)) is None:
+            return None
+        theorems = dict.fromkeys(master.instance.row.theorem for _, master in combination)
+        return Evaluation(self.completed(start, add([*tail, ends])), tuple(theorems))
+
+    def _tail(self, c: RationalFunction, master: Master, start: int) -> Node:
+        """Return the sum of ``c * core * weight * H``."""
+        quotient, term, head = master.instance.shape.quotient.expand(), c**0, c * 0
+        for i in range(start):
+            head += 0 if self.bilateral else term * self.at(master.weight, i)
+            term *= self.at(quotient, i)
+        scale = c * self.at(master.core.expand(), start) / term
+        return self.node(scale) * self._value(master.instance) - self.node(scale * head)
+
+    def _value(self, instance: Instance) -> Node:
+        value = tree(instance.row.value)
+        nodes = {name: self.node(a) for name, a in instance.values.items()} | {"q": self.node(self.sigma.q)}
+        if "w" in value.names():
+            nodes["w"] = self.square_root(instance.shape.z)
+        return value.substitute(nodes)
+
+    def square_root(self, f: RationalFunction) -> Node:
+        """Return one of the two square roots, with a factor `i` if ``f`` is written with a minus."""
+        if has_minus(self.node(f)):
+            return IMAGINARY_UNIT * self.square_root(-f)
+        root, rest = square_root(f)
+        return self.node(root.expand()) * (ONE if rest.expand() == 1 else self.node(rest.expand()) ** Fraction(1, 2))
+
+    def _masters(self, rows: Sequence[Row]) -> Iterator[Master]:
+        if self.shape is None:
+            return
+        sigma, seen, counts = self.sigma, set(), Counter[Row]()
+        poles = [parameter(sigma, p) for p in self.remainder.poles if p.degrees[0] == 1]
+        matcher = Matcher(self.shape, poles)
+        for first in matcher.instances([row for row in rows if row.bilateral == self.bilateral]):
+            if counts[first.row] > _MOST_IN_VAIN or not (instance := self._convergent(first)):
+                continue
+            quotient, weight = instance.shape.quotient, instance.at(tree(instance.row.weight))
+            if (quotient, weight) in seen or not matcher.fits(instance):
+                continue
+            seen.add((quotient, weight))
+            counts[first.row] += 1
+            if (core := rational_shell(sigma, quotient / self.kernel)) is None:
+                raise InternalError(f"an instance of {instance.row.theorem} is no multiple of {self.term}")
+            yield Master(instance, core, weight, self.reducer.reduce(core * weight))
+
+    def _convergent(self, instance: Instance) -> Instance | None:
+        """Move an instance in the direction of its row until it is regular, and converges wherever the series does."""
+        direction = Counter(instance.row.direction.split())
+        for _ in range(_MOST_STEPS if direction else 1):
+            if instance.is_regular() and self._converges(instance):
+                return instance
+            instance = instance.moved(direction)
+        return None
+
+    def _converges(self, instance: Instance) -> bool:
+        shape, weight = instance.shape, instance.at(tree(instance.row.weight))
+        if self.sigma.is_q_shift:
+            own = Shape.of(self.sigma, self.kernel)
+            assert own is not None
+            ends = (1, -1) if self.bilateral else (1,)
+            return all(_decays_like(shape, weight, own, self.shell.expand(), end) for end in ends)
+        # At another point of the circle than 1, the rows and all steps hold for Abel's sums, which always exist.
+        if shape.exponent is None or self.exponent is None:
+            return True
+        s = shape.exponent + weight.degree()
+        value = s.rational()
+        return value < -1 if value is not None else ((s - self.exponent).integer() or 0) <= 0
+
+
+def _decays_like(shape: Shape, weight: RationalFunction, own: Shape, shell: RationalFunction, end: int) -> bool:
+    """Tell whether a `q`-term is summable at one end wherever another of its class is, or for all small `q`."""
+    sigma = shape.sigma
+    if shape.gaussian + (len(shape.upper) - len(shape.lower) if end < 0 else 0) > 0:
+        return True
+
+    def ratio(shape: Shape, f: RationalFunction) -> RationalFunction:
+        sides = (RationalFunction(f.ring, p).coefficients() for p in (f.num, f.den))
+        i, j = ([n for n, c in enumerate(side) if c][0 if end > 0 else -1] for side in sides)
+        z = shape.z * sigma.q ** (i - j)
+        for side, e in ((shape.upper, 1), (shape.lower, -1)) if end < 0 else ():
+            for a in side:
+                z *= (-a) ** e
+        return z**end
+
+    limit = ratio(shape, weight)
+    gain, level = sigma.position(limit / ratio(own, shell)), sigma.position(limit)
+    return gain is not None and gain >= 0 or level is not None and level > 0
+
+
+def _vector(remainder: Remainder) -> Vector:
+    vector: Vector = {(None, 0, i): c for i, c in enumerate(remainder.polynomial.coefficients()) if c}
+    for p, (a, m) in remainder.poles.items():
+        for j, digit in enumerate(digits(a, p, m)):
+            vector |= {(p, m - j, i): c for i, c in enumerate(digit.coefficients()) if c}
+    return vector
+
+
+def _combination(target: Remainder, masters: Iterator[Master]) -> list[tuple[RationalFunction, Master]] | None:
+    """Write a remainder by those of the first masters that span it. Elimination tracks the multiples of each."""
+
+    def subtract(pair: tuple[dict, dict], key: object, pivot: tuple[dict, dict]) -> None:  # type: ignore[type-arg]
+        if key in pair[0]:
+            c = pair[0][key] / pivot[0][key]
+            for mine, other in zip(pair, pivot, strict=True):
+                for i, x in other.items():
+                    if value := mine.pop(i, 0) - c * x:
+                        mine[i] = value
+
+    rest: tuple[Vector, dict[int, RationalFunction]] = _vector(target), {}
+    used: list[Master] = []
+    pivots: list[tuple[object, tuple[Vector, dict[int, RationalFunction]]]] = []
+    while rest[0]:
+        if (master := next(masters, None)) is None:
+            return None
+        pair = _vector(master.remainder), {len(used): master.weight**0}
+        for key, pivot in pivots:
+            subtract(pair, key, pivot)
+        if pair[0]:
+            used.append(master)
+            pivots.append((next(iter(pair[0])), pair))
+            subtract(rest, *pivots[-1])
+    return [(-c, used[i]) for i, c in sorted(rest[1].items())]
+
+
+def read_series(term: Node, index: str, q: Node | None = None, bilateral: bool = False) -> Series | Evaluation | None:
+    """
+    Read a single (`q`-)hypergeometric term that is summed from 0 on, or over all integers.
+
+    A series that terminates is added up. A bilateral one gives ``None`` if a gamma function in it can meet a pole.
+    """
+
+    def read(reader: Reader) -> tuple[Value, Quotients | None, bool]:
+        value = Values(reader)(term)
+        if value.zero or value.pole:
+            return value, None, False
+        quotient = reader.shift_quotient(reader.product(value.node), index)
+        return value, compact(reader, [quotient], q is not None), bilateral and _meets_poles(reader, term, index)
+
+    value, quotients, meets_poles = reading([index], [term], q, read)
+    if value.pole:
+        raise UndefinedSumError(f"the series of {term} is undefined: its terms have poles")
+    if bilateral and (quotients is None or meets_poles):
+        return None
+    if quotients is not None:
+        series = Series(term, quotients, value.start, bilateral, q)
+        roots = [*series.kernel.factors, *series.shell.denominator().factors] if bilateral else []
+        is_singular = any(series.sigma.is_normal(p) and series.sigma.root_position(p) is not None for p in roots)
+        return None if is_singular else series
+    limits._check("dispersion", value.start, "the number of terms")
+    points = [term.substitute({index: i}) for i in range(value.start)]
+    values = reading([index], [term], q, lambda reader: list(map(Values(reader), points)))
+    if any(x.pole for x in values):
+        raise UndefinedSumError(f"the series of {term} is undefined: a term has a pole")
+    return Evaluation(add(x.node for x in values if not x.zero))
+
+
+def _meets_poles(reader: Reader, term: Node, index: str) -> bool:
+    calls = [x for x in term.calls() if index in x.names()]
+    if any(x.function.kind is not fn.Kind.GAMMA or x.function in (fn.UNIT_STEP, fn.KRONECKER_DELTA) for x in calls):
+        return True
+    gammas = [gamma for x in calls for piece in definition(x) for gamma in gammas_of(reader, piece)]
+    moving = [gamma for gamma in gammas if gamma.z.variables() & reader.frame.moving]
+    return any(Gamma(reader.at(gamma.z, index, 0), gamma.base).level() is not None for gamma in moving)
+
+
+def by_rows(
+    term: Node, index: str, rows: Sequence[Row], q: Node | None = None, bilateral: bool = False
+) -> Evaluation | None:
+    """Return the sum of a single term from 0 on, or over all integers, if it converges. The value is not tidied."""
+    series = read_series(term, index, q, bilateral)
+    return series.by_rows(rows) if isinstance(series, Series) else series
