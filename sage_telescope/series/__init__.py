@@ -1,0 +1,1 @@
+"""Series that do not terminate: their convergence, their numerical and exact values, and their equations."""
