@@ -220,3 +220,71 @@ def test_a_definite_sum_infers_its_variable():
         DefiniteSum("binomial(m, k)*x^k", "k", 0, "oo")
     narrow = pickle.loads(pickle.dumps(DefiniteSum("(-1)^k*binomial(n, k)", "k", 0, "n", where="n >= 2")))
     assert narrow.prove(0) and narrow.recurrence().start == narrow.closed_form().start == 2
+
+
+@pytest.mark.parametrize(
+    ("summand", "claim", "where", "truth"),
+    [
+        ("sqrt(x^2)^k", "(1 - x)^n", "x < 0", True),
+        ("sqrt(x^2)^k", "(1 + x)^n", "x < 0", False),
+        ("abs(x)^k", "(1 - x)^n", "x < 0", True),
+        ("abs(x - 2)^k", "(x - 1)^n", "x >= 3", True),
+        ("(1 - x)^a*(1 - y)^a", "2^n*((1 - x)*(1 - y))^a", ["x < 1", "y < 1"], True),
+    ],
+)
+def test_where_decides_signs(summand, claim, where, truth):
+    proof = prove(f"sum(binomial(n, k)*{summand}, k, 0, n) == {claim}", where=where)
+    assert bool(proof) == bool(pickle.loads(pickle.dumps(proof))) == truth
+    assert ("It is assumed that" in str(proof)) == truth
+    assert bool(DefiniteSum(f"binomial(n, k)*{summand}", "k", 0, "n", "n", where=where).prove(claim)) == truth
+
+
+def test_where_decides_the_signs_of_a_formula():
+    form = closed_form("sum(sqrt(x^2)^k, k, 0, n)", where="x < 0").expression
+    assert number(form, n=2, x=-3) == number(summation("sqrt(x^2)^k", "k", 0, "n", where="x < 0"), n=2, x=-3) == 13
+    with pytest.raises(TelescopeError, match="no generic values"):
+        prove("sum(x^k, k, 0, n) == n + 1", where=["x >= 1", "x <= 1"])
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [("sum(1/(k - 3), k, 0, n) == 5", "3 <= n <= 6"), ("sum(1/(k - 3), k, m, n) == 5", ["3 <= n <= 4", "m <= 1"])],
+)
+def test_a_claim_without_any_value_is_not_true(claim, where):
+    with pytest.raises(UndefinedSumError):
+        prove(claim, where=where)
+
+
+def test_printed_results_are_read_back():
+    total = "sum(binomial(n, k)*exp(k), k, 0, n)"
+    assert prove(f"{total} == {closed_form(total).expression}") and prove(f"(1 + E)^n == {total}")
+    assert not prove(f"e*{total} == exp(1)*(1 + exp(1))^n")
+    assert prove(summation("binomial(2*n, 2*k)", "k", 0, "n") == 4 ** SR.var("n") / 2).point == {"n": 0}
+
+
+def test_the_declarations_of_sympy_count():
+    (k, c), n, x = (
+        sympy.symbols("k c"),
+        sympy.Symbol("n", integer=True, nonnegative=True),
+        sympy.Symbol("x", negative=True),
+    )
+    assert number(closed_form(sympy.hyper([-n, 2], [c], 1)).expression, n=1, c=3) == Fraction(1, 3)
+    assert prove(sympy.Eq(sympy.Sum(sympy.Abs(x, evaluate=False), (k, 1, n)), -n * x))
+
+
+def test_an_unevaluated_sum_becomes_one_of_sympy():
+    total = summation("binomial(n, k)^3 + 1", "k", 3, "n")._sympy_()
+    assert [total.subs("n", n).doit() for n in (0, 4)] == [0, 67]
+
+
+def test_a_formula_by_residues_has_no_value_at_a_fraction():
+    with pytest.raises(ValueError, match="no value at 1/2"):
+        number(summation("(-1)^k*binomial(a, k)^2", "k", 0, "oo", integers="a"), a=Fraction(1, 2))
+
+
+@pytest.mark.parametrize("order", [5, 7])
+def test_cyclotomic_constants_are_written_by_cosines(order):
+    total = f"sum(sin(pi*k/{order}), k, 0, n)"
+    form = closed_form(total)
+    assert "?" not in str(form) and "Root" not in form.maple() + form.mathematica()
+    assert complex(form.expression.subs(n=3).n()) == pytest.approx(sum(math.sin(math.pi * k / order) for k in range(4)))

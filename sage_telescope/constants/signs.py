@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -23,6 +24,18 @@ _DIRECTIONS = {operator.gt: 1, operator.ge: 1, operator.lt: -1, operator.le: -1}
 _LONGEST_CHAIN = 3
 """So many inequalities are combined at most."""
 
+_stated: ContextVar[tuple[Node, ...]] = ContextVar("stated", default=())
+
+
+@contextmanager
+def stating(positive: Iterable[Node]) -> Iterator[None]:
+    """Inside the block, count these trees as positive, beside what Sage assumes."""
+    token = _stated.set(tuple(positive))
+    try:
+        yield
+    finally:
+        _stated.reset(token)
+
 
 class Premises(NamedTuple):
     """The trees that are taken to be positive, and the symbols that are taken to be integers."""
@@ -31,9 +44,9 @@ class Premises(NamedTuple):
     integers: frozenset[Node] = frozenset()
 
     @staticmethod
-    def of_sage() -> Premises:
-        """Return what Sage assumes now. Parameters are generic, so a weak inequality counts as a strict one."""
-        positive, integers = [], set[Node]()
+    def in_force() -> Premises:
+        """Return what is assumed now. Parameters are generic, so a weak inequality counts as a strict one."""
+        positive, integers = list(_stated.get()), set[Node]()
         for fact in assumptions():
             if not isinstance(fact, Expression):
                 name = str(fact).split()[0]

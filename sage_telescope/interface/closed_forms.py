@@ -59,7 +59,7 @@ class ClosedForm(Stored, Exported, kind="closed form"):
 
         Then, or if it is ``extended``, it may be more than a combination of hypergeometric terms.
         """
-        first, last, others, _ = subject.domain
+        first, last, others, *_ = subject.domain
         if others:
             return cls._in_several(subject)
         with subject.working():

@@ -7,12 +7,14 @@ from typing import Any
 
 from sage.rings.integer_ring import ZZ
 
+from ..constants.signs import stating
 from ..errors import TelescopeError, UndecidedError
 from ..storage import Stored
 from ..sums.routing import needs_system
 from ..sums.workspace import Workspace
 from ..syntax.from_sage import read, warn_of_zero_term
-from ..syntax.nodes import Constant, Node, Sum, Symbol, fresh_name
+from ..syntax.named_constants import with_euler_of
+from ..syntax.nodes import Node, Sum, Symbol, fresh_name
 from ..syntax.printing import latex
 from ..syntax.to_sage import expression
 from .closed_forms import ClosedForm
@@ -211,9 +213,8 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             return self._proof(other._statement, self._q or other._q, first, other._subject.domain)
         other = other._solution.node if isinstance(other, ClosedForm) else other
         (claim,), _ = read_with_base([summand(other)], self._variables, self._q)
-        if isinstance(other, str) and Constant("e") in (term := self._statement.term).walk():
-            unused = {"e", "E"} - {*term.names(), *self._variables}  # as Sage and Mathematica print exp(1)
-            claim = claim.substitute(dict.fromkeys(unused, Constant("e")))
+        if isinstance(other, str):
+            claim = with_euler_of(self._statement.term, claim, self._variables)
         if self._variables[0] in claim.names():
             raise TelescopeError(f"the claim {claim} depends on the summation variable {self._variables[0]}")
         return self._proof(claim, self._q, first, Domain())
@@ -226,9 +227,10 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
         if not needs_system(sides, {n, *named}):
             # What holds for generic parameters needs no assumption about them, and says so.
             is_final = set(integer_symbols(sides)) <= {n}
-            with nullcontext() if is_final else suppress(UndecidedError):
+            domain = read_domain(n, (), where, first)
+            with nullcontext() if is_final else suppress(UndecidedError), stating(domain.positive):
                 workspace = subject.workspace.including(claim) if q == self._q else Workspace(sides, n, q)
-                if (proof := Proof(workspace, read_domain(n, (), where, first), subject.progress)) or is_final:
+                if (proof := Proof(workspace, domain, subject.progress)) or is_final:
                     return proof
         return proof_of(sides, n, q, read_domain(n, integer_symbols(sides, named), where, first), subject.progress)
 

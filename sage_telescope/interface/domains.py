@@ -11,7 +11,9 @@ from sage.structure.element import Expression
 from sage.symbolic.assumptions import assumptions
 from sage.symbolic.ring import SR
 
+from ..constants.signs import sign
 from ..errors import TelescopeError, shortened
+from ..syntax import functions as fn
 from ..syntax.from_sage import read_inequality, variable_name
 from ..syntax.nodes import ONE, Call, Node, Sum, Symbol, add, linear_form
 
@@ -23,12 +25,14 @@ class Domain(NamedTuple):
     The values ``first <= n <= last`` of the variable; ``last`` is ``None`` where there is no end.
 
     The ``others`` are further integers `>= 0`. Each of the ``constraints`` is linear in the integers, and `>= 0`.
+    The trees ``positive`` are in the generic parameters, and decide signs under roots.
     """
 
     first: int = 0
     last: int | None = None
     others: tuple[str, ...] = ()
     constraints: tuple[Node, ...] = ()
+    positive: tuple[Node, ...] = ()
 
     def nonnegative(self, n: str) -> list[Node]:
         """Return the trees that are `>= 0` on the domain, beside the integers themselves."""
@@ -37,7 +41,7 @@ class Domain(NamedTuple):
         return [*lower, *upper, *self.constraints]
 
     def inequalities(self, n: str) -> list[str]:
-        return [f"{node} >= 0" for node in self.nonnegative(n)]
+        return [f"{node} >= 0" for node in self.nonnegative(n)] + [f"{node} > 0" for node in self.positive]
 
 
 def as_list(value: Any) -> list[Any]:
@@ -51,12 +55,22 @@ def named_integers(integers: Any) -> list[str]:
     return [variable_name(x) for piece in pieces for x in piece]
 
 
+def with_declarations(formula: Any, integers: Any, where: Any) -> tuple[list[str], list[Any]]:
+    """Return ``integers=`` and ``where=``, with what the symbols of a formula of SymPy are declared to be."""
+    symbols = sorted(getattr(formula, "free_symbols", ()), key=str)
+    natural = [variable_name(x) for x in symbols if x.is_integer and x.is_nonnegative]
+    signs = [f"{variable_name(x)} {'>' if x.is_positive else '<'} 0" for x in symbols if x.is_positive or x.is_negative]
+    return [*named_integers(integers), *natural], [*as_list(where), *signs]
+
+
 def in_bounds(node: Node) -> set[str]:
-    """Return the free symbols that stand in a bound of a sum, or in the index of a named sequence."""
+    """Return the free symbols that stand in a bound of a sum or in the index of a named sequence, or select a case."""
     found = set[str]().union(*map(in_bounds, node.children()))
     if isinstance(node, Sum):
         return found - {node.index} | node.lo.names() | node.hi.names()
-    return found | node.arguments[0].names() if isinstance(node, Call) and node.function.is_sequence else found
+    if isinstance(node, Call) and (node.function.is_sequence or node.function == fn.CASES):
+        return found | node.arguments[0].names()
+    return found
 
 
 def integer_symbols(nodes: Sequence[Node], integers: Any = None) -> list[str]:
@@ -98,11 +112,12 @@ def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int =
     """
     Return the values of the integers, with ``n >= first``, that ``where=`` and if ``assumed`` Sage's assumptions leave.
 
-    An inequality in generic parameters alone narrows nothing: an identity in them holds on any part of their range,
-    and one that fails does so on every open part.
+    An inequality in generic parameters alone only decides signs: with those, an identity in them holds on any part
+    of their range, and one that fails does so on every open part.
     """
     others = tuple(name for name in integers if name != n)
     trees = list(_assumed([n, *others])) if assumed else []
+    positive: list[Node] = []
     for left, relation, right in (x for item in as_list(where) for x in read_inequality(item)):
         names = left.names() | right.names()
         if (tree := _nonnegative((left, relation, right), [n, *others])) is not None:
@@ -110,6 +125,12 @@ def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int =
         elif not names.isdisjoint([n, *others]):
             shown = shortened(f"{left} {relation} {right}")
             raise TelescopeError(f"{shown} cannot narrow the domain: it must be linear in the integers alone")
+        else:
+            excess = left - right if relation[0] == ">" else right - left
+            if sign(excess, positive) == -1:
+                shown = shortened(f"{left} {relation} {right}")
+                raise TelescopeError(f"where= leaves no generic values with {shown}; to fix a value, substitute it")
+            positive.append(excess)
     last, constraints = None, []
     for tree in trees:
         form = linear_form(tree)
@@ -123,4 +144,4 @@ def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int =
             last = end if last is None else min(last, end)
     if last is not None and last < first:
         raise TelescopeError(f"no integer {n} >= 0 meets the inequalities of where= and Sage's assumptions")
-    return Domain(first, last, others, tuple(dict.fromkeys(constraints)))
+    return Domain(first, last, others, tuple(dict.fromkeys(constraints)), tuple(dict.fromkeys(positive)))

@@ -10,6 +10,7 @@ from typing import Any
 
 from sage.rings.integer_ring import ZZ
 
+from ..constants.signs import stating
 from ..errors import EndlessSumError, TelescopeError
 from ..formulas.jumps import Summand, jump_conditions
 from ..formulas.readable import readable_node
@@ -64,7 +65,7 @@ class Proof(Stored, kind="proof"):
     def _state(self) -> dict[str, Any]:
         workspace, domain = self._workspace, self._domain
         question = {"sides": list(workspace.nodes), "variables": (workspace.k, workspace.n), "q": workspace.q}
-        return question | {"start": domain.first, "last": domain.last}
+        return question | {"start": domain.first, "last": domain.last, "positive": list(domain.positive)}
 
     @classmethod
     def _from_state(
@@ -76,11 +77,13 @@ class Proof(Stored, kind="proof"):
         claim: Node | None = None,
         sides: Sequence[Node] = (),
         last: int | None = None,
+        positive: Sequence[Node] = (),
     ) -> Proof:
         """Prove the claim again: a verdict is not taken on trust. Format 1 has ``sums`` and ``claim`` for the sides."""
         k, n = variables
         sides = sides or [*(Sum(term, k, lo, hi) for term, lo, hi in sums), *([claim] if claim else [])]
-        return cls(Workspace(sides, n, q), Domain(start, last))
+        with stating(positive):
+            return cls(Workspace(sides, n, q), Domain(start, last, positive=tuple(positive)))
 
     def __bool__(self) -> bool:
         return self.counterexample is None
@@ -273,7 +276,7 @@ class Proof(Stored, kind="proof"):
         generic = sorted(self._symbols - {workspace.n})
         span = (self._domain.first, self._domain.last) if self._has_variable else None
         yield wording.claim(workspace, span, self._outcome.verdict.skipped, generic)
-        yield from wording.parameters(generic, self._levels)
+        yield from wording.parameters(generic, self._levels, self._frame.premises.positive)
         values = {n: value for n in self._indices if (value := _value(workspace.expressions[1], n)) is not None}
         if self._argument is None:
             yield from wording.by_values(workspace, values, self._has_variable)

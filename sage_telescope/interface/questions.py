@@ -8,10 +8,11 @@ from typing import Any
 from ..errors import TelescopeError
 from ..sums.strategy import without_series
 from ..syntax.from_sage import read, read_equation, variable_name
-from ..syntax.nodes import Node, Sum, fresh_name
+from ..syntax.named_constants import with_euler_of
+from ..syntax.nodes import EULER, Node, Sum, fresh_name
 from .closed_forms import ClosedForm
 from .definite_sums import DefiniteSum, summand
-from .domains import Domain, as_list, in_bounds, integer_symbols, named_integers, read_domain
+from .domains import Domain, as_list, in_bounds, integer_symbols, named_integers, read_domain, with_declarations
 from .hypergeometric_terms import HypergeometricTerm, read_with_base
 from .proofs import Proof
 from .recurrences import Recurrence
@@ -44,8 +45,13 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
         sage: prove(claim).point, bool(prove(claim, where='n >= 1'))
         ({'n': 0}, True)
     """
-    named = tuple(named_integers(integers))
-    sides, base = read_with_base(list(read_equation(claim, named)), (), q)
+    integers, where = with_declarations(claim, integers, where)
+    named = tuple(integers)
+    left, right = read_equation(claim, named)
+    if isinstance(claim, str) and (EULER in left.walk()) != (EULER in right.walk()):
+        variables = {*named, *in_bounds(left), *in_bounds(right)}
+        left, right = with_euler_of(right, left, variables), with_euler_of(left, right, variables)
+    sides, base = read_with_base([left, right], (), q)
     sides, named = _without_series(sides, base, named)
     n, domain = _setting(sides, None, named, where)
     return proof_of(sides, n, base, domain)
@@ -119,6 +125,8 @@ def _subject(expression: Any, n: str | None, integers: Any, where: Any, q: Any) 
         expression, named = expression._solution.node, (*named, str(expression._n), *expression._others)
     elif isinstance(expression, HypergeometricTerm):
         expression, q = summand(expression), expression._q if q is None else q
+    declared, where = with_declarations(expression, None, where)
+    named = (*named, *declared)
     (node,), base = read_with_base([read(expression, named)], (), q)
     (node,), named = _without_series([node], base, named)
     n, domain = _setting([node], n, named, where)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
 from ..arithmetic.rational import RationalFunction
+from ..constants.signs import stating
 from ..errors import TelescopeError, UndefinedSumError
 from ..progress import shown
 from ..sequences.reading import FramedSpace
@@ -33,13 +35,14 @@ class Subject(Stored, kind="subject"):
         self.node, self.n, self.q, self.domain, self.progress = node, n, q, Domain(*domain), progress
         self.integers, self.has_variable = (*self.domain.others, n), n in node.names()
         self.is_system = needs_system([node], self.integers)
-        if self.is_system:
-            self.setting = Setting([node], self.integers, q)
-            self.inequalities = self.setting.inequalities(self.domain.nonnegative(n))
-            self.space = FramedSpace(self.setting.scalars.reader, self.setting.scalars.is_q_case)
-        else:
-            self.workspace = Workspace([node], n, q)
-            self.space = self.workspace.space
+        with stating(self.domain.positive):
+            if self.is_system:
+                self.setting = Setting([node], self.integers, q)
+                self.inequalities = self.setting.inequalities(self.domain.nonnegative(n))
+                self.space = FramedSpace(self.setting.scalars.reader, self.setting.scalars.is_q_case)
+            else:
+                self.workspace = Workspace([node], n, q)
+                self.space = self.workspace.space
         self.frame = self.space.reader.frame
 
     @cached_property
@@ -66,9 +69,11 @@ class Subject(Stored, kind="subject"):
             place = ", ".join(f"{name} = {value}" for name, value in point.items())
             raise UndefinedSumError(f"{self.node} has a pole in its range at {place}") from None
 
-    def working(self) -> AbstractContextManager[None]:
-        """Show the progress of what is done inside the block."""
-        return shown(self.progress)
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Show the progress of what is done inside the block, and do it with the signs that the domain states."""
+        with shown(self.progress), stating(self.domain.positive):
+            yield
 
     def _state(self) -> dict[str, Any]:
         return {"node": self.node, "n": self.n, "q": self.q, "domain": tuple(self.domain)}

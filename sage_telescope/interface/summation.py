@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any
 
 from .._threads import guarded
+from ..constants.signs import stating
 from ..errors import NotHypergeometricError, TelescopeError, UndefinedSumError, warn
 from ..sums import several_integers
 from ..sums.closed_forms import Solution
@@ -16,10 +17,10 @@ from ..sums.strategy import Answer, evaluate, held_value
 from ..sums.wide_forms import closed_form_in, is_simpler
 from ..syntax import functions as fn
 from ..syntax.from_sage import warn_of_zero_term
-from ..syntax.nodes import INFINITY, Call, Node, Power, Sum, linear_form
+from ..syntax.nodes import INFINITY, Call, Node, Power, Sum, fresh_name, linear_form
 from ..syntax.to_sage import expression, held_sum
 from .definite_sums import summand
-from .domains import Domain, in_bounds, is_assumed_natural, named_integers, read_domain
+from .domains import Domain, in_bounds, is_assumed_natural, read_domain, with_declarations
 from .hypergeometric_terms import read_with_base, variable_names
 from .indefinite import antidifference
 from .subjects import Subject
@@ -55,7 +56,7 @@ def summation(
 
     - ``q`` -- (optional) the base, as for :class:`HypergeometricTerm`
     - ``integers`` -- (optional) further symbols that are integers `\geq 0`. Sage's assumptions count too
-    - ``where`` -- (optional) inequalities in the integers. The result need be right only where they hold, and where
+    - ``where`` -- (optional) inequalities. The result need be right only where they hold, and where
       those that Sage assumes do
 
     EXAMPLES::
@@ -87,9 +88,13 @@ def summation(
         raise TelescopeError("give both bounds, as in summation(F, k, 0, n) or summation(F, (j, 0, k), (k, 0, n))")
     warn_of_zero_term(term)
     tree, base = _read(term, given, q)
-    declared = [*named_integers(integers), *filter(is_assumed_natural, sorted(tree.names()))]
+    integers, where = with_declarations(term, integers, where)
+    declared = [*integers, *filter(is_assumed_natural, sorted(tree.names()))]
     known = in_bounds(tree) | tree.names().intersection(declared)
-    answer = _answer(tree, base, known, where)
+    n = min(in_bounds(tree) or known or ["n"], key=lambda name: (name != "n", name))
+    domain = read_domain(n, sorted(known), where) if known else read_domain(fresh_name(n, tree.names()), (), where)
+    with stating(domain.positive):
+        answer = _answer(tree, base, known, n, domain)
     if answer.assumed is not None and answer.assumed not in known:
         known.add(answer.assumed)
         warn(
@@ -120,13 +125,11 @@ def _read(term: Any, ranges: Sequence[Sequence[Any]], q: Any) -> tuple[Sum, Node
     return tree, base
 
 
-def _answer(tree: Sum, q: Node | None, integers: set[str], where: Any) -> Answer:
+def _answer(tree: Sum, q: Node | None, integers: set[str], n: str, domain: Domain) -> Answer:
     """Choose between the strategy for single sums and the search for a closed form, which is the dearer."""
     bounding = in_bounds(tree)
-    n = min(bounding or integers or ["n"], key=lambda name: (name != "n", name))
     if not integers:
         return evaluate(tree, q)
-    domain = read_domain(n, sorted(integers), where)
     is_single = not needs_system([tree], bounding)
     if is_single and not bounding and tree.lo != -INFINITY and tree.hi != INFINITY:
         return evaluate(tree, q, integers)

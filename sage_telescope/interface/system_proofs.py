@@ -9,6 +9,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.rational import RationalFunction
+from ..constants.signs import stating
 from ..formulas.jumps import possible_jumps
 from ..formulas.readable import readable_node
 from ..progress import shown
@@ -35,7 +36,8 @@ def proof_of(sides: Sequence[Node], n: str, q: Node | None, domain: Domain, prog
     """Decide a claim by the engine that fits it."""
     if needs_system(sides, (n, *domain.others)):
         return _SystemProof(sides, n, q, domain, progress)
-    return Proof(Workspace(sides, n, q), domain, progress)
+    with stating(domain.positive):
+        return Proof(Workspace(sides, n, q), domain, progress)
 
 
 class _SystemProof(Proof, kind="system proof"):
@@ -45,9 +47,9 @@ class _SystemProof(Proof, kind="system proof"):
         self, sides: Sequence[Node], n: str, q: Node | None, domain: Domain, progress: bool | None = None
     ) -> None:
         self._n, self._domain, self._progress = n, Domain(*domain), progress
-        self._setting = setting = Setting(sides, (*self._domain.others, n), q)
-        self._frame = setting.frame
-        with shown(progress):
+        with shown(progress), stating(self._domain.positive):
+            self._setting = setting = Setting(sides, (*self._domain.others, n), q)
+            self._frame = setting.frame
             self._identity = Identity(setting, setting.inequalities(self._domain.nonnegative(n)))
         self.counterexample = self.point = None
         if (failure := self._identity.counterexample) is not None:
@@ -128,7 +130,7 @@ class _SystemProof(Proof, kind="system proof"):
         generic = sorted(self._symbols - set(self._setting.integers))
         values = {point: readable_node(self._frame, value) for point, value in self._values.items()}
         yield cell_wording.claim(self._identity, self._domain.nonnegative(self._n), generic)
-        yield from wording.parameters(generic, self._levels)
+        yield from wording.parameters(generic, self._levels, self._frame.premises.positive)
         if self._relation is None:
             yield from cell_wording.by_cells(self._identity, values)
         else:

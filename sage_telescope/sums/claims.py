@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from ..errors import UndefinedSumError
 from ..sequences.comparison import Comparison, Verdict
 from ..terms.branches import require_no_assumption
 from .certainty import require_different
@@ -23,5 +24,7 @@ def decide(workspace: Workspace, first: int, last: int | None = None) -> Verdict
     comparison = Comparison(left.sequence, right.sequence, is_excused, partial(require_different, workspace.frame))
     verdict = comparison.since(first) if last is None else comparison.on(range(first, last + 1))
     if verdict.counterexample is None:
+        if last is not None and not verdict.checked:
+            raise UndefinedSumError("the claim has no value at any point of its domain: it has a pole there")
         require_no_assumption(workspace.frame)
     return verdict

@@ -106,9 +106,11 @@ class DirectSum:
         return lines or [(Fraction(0), Fraction(0))]
 
     def _endless(self, side: int, where: str = "") -> EndlessSumError:
+        generic = ", ".join(sorted(self.statement.term.names() - {self.k, self.n}))
+        cure = f". If it ends where one of {generic} is an integer, declare that with integers=" if generic else ""
         return EndlessSumError(
             f"the series does not terminate{where}: {self.statement.term} is not eventually 0 as {self.k} goes to "
-            f"{side * INFINITY}. Take a finite bound for its partial sums"
+            f"{side * INFINITY}. Take a finite bound for its partial sums{cure}"
         )
 
     def end(self, side: int, n: int) -> int:

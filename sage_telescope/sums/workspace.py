@@ -84,7 +84,7 @@ class Workspace:
     def including(self, node: Node) -> Workspace:
         """Return a workspace that also has ``node``, as its last. What was found here is kept as far as it can be."""
         has_new_sum = any(x not in self._plans for factors in monomials(node) for x in factors)
-        if has_new_sum or self.k in node.names() or self.frame.premises != Premises.of_sage():
+        if has_new_sum or self.k in node.names() or self.frame.premises != Premises.in_force():
             return Workspace([*self.nodes, node], self.n, self.q)
         larger = copy.copy(self)
         larger.nodes = (*self.nodes, node)

@@ -47,6 +47,8 @@ def _chosen(selector: Any, modulus: Any, branches: Sequence[Any]) -> Any:
     if selector.is_numeric() and selector.pyobject() in ZZ:
         index = int(ZZ(selector.pyobject()))
         general = values.get(index % int(modulus) if int(modulus) else index, general)
+    elif int(modulus):
+        raise ValueError(f"the formula goes by residues modulo {modulus}, and so has no value at {selector}")
     if general.is_trivially_equal(SR(NaN)):
         raise ValueError("division by zero in the case that applies")
     return general

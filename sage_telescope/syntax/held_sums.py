@@ -20,7 +20,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError
 from .from_sage import read, variable_name
-from .nodes import Add, Mul, Node, Sum, Symbol, as_node, fresh_name
+from .nodes import Add, Mul, Node, Sum, Symbol, as_node, fresh_name, linear_form
 from .plain_trees import plain_tree, restored_tree
 from .sage_functions import visible_integer
 
@@ -159,6 +159,16 @@ class HeldSum(BuiltinFunction):
             term = _Opened(tree, by, {}).finished(self._write(tree.term))
             tree = Sum(read(term), tree.index, tree.lo, tree.hi)
         return tree.substitute({name: read(value) for name, value in values.items()})
+
+    def _sympy_(self, *arguments: Any) -> Any:
+        import sympy
+
+        tree = self._tree_(arguments, read)
+        assert isinstance(tree, Sum)
+        term, index, lo, hi = (self._write(x)._sympy_() for x in (tree.term, Symbol(tree.index), tree.lo, tree.hi))
+        # A range that is shorter than empty is 0 here, and counts negatively there.
+        is_plain = all(c > 0 for c in linear_form(tree.hi - tree.lo + 1).values())
+        return sympy.Sum(term, (index, lo, hi if is_plain else sympy.Max(hi, lo - 1)))
 
     def _parts(self, arguments: Sequence[Any], show: Callable[[Any], str]) -> list[str]:
         """Return the term, the index and the bounds as they are printed."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 
-from .nodes import INFINITY, Constant, Node, as_node
+from .nodes import EULER, INFINITY, Constant, Node, as_node
 from .radicals import IMAGINARY_UNIT
 
 _TABLE = {
@@ -25,3 +26,10 @@ MATHEMATICA_CONSTANTS: dict[str, Node] = {"E": Constant("e"), "Degree": Constant
 
 NO_NUMBERS = {"nan", "NaN", "zoo", "ComplexInfinity", "unsigned_infinity", "Indeterminate", "undefined", "und"}
 """What other systems print for a value that does not exist."""
+
+
+def with_euler_of(known: Node, claim: Node, variables: Iterable[str] = ()) -> Node:
+    """If ``known`` holds Euler's number, take the ``e`` or ``E`` that it lacks for that: so other systems print it."""
+    if EULER not in known.walk():
+        return claim
+    return claim.substitute(dict.fromkeys({"e", "E"} - {*known.names(), *variables}, EULER))

@@ -14,8 +14,9 @@ from sage.misc.latex import common_varnames
 from ..arithmetic.number_fields import conjugates
 from . import functions as fn
 from .cases import Cases, cases_latex, cases_text, printed_selector
+from .cyclotomic import written_form
 from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol, as_node
-from .radicals import IMAGINARY_UNIT, radical_form
+from .radicals import IMAGINARY_UNIT
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
@@ -62,7 +63,7 @@ class Printer:
             case Algebraic(value):
                 if node == IMAGINARY_UNIT:
                     return "I", _ATOM
-                radicals = radical_form(value)
+                radicals = written_form(value)
                 return (self.root(value), _ATOM) if radicals is None else self._text(radicals)
             case Call(fn.CASES):
                 return self.cases(*_printed_cases(node, self)), _ATOM
@@ -179,7 +180,7 @@ def _latex(node: Node) -> tuple[str, int]:
         case Algebraic(value):
             if node == IMAGINARY_UNIT:
                 return r"\mathrm{i}", _ATOM
-            radicals = radical_form(value)
+            radicals = written_form(value)
             if radicals is not None:
                 return _latex(radicals)
             index = conjugates(value.minpoly()).index(value)

@@ -18,6 +18,7 @@ from ..size_limits import limits
 from . import functions as fn
 from .cases import Cases
 from .cases_function import by_cases
+from .cyclotomic import written_form
 from .defined import Defined
 from .defined_terms import defined_term
 from .held_sums import HeldSum, WrittenSum
@@ -37,7 +38,6 @@ from .nodes import (
     is_call,
     linear_form,
 )
-from .radicals import radical_form
 from .sage_functions import FUNCTIONS, own_binomial, own_exp, own_factorial, visible_integer
 
 _OWN = {f.name(): f for f in FUNCTIONS}
@@ -86,7 +86,7 @@ class _Writer:
             case Number(value):
                 return SR(QQ((value.numerator, value.denominator)))
             case Algebraic(value):
-                radicals = radical_form(value)
+                radicals = written_form(value)
                 return SR(value) if radicals is None else SR(constants.I) if radicals == node else self.write(radicals)
             case Symbol(name):
                 return SR.symbol(name)

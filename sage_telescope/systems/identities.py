@@ -71,6 +71,8 @@ class Identity:
             if len(setting.active) == 1:
                 self._find_least(whole)
         else:
+            if self.skipped and len(self.skipped) == len(self.cells):
+                raise UndefinedSumError("the claim has no value at any point of its domain: it has a pole there")
             require_no_assumption(setting.frame)
 
     def _find_least(self, whole: Piece) -> None:

@@ -72,8 +72,12 @@ def assume_positive(frame: Frame, radicand: Node, factors: Iterable[Node]) -> No
     if not (names := sorted(x.name for x in unknown if isinstance(x, Symbol))):
         raise UndecidedError(
             f"a root of {radicand} depends on the sign of {' and of '.join(map(str, unknown or [radicand]))}: "
-            "state it with assume(), or give the root a name"
+            "state it with where= or assume(), or give the root a name"
         )
+    # With the symbols positive, the stated facts must leave room: else a result would be about other values.
+    stated = frame.premises.positive
+    if any(sign(x, [*map(Symbol, names), *(y for y in stated if y != x)]) == -1 for x in stated):
+        raise UndecidedError(f"a root of {radicand} depends on the sign of {' and of '.join(names)}: state it")
     message = f"a root of {radicand} is taken for {_inequalities(names)}; state the sign with assume()"
     warn(message)
     raise Extension(replace(frame, assumed=(*frame.assumed, *names)))

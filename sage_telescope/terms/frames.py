@@ -90,7 +90,7 @@ class Frame:
     - ``base``, ``base_unit`` -- the base `q` is ``base^base_unit``, and ``base`` is no perfect power
     - ``trades`` -- parameters that are written in terms of a root, so that the generators stay independent
     - ``base_names`` -- the symbols in the bases of `q`-functions, which count as positive by convention
-    - ``premises`` -- what Sage assumed when the frame was made, so that all its readers agree
+    - ``premises`` -- what was assumed when the frame was made, so that all its readers agree
     - ``assumed`` -- symbols that had to be taken as positive to read a root; a warning has said so
     - ``waves`` -- the circular and hyperbolic functions of the question, by which the answers are written
     """
@@ -116,7 +116,9 @@ class Frame:
         bases = (x.base for node in nodes for x in node.calls() if x.base is not None)
         base_names = frozenset(name for base in bases for name in base.names())
         generators = tuple(Generator(Symbol(name)) for name in (*variables, *names))
-        return Frame(tuple(variables), generators, base_names=base_names, premises=Premises.of_sage()).with_waves(nodes)
+        return Frame(tuple(variables), generators, base_names=base_names, premises=Premises.in_force()).with_waves(
+            nodes
+        )
 
     def with_waves(self, nodes: Iterable[Node]) -> Frame:
         """Return the frame that knows of the sines and cosines in ``nodes``; this one if it does."""

@@ -60,11 +60,15 @@ def claim(
     return [Heading("True:"), *scope, "," * bool(scope), display(left, " = ", right)]
 
 
-def parameters(generic: Sequence[str], jumps: Sequence[Node]) -> Iterator[Paragraph]:
+def parameters(generic: Sequence[str], jumps: Sequence[Node], positive: Sequence[Node]) -> Iterator[Paragraph]:
     """Say how far a claim for ``generic`` parameters reaches. The ``jumps`` are levels of poles."""
     words = Paragraph()
+    signs = [inline(x, " > 0") for x in positive if x.names() and x.names() <= set(generic)]
+    if signs:
+        words += ["It is assumed that ", *listing(signs), ". "]
     if generic:
-        words += ["The claim extends to all ", *_symbols(generic), " at which all factors are continuous."]
+        words += ["The claim extends to all ", "such " * bool(signs), *_symbols(generic)]
+        words += [" at which all factors are continuous."]
     if generic and jumps:
         words += [" Where ", *listing(jumps, "or"), " is 0 or a negative integer, a binomial or a Pochhammer symbol "]
         words += ["may have its value only by convention, and nothing is claimed."]
