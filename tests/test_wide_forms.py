@@ -26,13 +26,23 @@ def polynomial(function):
     return lambda m, x: fraction(function(int(m), QQ(x)))
 
 
+def fibonacci(m):
+    return (
+        Fraction(m)
+        if m in (0, 1)
+        else fibonacci(m - 1) + fibonacci(m - 2)
+        if m > 0
+        else fibonacci(m + 2) - fibonacci(m + 1)
+    )
+
+
 FUNCTIONS = {
     "total": lambda term, lo, hi: sum((term(Fraction(k)) for k in range(int(lo), int(hi) + 1)), Fraction(0)),
     "harmonic": lambda m, r=1: sum((Fraction(1, i**r) for i in range(1, int(m) + 1)), Fraction(0)),
     "binomial": lambda a, b: fraction(binomial(QQ(a), int(b))),
     "factorial": lambda m: Fraction(math.factorial(int(m))),
     "qbinomial": lambda m, k, q: math.prod((1 - q ** (m - i)) / (1 - q ** (i + 1)) for i in range(int(k))),
-    "fibonacci": lambda m: Fraction(sum(math.comb(int(m) - 1 - i, i) for i in range(int(m)))),
+    "fibonacci": fibonacci,
     "floor": lambda x: Fraction(math.floor(x)),
     **{f.name(): polynomial(f) for f in (hermite, laguerre, legendre_P)},
 }
@@ -54,6 +64,7 @@ def assert_right(formula, term, lo, hi, indices=range(8)):
         ("1/k", "n + 1", "3*n", "harmonic(3*n) - harmonic(n)"),
         ("1/(2*k + 1)", 0, "n", "harmonic(2*n + 1) - harmonic(n)/2"),
         ("1/k", 1, "floor(n/2)", "harmonic(floor(n/2))"),
+        ("harmonic(k)", 1, "floor(n/2)", "(floor(n/2) + 1)*harmonic(floor(n/2)) - floor(n/2)"),
         ("harmonic(k)", 1, "n", "(n + 1)*harmonic(n) - n"),
         ("harmonic(k)/(n + 1 - k)", 1, "n", "harmonic(n + 1)^2 - harmonic(n + 1, 2)"),
         ("binomial(n, k)^2*harmonic(k)", 0, "n", "binomial(2*n, n)*(2*harmonic(n) - harmonic(2*n))"),
@@ -85,6 +96,8 @@ def test_forms_are_as_in_books(term, lo, hi, book):
         ("1/((k - 3)*(n + k))", 4),
         ("binomial(n, k)*fibonacci(2*k)", 0),
         ("x^k*fibonacci(k)", 0),
+        ("k*fibonacci(2*k - 3)*fibonacci(k)/2^k", 0),
+        ("binomial(n, 2*k)*harmonic(k)", 0),
         ("(2*k + 1)*legendre_P(k, x)*legendre_P(k, y)", 0),
         ("k*(-1)^k*q^(k*(k + 1)/2)*qbinomial(n, k, q)", 0),
     ],

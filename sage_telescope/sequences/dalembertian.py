@@ -9,6 +9,8 @@ Each factor is then undone by one summation.
 from __future__ import annotations
 
 import itertools
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..arithmetic.linear_algebra import kernel as null_space
@@ -33,10 +35,12 @@ class FoundSums(NamedTuple):
     start: int
 
 
-def solve_by_sums(sequence: RecurrentSequence, relation: Relation, modulus: int) -> FoundSums | None:
+def solve_by_sums(
+    sequence: RecurrentSequence, relation: Relation, modulus: int, sums: NestedSums | None = None
+) -> FoundSums | None:
     """Return the form of a sequence in the classes of a multiple of the period of its relation, if there is one."""
     space, classes, start = sequence.space, [], 0
-    sums, (whole, cofactor) = NestedSums(space), section(relation.operator, modulus)
+    sums, (whole, cofactor) = sums or NestedSums(space), section(relation.operator, modulus)
     rhs = relation.rhs.applied(cofactor)
     for residue, side in enumerate(rhs.refined(modulus).classes):
         operator = Operator(space.sigma, (space.along(c, modulus, residue) for c in whole))
@@ -60,6 +64,25 @@ def solve_by_sums(sequence: RecurrentSequence, relation: Relation, modulus: int)
         classes.append(found)
         start = max(start, modulus * (first - 1) + residue + 1)
     return FoundSums(sums, classes, start)
+
+
+def solve_classes_by_sums(sequence: RecurrentSequence, relations: Sequence[Relation]) -> FoundSums | None:
+    """Return the form of a sequence that has one relation for each residue class. Their orders stay low that way."""
+    sums, modulus, start = NestedSums(sequence.space), len(relations), 0
+    classes, period = {}, math.lcm(*(relation.rhs.modulus for relation in relations))
+    for residue, relation in enumerate(relations):
+        part = _in_class(sequence, relation, modulus, residue)
+        if (found := solve_by_sums(part, part.derived, period, sums)) is None:
+            return None
+        classes |= {modulus * i + residue: nested for i, nested in enumerate(found.classes)}
+        start = max(start, modulus * (found.start - 1) + residue + 1)
+    return FoundSums(sums, [classes[i] for i in sorted(classes)], start)
+
+
+def _in_class(sequence: RecurrentSequence, relation: Relation, modulus: int, residue: int) -> RecurrentSequence:
+    return RecurrentSequence(
+        sequence.space, lambda: relation, lambda m: sequence.terms(modulus * m + residue), sequence.name
+    )
 
 
 def _right_factors(space: SequenceSpace, operator: Operator) -> tuple[list[Term], Operator, bool]:

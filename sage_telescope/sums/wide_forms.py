@@ -22,7 +22,7 @@ from ..formulas.nested import NestedWriter
 from ..formulas.polynomials import Formula, Writer, depth, size
 from ..formulas.readable import readable_node
 from ..formulas.values import FormulaValues
-from ..sequences.dalembertian import FoundSums, solve_by_sums
+from ..sequences.dalembertian import FoundSums, solve_by_sums, solve_classes_by_sums
 from ..sequences.reading import FramedSpace
 from ..sequences.recurrent import Source
 from ..sequences.solving import Found, solve
@@ -146,9 +146,13 @@ class Search:
 
     def _nested_forms(self) -> Iterator[Solution]:
         sequence, period = self.sequence, self._period()
-        relation = sequence.derived if period > 1 else sequence.relation
         # Each residue class of a d'Alembertian sequence is d'Alembertian, so the classes settle the question.
-        if (found := solve_by_sums(sequence, relation, math.lcm(period, relation.rhs.modulus))) is None:
+        if isinstance(sequence, SystemSequence) and len(sequence.by_class) > 1:
+            found = solve_classes_by_sums(sequence, sequence.by_class)
+        else:
+            relation = sequence.derived if period > 1 else sequence.relation
+            found = solve_by_sums(sequence, relation, math.lcm(period, relation.rhs.modulus))
+        if found is None:
             return
         yield (solution := self._by_classes(found))
         has_classes = any(is_call(x, fn.MOD) for x in solution.node.walk())

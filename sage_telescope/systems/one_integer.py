@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 from ..arithmetic.factored import Factored
 from ..errors import UndefinedSumError
@@ -46,6 +47,11 @@ class SystemSequence(RecurrentSequence):
             return None
 
     def _relation(self) -> Relation:
+        return self.by_class[0] if len(self.by_class) == 1 else interlaced(self.by_class)
+
+    @cached_property
+    def by_class(self) -> list[Relation]:
+        """A relation for each of the residue classes that the system keeps apart, in the index of the class."""
         modulus = 1
         while True:
             try:
@@ -58,7 +64,7 @@ class SystemSequence(RecurrentSequence):
                 error = UndefinedSumError if pole.in_sum else LastingPoleError
                 raise error(f"{self.node} is undefined at {self.space.variable} = {n}, and infinitely often") from None
             else:
-                return relations[0] if modulus == 1 else interlaced(relations)
+                return relations
 
     def _in_class(self, modulus: int, residue: int) -> Relation:
         algebra, units = self.setting.algebra, self.setting.scalars.identity
