@@ -173,6 +173,11 @@ def test_dixon_in_three_integers():
     assert (found.start, found.rhs, str(found.region)) == (0, 0, "[[a >= 0, b >= 0, c >= 0]]")
 
 
+def test_an_empty_domain_is_refused():
+    with pytest.raises(TelescopeError, match="no integer"):
+        recurrence("sum(k, k, m, n)", "n", where=["n > m", "n <= m"])
+
+
 def test_what_depends_on_the_other_integers_is_refused():
     found = recurrence("sum(1/k, k, m, n)", "n")
     for ask in lambda: found.start, lambda: found.initial_values, lambda: found.terms(3):

@@ -95,7 +95,8 @@ def recurrence(
     Return a proved recurrence of an expression in the integer ``n``, which may be left out if only one can be meant.
 
     The input is that of :func:`closed_form`, and the last two keywords are those of :meth:`DefiniteSum.recurrence`.
-    An expression without a sum gets a homogeneous recurrence.
+    An expression without a sum gets a homogeneous recurrence. Further integers stand in the coefficients, and the
+    ``region`` of the result says at which of their values it is proved.
 
     EXAMPLES::
 

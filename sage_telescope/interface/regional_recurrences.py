@@ -72,7 +72,15 @@ class RegionalRecurrence(Recurrence, kind="regional recurrence"):
 
     @property
     def start(self) -> Any:
-        """The index from which it holds for all values of the other integers, if there is one."""
+        r"""
+        The index from which it holds for all values of the other integers, if there is one.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import recurrence
+            sage: recurrence('sum(binomial(n, k), k, m, n)', 'n', where='n >= 3').start
+            3
+        """
         subject = self._subject
         setting = subject.setting
         domain = Polyhedron(setting.size, setting.active, subject.inequalities).forms
@@ -85,9 +93,31 @@ class RegionalRecurrence(Recurrence, kind="regional recurrence"):
 
     @property
     def initial_values(self) -> list[Any]:  # type: ignore[override]
+        r"""
+        Refused, since it depends on the other integers how many are needed.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import recurrence
+            sage: recurrence('sum(k, k, m, n)', 'n').initial_values
+            Traceback (most recent call last):
+            ...
+            sage_telescope.errors.TelescopeError: a recurrence that depends on the integers m has no initial values...
+        """
         raise self._refusal("initial values")
 
     def terms(self, count: int) -> list[Any]:
+        r"""
+        Refused, as the ``initial_values`` are.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import recurrence
+            sage: recurrence('sum(k, k, m, n)', 'n').terms(3)
+            Traceback (most recent call last):
+            ...
+            sage_telescope.errors.TelescopeError: a recurrence that depends on the integers m has no terms...
+        """
         raise self._refusal("terms")
 
     def _refusal(self, what: str) -> TelescopeError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NoReturn
 
 from ..errors import TelescopeError
 from ..formulas.coefficients import size
@@ -47,6 +47,7 @@ class SystemPair(Stored, Exported, kind="system pair"):
 
     def __init__(self, summand: SystemSummand, route: Route, algebra: Any, progress: bool | None = None) -> None:
         self._summand, self._algebra, self._progress = summand, algebra, progress
+        self._question = summand.node, summand.variables, summand.q
         if summand.chamber.vector:
             relation = SystemTelescoping(summand.reduction, route)
             self._relation: SystemTelescoping | None = relation
@@ -57,13 +58,17 @@ class SystemPair(Stored, Exported, kind="system pair"):
 
     def _state(self) -> dict[str, Any]:
         stored = portable(self.telescoper, self._algebra)
-        return {"summand": self._summand, "algebra": self._algebra, "telescoper": stored}
+        return {"question": self._question, "algebra": self._algebra, "telescoper": stored}
 
     @classmethod
-    def _from_state(cls, summand: SystemSummand, algebra: Any, telescoper: Any) -> SystemPair:
+    def _from_state(cls, question: Any, algebra: Any, telescoper: Any) -> SystemPair:
         pair = cls.__new__(cls)
-        pair._summand, pair._algebra, pair.telescoper = summand, algebra, telescoper
+        pair._question, pair._algebra, pair.telescoper = question, algebra, telescoper
         return pair
+
+    @cached_property
+    def _summand(self) -> SystemSummand:
+        return SystemSummand(*self._question)
 
     @cached_property
     def _relation(self) -> SystemTelescoping | None:
@@ -85,6 +90,21 @@ class SystemPair(Stored, Exported, kind="system pair"):
             k*n*(harmonic_number(k) - 1)
         """
         return expression(self._certificate_node, self._summand.setting.integers)
+
+    @property
+    def certificate_parts(self) -> NoReturn:
+        r"""
+        Refused: only the certificate of a single term comes in parts.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import creative_telescoping
+            sage: creative_telescoping('n*harmonic(k)', 'k', 'n').certificate_parts
+            Traceback (most recent call last):
+            ...
+            sage_telescope.errors.TelescopeError: only the certificate of a single term comes in parts; see certificate
+        """
+        raise TelescopeError("only the certificate of a single term comes in parts; see certificate")
 
     def verify(self) -> bool:
         r"""

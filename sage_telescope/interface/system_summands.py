@@ -14,7 +14,6 @@ from ..errors import (
     shortened,
     warn,
 )
-from ..storage import Stored
 from ..syntax import functions as fn
 from ..syntax.from_sage import warn_of_zero_term
 from ..syntax.nodes import INFINITY, ZERO, Add, Call, Mul, Node, Power, Sum, add, is_call
@@ -39,13 +38,16 @@ def read_summand(term: Any, k: Any, n: Any, q: Any) -> HypergeometricTerm | Syst
     warn_of_zero_term(term)
     variables = variable_names(k, n)
     (node,), base = read_with_base([term], variables, q)
+    parts = [x for x in node.walk() if isinstance(x, Sum) and INFINITY not in x.hi.walk() or is_named(x)]
+    if any(not x.names().isdisjoint(variables) for x in parts):
+        return SystemSummand(node, variables, base)
     try:
         return HypergeometricTerm(node, k, n, base)
     except SizeLimitError:
         raise
     except TelescopeError as error:
         refusal = error
-    if any(isinstance(x, Sum) and INFINITY not in x.hi.walk() or is_named(x) for x in node.walk()):
+    if parts:
         return SystemSummand(node, variables, base)
     # What is left to try are waves, series that terminate, and terms whose quotients mix k with q^k.
     has_more = any(isinstance(x, Sum) or is_call(x, fn.COS, fn.SIN, *fn.HYPERBOLIC) for x in node.walk())
@@ -57,7 +59,7 @@ def read_summand(term: Any, k: Any, n: Any, q: Any) -> HypergeometricTerm | Syst
         raise refusal from None
 
 
-class SystemSummand(Stored, kind="system summand"):
+class SystemSummand:
     """The tree ``node`` in the ``variables`` `k`, or `k` and `n`, with its system in one chamber where it is not 0."""
 
     def __init__(self, node: Node, variables: tuple[str, ...], q: Node | None) -> None:
@@ -66,9 +68,6 @@ class SystemSummand(Stored, kind="system summand"):
         self._steps = self.setting.active[-len(variables) :]
         self.chamber = self._chosen(chambers(self.setting, self.setting.trees[0], self._steps))
         require_no_assumption(self.setting.frame)
-
-    def _state(self) -> dict[str, Any]:
-        return {"node": self.node, "variables": self.variables, "q": self.q}
 
     def _chosen(self, found: list[Chamber]) -> Chamber:
         """Choose the first chamber in which the summand is not 0, and say so if the result depends on the choice."""

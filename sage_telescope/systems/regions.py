@@ -11,7 +11,7 @@ from functools import cached_property
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, common_denominator
-from ..errors import InternalError, UndecidedError, UndefinedSumError, shortened
+from ..errors import InternalError, TelescopeError, UndecidedError, UndefinedSumError, shortened
 from ..ore.modules import MatrixModule, direct_sum, direct_sum_vector
 from ..ore.operator import Operator, minimal_operator
 from ..size_limits import limits
@@ -66,6 +66,8 @@ class RegionalRelation:
     def __init__(self, setting: Setting, domain: Sequence[Affine], homogeneous: bool) -> None:
         self.setting, self.domain, self._homogeneous = setting, list(domain), homogeneous
         self._sigma = setting.scalars.sigmas[-1]
+        if not self._polyhedron(domain):
+            raise TelescopeError("no integers >= 0 meet the inequalities of where= and Sage's assumptions")
         is_thin = self._polyhedron(domain).thinnest() is not None
         walls = [] if is_thin else [Affine(form.slopes) for form in domain]
         self._chambers = chambers(setting, setting.trees[0], setting.active[-1:], walls)
