@@ -15,7 +15,7 @@ from ..sequences.reading import FramedSpace
 from ..sequences.recurrent import RecurrentSequence
 from ..syntax import functions as fn
 from ..syntax.nodes import Call, Node, Symbol, as_node, call
-from ..systems.recursive import definition_of
+from ..terms.named_sequences import definition_of
 from .polynomials import Formula, size
 from .products import split_kernel
 from .readable import readable_node

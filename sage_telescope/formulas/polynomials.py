@@ -14,7 +14,7 @@ from ..arithmetic.rings import Irreducible
 from ..sequences.closed import Term
 from ..sequences.reading import FramedSpace
 from ..syntax.nodes import Node, Sum, add, multiply
-from ..systems.trees import is_named
+from ..terms.named_sequences import is_named
 from .display import written
 from .readable import readable_node
 

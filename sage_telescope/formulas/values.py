@@ -9,8 +9,7 @@ from ..arithmetic.scaled import expanded_sum
 from ..sequences.reading import FramedSpace
 from ..syntax.cases import decided
 from ..syntax.nodes import Add, Call, Mul, Node, Number, Power, Sum, as_node
-from ..systems.recursive import Definition, definition_of
-from ..systems.trees import is_named
+from ..terms.named_sequences import Definition, definition_of, is_named
 
 
 class FormulaValues:

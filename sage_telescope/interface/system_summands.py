@@ -24,8 +24,9 @@ from ..systems.cones import Classes, Wall
 from ..systems.forms import PIECEWISE, Ratio
 from ..systems.setting import Setting
 from ..systems.telescopers import Reduction
-from ..systems.trees import SPECIAL, is_named
+from ..systems.trees import SPECIAL
 from ..terms.branches import require_no_assumption
+from ..terms.named_sequences import is_named
 from ..terms.quotients import MixedTermError
 from .domains import in_bounds
 from .hypergeometric_terms import HypergeometricTerm, as_term, read_with_base, variable_names

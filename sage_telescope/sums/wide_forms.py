@@ -32,7 +32,7 @@ from ..syntax.cases import Cases
 from ..syntax.nodes import Call, Node, Sum, Symbol, call, is_call, multiply
 from ..systems.one_integer import SystemSequence
 from ..systems.setting import Setting
-from ..systems.trees import is_named
+from ..terms.named_sequences import is_named
 from .certainty import require_generic_recurrence
 from .closed_forms import Solution, checked_formula, closed_form, formula_values, mended, summands_of
 from .expressions import has_sum, monomials

@@ -26,6 +26,7 @@ from ..syntax.nodes import (
     fresh_name,
 )
 from ..terms.frames import Frame, rational_gcd
+from ..terms.named_sequences import definition_of, is_named
 from ..terms.products import Product
 from ..terms.quotients import reading
 from ..terms.reader import Reader
@@ -33,9 +34,8 @@ from .affine import Affine, Slopes, at_point
 from .atoms import Algebra, Vector
 from .cones import Cone
 from .forms import Forms
-from .recursive import definition_of
 from .scalars import Scalars
-from .trees import SPECIAL, Tree, Trees, is_named
+from .trees import SPECIAL, Tree, Trees
 
 
 class Setting:

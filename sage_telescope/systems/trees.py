@@ -13,6 +13,7 @@ from ..errors import NotHypergeometricError, TelescopeError, UndecidedError, sho
 from ..syntax import functions as fn
 from ..syntax.cases import Cases, lowered
 from ..syntax.nodes import INFINITY, Add, Call, Mul, Node, Number, Power, Sum, Symbol, as_node
+from ..terms.named_sequences import definition_of, is_named
 from ..terms.parts import written_out
 from ..terms.products import Product
 from ..terms.values import Values, definition
@@ -22,7 +23,7 @@ from .cones import Classes, Cone, Wall, floor
 from .factorials import Factorials, Special
 from .forms import Forms
 from .generators import Growth, Plain, composed
-from .recursive import Recursive, definition_of
+from .recursive import Recursive
 from .summing import Summing
 
 Rule: TypeAlias = Callable[[Place, Cone], Vector]
@@ -250,11 +251,6 @@ class Trees:
             return sequence.at(self.forms.integer(index, place, cone), cone)
 
         return Tree(rule, variables, sequence.runs_backwards)
-
-
-def is_named(node: Node) -> bool:
-    """Tell whether the top of a tree is a named sequence."""
-    return isinstance(node, Call) and node.function.is_sequence
 
 
 def _undefined(place: Place, cone: Cone) -> Vector:
