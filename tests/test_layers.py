@@ -13,7 +13,18 @@ SHARED = ["seed", "errors", "size_limits", "progress", "_flint", "_bootstrap", "
 LAYERS = [
     *SHARED,
     *("arithmetic", "modular", "difference", "ore", "recurrences", "syntax", "constants", "terms", "reduction"),
-    *("telescoping", "sequences", "formulas", "systems", "sums", "writing", "storage", "symbolic_sums", "interface"),
+    *(
+        "telescoping",
+        "sequences",
+        "formulas",
+        "systems",
+        "sums",
+        "series",
+        "writing",
+        "storage",
+        "symbolic_sums",
+        "interface",
+    ),
     *("ring_level", "__version__", "cli"),
 ]
 ENTRIES = {"__init__", "__main__"}
