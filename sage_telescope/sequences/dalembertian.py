@@ -69,7 +69,7 @@ def solve_by_sums(
 def solve_classes_by_sums(sequence: RecurrentSequence, relations: Sequence[Relation]) -> FoundSums | None:
     """Return the form of a sequence that has one relation for each residue class. Their orders stay low that way."""
     sums, modulus, start = NestedSums(sequence.space), len(relations), 0
-    classes, period = {}, math.lcm(*(relation.rhs.modulus for relation in relations))
+    classes, period = dict[int, Nested](), math.lcm(*(relation.rhs.modulus for relation in relations))
     for residue, relation in enumerate(relations):
         part = _in_class(sequence, relation, modulus, residue)
         if (found := solve_by_sums(part, part.derived, period, sums)) is None:
