@@ -153,7 +153,7 @@ def _rational_identities(frame: Frame, first: Gamma, others: Sequence[Gamma]) ->
         yield Identity({Gamma(z): 1, Gamma(1 - z): 1}, powers)
 
 
-def _without_offset(z: RationalFunction) -> RationalFunction:
+def without_offset(z: RationalFunction) -> RationalFunction:
     """Return the same for all ``z`` that differ by a rational number, and a multiple of that for a multiple."""
     if not z.den.is_constant():
         return z
@@ -167,8 +167,8 @@ def _without_offset(z: RationalFunction) -> RationalFunction:
 
 def _parametric_identities(frame: Frame, first: Gamma, others: Sequence[Gamma], reflect: bool) -> Iterator[Identity]:
     """Split the values whose arguments are proportional, up to offsets, into pieces that have one slope."""
-    x = _without_offset(first.z)
-    slopes = {y.z: r for y in (first, *others) if y.base is None and (r := (_without_offset(y.z) / x).rational())}
+    x = without_offset(first.z)
+    slopes = {y.z: r for y in (first, *others) if y.base is None and (r := (without_offset(y.z) / x).rational())}
     unit = rational_gcd(slopes.values())
     if len(slopes) < 2 or max(map(abs, slopes.values())) > _MOST_PIECES * unit:
         return
