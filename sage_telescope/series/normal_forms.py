@@ -44,7 +44,7 @@ from ..syntax.trigonometry import by_exponentials
 from ..terms.reader import Reader
 from ..terms.sizes import check_product
 from ..terms.values import Values
-from .angles import ANY, BELOW_A_TURN, FLAT, OFF_THE_CUT, Angle, Region, added
+from .angles import BELOW_A_TURN, FLAT, OFF_THE_CUT, Angle, Region, added
 from .zetas import Family, by_hurwitz, hurwitz
 
 _HALF = Fraction(1, 2)
@@ -355,9 +355,9 @@ class NormalForms:
         reach = added([self.region.angle(number), *powers])
         if added([reach, min(self.region.angle(tree), reach)]) <= BELOW_A_TURN:
             return True
-        # With one factor that is not positive, the sum is a principal argument, unless that factor is inverted.
+        # With one factor that is not positive, the sum is a principal argument, if its exponent is in (0, 1].
         turning = [e for (_, e), angle in zip(bases, powers, strict=True) if angle != FLAT]
-        if not turning or reach == ANY and self.region.angle(number) == FLAT and min(turning) > 0:
+        if not turning or self.region.angle(number) == FLAT and len(turning) == 1 and 0 < turning[0] <= 1:
             return True
         # Logarithms that never meet their cut are continuous on a product of discs, and at its centre all is positive.
         discs, origin = self.region.discs(), dict.fromkeys(tree.names(), 0)
