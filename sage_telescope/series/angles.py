@@ -71,8 +71,10 @@ class Region:
         if (exact := _modulus(node)) is not None:
             return exact
         match node:
-            case Add() | Mul() if all(x is not None for x in (sizes := list(map(self.size, node.children())))):
-                return sum(sizes) if isinstance(node, Add) else math.prod(sizes)
+            case Add() | Mul():
+                sizes = list(map(self.size, node.children()))
+                if all(x is not None for x in sizes):
+                    return sum(sizes) if isinstance(node, Add) else math.prod(sizes)
             case Power(base, Number(e)) if e > 0 and (size := self.size(base)) is not None:
                 return size ** QQ(e)
         return None

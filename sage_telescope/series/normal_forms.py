@@ -41,6 +41,7 @@ from ..syntax.nodes import (
 )
 from ..syntax.radicals import IMAGINARY_UNIT
 from ..syntax.trigonometry import by_exponentials
+from ..terms.identities import without_offset
 from ..terms.reader import Reader
 from ..terms.sizes import check_product
 from ..terms.values import Values
@@ -104,6 +105,7 @@ class NormalForms:
         self._meanings: dict[str, Node] = {}
         self._radicands: dict[Node, RationalFunction] = {}
         self._logarithms: dict[Node, Node] = {}
+        self._sines: dict[Node, RationalFunction] = {}
         self._scales: list[RationalFunction] = []
         self.choose(None)
 
@@ -190,7 +192,10 @@ class NormalForms:
         return str(x.num) < str((-x).num)
 
     def _opaque(self, function: fn.Function, arguments: tuple[RationalFunction, ...]) -> RationalFunction:
-        return self.reader.rational(self._atom((function, arguments), Call(function, tuple(map(self.tree, arguments)))))
+        atom = self._atom((function, arguments), Call(function, tuple(map(self.tree, arguments))))
+        if function == fn.ARCSINH:
+            self._sines[atom] = arguments[0]
+        return self.reader.rational(atom)
 
     def _zeta(self, s: RationalFunction, z: RationalFunction) -> RationalFunction:
         def basic(w: RationalFunction) -> Node:
@@ -208,15 +213,10 @@ class NormalForms:
             index = self.frame.index(atom)
             if index is None or index not in f.variables():
                 continue
-            order, root = self.frame.generators[index].unit.denominator, RationalFunction.variable(f.ring, index)
-
-            def lowered(p: RationalFunction) -> RationalFunction:
-                powers = (c * root ** (i % order) * radicand ** (i // order) for i, c in enumerate(p.coefficients(index)))  # noqa: B023
-                return total(p.ring, powers)
-
+            order = self.frame.generators[index].unit.denominator
             above, below = (RationalFunction(f.ring, p) for p in (f.num, f.den))
             if max(above.degree(index), below.degree(index)) >= order:
-                f = lowered(above) / lowered(below)
+                f = _lowered(above, index, order, radicand) / _lowered(below, index, order, radicand)
         return f
 
     def _power(self, base: Node, exponent: RationalFunction) -> RationalFunction:
@@ -235,9 +235,14 @@ class NormalForms:
             atom = generators[index].base
             base = atom.arguments[0] if is_call(atom, fn.LOG) else self._logarithms.get(atom)
             is_linear = exponent.degree(index) == 1 and exponent.den.degrees()[index] <= 0
-            if base is not None and is_linear and generators[index].power() == atom:
-                exponent, slope = exponent.coefficients(index)
-                result *= self._simple_power(base, slope)
+            if not is_linear or generators[index].power() != atom:
+                continue
+            rest, slope = exponent.coefficients(index)
+            if base is not None:
+                exponent, result = rest, result * self._simple_power(base, slope)
+            elif (x := self._sines.get(atom)) is not None and (e := slope.integer()):
+                limits._check("exponent", e, "the multiple of an angle")
+                exponent, result = rest, result * (x + self._raised(self._reduced(1 + x**2), x**0 / 2)) ** e
         return result * self._simple_power(EULER, exponent)
 
     def _simple_power(self, base: Node, exponent: RationalFunction) -> RationalFunction:
@@ -253,10 +258,25 @@ class NormalForms:
             terms = (ring.context.from_dict({powers: c}) for powers, c in exponent.num.terms())
             parts = (RationalFunction.quotient(ring, term, exponent.den) for term in terms)
             return product(ring, (self._simple_power(base, part) for part in parts))
+        if (offset := self._offset(exponent)) and offset != exponent:
+            return self._simple_power(base, offset) * self._simple_power(base, exponent - offset)
         scale = next((x for x in self._scales if (exponent / x).rational()), None)
         self._scales += [scale := scale or exponent]
         multiple = (exponent / scale).rational() or 1
         return self.reader.rational(base ** (multiple * self._atom(("exponent", scale), self.tree(scale))))
+
+    def _offset(self, exponent: RationalFunction) -> RationalFunction:
+        """Return the part of a fraction that is a number, or that of a multiple of `pi` which is a part of a turn."""
+        ring = exponent.ring
+        if not exponent.den.is_constant():
+            leading, _ = next(iter(exponent.den.terms()))
+            above, below = (dict(p.terms()).get(leading, 0) for p in (exponent.num, exponent.den))
+            return RationalFunction.quotient(ring, ring.context.constant(above), ring.context.constant(below))
+        if self.frame.index(PI) is None:
+            return exponent * 0
+        half_turn = self.reader.rational(PI * IMAGINARY_UNIT)
+        turns = exponent / half_turn
+        return (turns - without_offset(turns)) * half_turn
 
     def _raised(self, u: RationalFunction, exponent: RationalFunction) -> RationalFunction:
         """Return the principal value of a power."""
@@ -285,7 +305,9 @@ class NormalForms:
         split = self._split(u)
         split = split if self._is_principal(u, split) else self._whole(u, split)
         parts = [e * self._simple_logarithm(base) for base, e in split.bases.items()]
-        return self.reader.rational(add([*parts, call(fn.LOG, self.frame.node(split.number)) if split.number != 1 else 0]))
+        return self.reader.rational(
+            add([*parts, call(fn.LOG, self.frame.node(split.number)) if split.number != 1 else 0])
+        )
 
     def _sine(self, u: RationalFunction) -> RationalFunction | None:
         """Return `x` if `u` is `x + sqrt(1 + x^2)`."""
@@ -323,10 +345,15 @@ class NormalForms:
         if len(f.num) == 1:
             generator = generators[min(f.variables())]
             if generator.monomial == ONE and isinstance(generator.base, Symbol | Constant):
-                return _Split(f / RationalFunction.variable(f.ring, min(f.variables())), {generator.base: generator.unit})
+                return _Split(
+                    f / RationalFunction.variable(f.ring, min(f.variables())), {generator.base: generator.unit}
+                )
         number, normal = self._normalised(f)
         for index in f.variables():
-            if generators[index].base in self._radicands and generators[index].power() == generators[index].base**_HALF:
+            if (
+                generators[index].base in self._radicands
+                and generators[index].power() == generators[index].base ** _HALF
+            ):
                 # Of 1 - s and 1 + s, whose product is free of the root s, only the one nearer to the axis is kept.
                 conjugate = f.substitute(index, -RationalFunction.variable(f.ring, index))
                 own, other = (self._rank(self._normalised(x)[1]) for x in (f, conjugate))
@@ -371,6 +398,12 @@ class NormalForms:
         size = u**0 * abs(split.number.rational() or 1)
         rest = self._reduced(u / size / self.reader.rational(multiply(x**e for x, e in positive.items())))
         return _Split(size, positive).times(_Split(u**0, {self._base(rest): Fraction(1)}), 1)
+
+
+def _lowered(p: RationalFunction, index: int, order: int, radicand: RationalFunction) -> RationalFunction:
+    """Reduce a polynomial in a generator whose power ``order`` is the ``radicand``."""
+    root, coefficients = RationalFunction.variable(p.ring, index), enumerate(p.coefficients(index))
+    return total(p.ring, (c * root ** (i % order) * radicand ** (i // order) for i, c in coefficients if c))
 
 
 def _is_root(node: Node) -> bool:

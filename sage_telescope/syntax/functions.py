@@ -211,6 +211,10 @@ ZETA = Function(
     "zeta", "s", Kind.CONSTANT, latex=r"\zeta\left(#0\right)", maple="Zeta", sage=transcendental.zeta,
     ball=lambda s: s.zeta(),
 )
+HURWITZ_ZETA = Function(
+    "hurwitz_zeta", "s, a", Kind.CONSTANT, "zeta", latex=r"\zeta\left(#0, #1\right)", maple="Zeta(0, #0, #1)",
+    mathematica="HurwitzZeta", sage=transcendental.hurwitz_zeta, ball=lambda s, a: s.zeta(a),
+)
 PSI = Function(
     "psi", "x", Kind.CONSTANT, "digamma", latex=r"\psi\left(#0\right)", maple="Psi", mathematica="PolyGamma", sage=psi,
     ball=lambda z: z.digamma(),
