@@ -55,8 +55,9 @@ class Region:
             factors = node.factors if isinstance(node, Mul) else (node,)
             if (scale := _modulus(multiply(x for x in factors if not x.names()))) is not None and scale:
                 node, radius = multiply(x for x in factors if x.names()), radius / scale
-            if isinstance(node, Power) and isinstance(node.exponent, Number) and node.exponent.value > 0:
-                node, radius = node.base, radius ** QQ(1 / node.exponent.value)
+            match node:
+                case Power(base, Number(e)) if e > 0:
+                    node, radius = base, radius ** QQ(1 / e)
             radii[node] = min(radius, radii.get(node, radius))
         return Region(radii, tuple(positive))
 

@@ -395,7 +395,7 @@ class NormalForms:
     def _whole(self, u: RationalFunction, split: _Split) -> _Split:
         """Take only the positive factors out of a value."""
         positive = {x: e for x, e in split.bases.items() if self.region.angle(x.substitute(self._meanings)) == FLAT}
-        size = u**0 * abs(split.number.rational() or 1)
+        size = u**0 * abs(split.number.rational() or Fraction(1))
         rest = self._reduced(u / size / self.reader.rational(multiply(x**e for x, e in positive.items())))
         return _Split(size, positive).times(_Split(u**0, {self._base(rest): Fraction(1)}), 1)
 
