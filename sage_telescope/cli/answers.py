@@ -21,9 +21,8 @@ from ..interface.subjects import Subject
 from ..interface.summation import summation
 from ..interface.telescopers import creative_telescoping
 from ..sums.expressions import has_sum
-from ..syntax.from_sage import read, read_inequality, variable_name
+from ..syntax.from_sage import read, read_inequality, text_relations, variable_name
 from ..syntax.nodes import Node
-from ..syntax.parser import parse_relations
 from ..syntax.printing import latex, latex_name
 from ..terms.frames import Frame
 from .exact import definitions, exact_latex, exact_text
@@ -84,7 +83,7 @@ class Question:
             return self._proof(self._definite_sum(term).prove(self.claim, start=self.start))
         if self.lo is not None:
             return self._sum(term)
-        links = parse_relations(term, self._variables)
+        links = text_relations(term, self._variables)
         sides = [side for left, _, right in links for side in (left, right)] or [read(term, self._variables)]
         # With a single = and no sum, the left side is more likely a name for the term, which is refused as such.
         if not any(map(has_sum, sides)) and "==" not in term:

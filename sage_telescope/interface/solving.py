@@ -13,8 +13,8 @@ from ..formulas.equations import Equation
 from ..sums.given_recurrences import GivenRecurrence
 from ..syntax.from_sage import read
 from ..syntax.nodes import ZERO, Node, Symbol
-from ..syntax.stated_recurrences import read_recurrence
 from ..syntax.to_sage import expression
+from ..syntax.typed_recurrences import read_recurrence
 from .closed_forms import ClosedForm
 from .recurrences import Recurrence
 from .sage_operators import is_operator, operator_equation

@@ -35,6 +35,7 @@ from .radicals import IMAGINARY_UNIT, fraction
 from .rising_factorials import pair_gammas
 from .series import SERIES, Argument, series
 from .spellings import apply
+from .stated_recurrences import with_definitions
 from .tokens import float_refusal, normal_name
 
 _DECLARE = "declare it with var(), or give its name as a string"
@@ -51,13 +52,24 @@ _SIGNS = {
 }
 
 
+def _parse(text: str, variables: tuple[str, ...]) -> Node:
+    head, sequences = with_definitions(text)
+    return parse(head, variables, sequences)
+
+
+def text_relations(text: str, variables: tuple[str, ...]) -> list[Relation]:
+    """Return the links of a chain of relations, which may be followed by definitions of sequences."""
+    head, sequences = with_definitions(text)
+    return parse_relations(head, variables, sequences)
+
+
 def read(value: Any, variables: tuple[str, ...] = ()) -> Node:
     """Return the tree of a string, a number, a Sage or SymPy expression or a ring element."""
     if isinstance(value, Node):
         return value
     walker = _Walker(variables)
     with bounded_recursion():
-        node = parse(value, variables) if isinstance(value, str) else walker.read(value, 0)
+        node = _parse(value, variables) if isinstance(value, str) else walker.read(value, 0)
     if walker.floats:
         raise float_refusal(walker.floats)
     return node
@@ -82,7 +94,7 @@ def read_inequality(value: Any) -> list[Relation]:
 def _relations(value: Any, variables: tuple[str, ...]) -> list[Relation]:
     if isinstance(value, str):
         with bounded_recursion():
-            return parse_relations(value, variables)
+            return text_relations(value, variables)
     if isinstance(value, bool) or _is_sympy(value) and value.is_Boolean and value.is_Atom:
         raise TelescopeError(
             f"the relation arrived as {value}, since it was decided on the way (SymPy's == only compares the forms): "

@@ -15,7 +15,6 @@ A series takes lists among its arguments, and the function ``sum`` takes ranges 
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
@@ -35,6 +34,9 @@ T = TypeVar("T")
 
 Relation = tuple[Node, str, Node]
 """Two sides, and between them one of ``==``, ``<``, ``<=``, ``>`` and ``>=``."""
+
+Sequences = dict[str, Defined]
+"""The sequences that a user has defined, by name."""
 
 _SUMS = {"sum", "Sum", "add", "summation", "definite_sum", "symbolic_sum"}
 _RELATIONS = {"=": "==", "==": "==", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
@@ -56,18 +58,17 @@ _ADVICE = {
 }
 
 
-def parse(text: str, variables: tuple[str, ...] = ()) -> Node:
+def parse(text: str, variables: tuple[str, ...] = (), sequences: Sequences | None = None) -> Node:
     """Return the tree of ``text``. The names in ``variables`` are symbols, whatever else they might mean."""
-    return _parsed(text, variables, _Parser.sum)
+    return _parsed(text, variables, sequences or {}, _Parser.sum)
 
 
-def parse_relations(text: str, variables: tuple[str, ...] = ()) -> list[Relation]:
+def parse_relations(text: str, variables: tuple[str, ...] = (), sequences: Sequences | None = None) -> list[Relation]:
     """Return the links of a chain such as ``0 <= m < n``. A text without a sign of relation has none."""
-    return _parsed(text, variables, _Parser.relations)
+    return _parsed(text, variables, sequences or {}, _Parser.relations)
 
 
-def _parsed(text: str, variables: tuple[str, ...], rule: Callable[[_Parser], T]) -> T:
-    text, sequences = _with_definitions(text)
+def _parsed(text: str, variables: tuple[str, ...], sequences: Sequences, rule: Callable[[_Parser], T]) -> T:
     tokens = tokenize(text)
     if len(tokens) > 1 and tokens[-2].text in (";", ":"):
         del tokens[-2]
@@ -79,24 +80,10 @@ def _parsed(text: str, variables: tuple[str, ...], rule: Callable[[_Parser], T])
     return result
 
 
-def _with_definitions(text: str) -> tuple[str, dict[str, Defined]]:
-    """Split off the clauses ``where recurrence, values``. Each defines a sequence for all the text before it."""
-    limits._check("length", len(text), "the text")
-    head, *clauses = re.split(r"\swhere\s", text)
-    if not clauses or not all("==" in x or re.search("[^<>]=", x) for x in clauses):
-        return text, {}
-    from .stated_recurrences import read_definition
-
-    limits._check("nesting", len(clauses), "the text")
-    clauses = list(dict.fromkeys(x.strip() for x in reversed(clauses)))[::-1]  # of two that are alike, the last serves
-    records = [read_definition(" where ".join(clauses[i:])) for i in reversed(range(len(clauses)))]
-    return head, {str(record): record for record in records}
-
-
 class _Parser:
     """A recursive descent, with a method for each rule of the grammar."""
 
-    def __init__(self, tokens: list[Token], variables: tuple[str, ...], sequences: dict[str, Defined]) -> None:
+    def __init__(self, tokens: list[Token], variables: tuple[str, ...], sequences: Sequences) -> None:
         self.tokens, self.variables, self.sequences = tokens, variables, sequences
         self.position = self.depth = 0
         self.bare_exponent_end = -1  # the position after the 2 of x^2, where a name would be ambiguous

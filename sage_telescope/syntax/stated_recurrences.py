@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import TelescopeError, shortened
 from ..size_limits import limits
 from .defined import Defined
 from .nodes import ONE, Node, Sum, Symbol, add, linear_form
-from .unknowns import _is_known, linear_parts, read_equations, unknowns
+from .parser import Sequences
+from .unknowns import is_known, linear_parts, parse_equations, unknowns
 
 
 class Stated(NamedTuple):
@@ -27,22 +29,35 @@ class Stated(NamedTuple):
 def defined(name: str, n: str, terms: Mapping[int, Node], rhs: Node, values: Mapping[int, Node]) -> Defined:
     """Return the record of a sequence, under a name that means nothing else."""
     record = Defined.of(name, n, terms, rhs, values)
-    if name in (n, *record.parameters) or _is_known(name):
+    if name in (n, *record.parameters) or is_known(name):
         raise TelescopeError(f"the name {name} has a meaning already: call the sequence something else")
     if any(isinstance(x, Sum) for tree in record.rule.trees() for x in tree.walk()):
         raise TelescopeError(f"the definition of {name} holds a sum: define that as a sequence first")
     return record
 
 
+def with_definitions(text: str) -> tuple[str, Sequences]:
+    """Split off the clauses ``where recurrence, values``. Each defines a sequence for all the text before it."""
+    limits._check("length", len(text), "the text")
+    head, *clauses = re.split(r"\swhere\s", text)
+    if not clauses or not all("==" in x or re.search("[^<>]=", x) for x in clauses):
+        return text, {}
+    limits._check("nesting", len(clauses), "the text")
+    clauses = list(dict.fromkeys(x.strip() for x in reversed(clauses)))[::-1]  # of two that are alike, the last serves
+    records = [_definition(" where ".join(clauses[i:])) for i in reversed(range(len(clauses)))]
+    return head, {str(record): record for record in records}
+
+
 @lru_cache(maxsize=64)
-def read_definition(text: str) -> Defined:
+def _definition(text: str) -> Defined:
     """Return the sequence that the text after the word ``where`` defines."""
-    return defined(*read_recurrence(text))
+    head, sequences = with_definitions(text)
+    return defined(*stated(lambda variables: parse_equations(head, variables, sequences)))
 
 
-def read_recurrence(recurrence: Any) -> Stated:
-    """Read one recurrence, and any values that are stated with it."""
-    calls = [pair for node in read_equations(recurrence) for pair in unknowns(node)]
+def stated(read: Callable[[tuple[str, ...]], list[Node]]) -> Stated:
+    """Sort equations into one recurrence and its values. They are ``read`` with some names taken for variables."""
+    calls = [pair for node in read(()) for pair in unknowns(node)]
     names = sorted({name for name, _ in calls})
     if len(names) != 1:
         found = f"it has {' and '.join(names)}; for a product, write x*(...)" if names else "it has none"
@@ -52,7 +67,7 @@ def read_recurrence(recurrence: Any) -> Stated:
         raise TelescopeError(f"the indices of {name} must hold one variable, but they hold {len(variables) or 'none'}")
     (n,), equations, values = variables, [], dict[int, Node]()
     # What a name means can depend on the variable, so the text is read again now that it is known.
-    for node in read_equations(recurrence, (n,)):
+    for node in read((n,)):
         parts, rest = linear_parts(node)
         rhs = -rest
         if any(n in argument.names() for argument in parts):

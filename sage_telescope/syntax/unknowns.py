@@ -2,37 +2,20 @@
 
 from __future__ import annotations
 
-import operator
-import sys
-from typing import Any, TypeGuard
-
-from sage.structure.element import Expression
-from sage.symbolic.function import SymbolicFunction
+from typing import TypeGuard
 
 from ..errors import TelescopeError, shortened
-from ..size_limits import bounded_recursion
-from .from_sage import _is_sympy, _Walker
 from .nodes import ONE, ZERO, Add, Call, Mul, Node, add, call, multiply
-from .parser import _parsed, _Parser, parse
+from .parser import Sequences, _parsed, _Parser, parse
 from .spellings import FUNCTIONS
-from .tokens import float_refusal
 
 _MARK = "?"
 """Stands before the name of an unknown function in a tree, so that it is taken for no known one."""
 
 
-def read_equations(value: Any, variables: tuple[str, ...] = ()) -> list[Node]:
-    """Return the left side less the right side of an equation, or of each in a list. A lone side is said to be 0."""
-    if isinstance(value, list | tuple):
-        return [node for item in value for node in read_equations(item, variables)]
-    with bounded_recursion():
-        if isinstance(value, str):
-            return _parsed(value, variables, _equations)
-        walker = _EquationWalker(variables)
-        left, right = (walker.read(side, 0) for side in _sides(value))
-    if walker.floats:
-        raise float_refusal(walker.floats)
-    return [left - right]
+def parse_equations(text: str, variables: tuple[str, ...], sequences: Sequences) -> list[Node]:
+    """Return the left side less the right side of each equation in a text. A lone side is said to be 0."""
+    return _parsed(text, variables, sequences, _equations)
 
 
 def unknowns(node: Node) -> list[tuple[str, Node]]:
@@ -69,24 +52,10 @@ def _is_unknown(node: Node) -> TypeGuard[Call]:
     return isinstance(node, Call) and node.function.startswith(_MARK)
 
 
-def _unknown(name: str, arguments: list[Node]) -> Node:
+def unknown(name: str, arguments: list[Node]) -> Node:
     if len(arguments) != 1:
         raise TelescopeError(f"the unknown function {shortened(name)} must have one argument, the index")
     return call(_MARK + name, *arguments)
-
-
-def _sides(value: Any) -> tuple[Any, Any]:
-    if isinstance(value, bool):
-        raise TelescopeError(f"the equation arrived as {value}, since it was decided on the way: give it as a string")
-    if isinstance(value, Expression) and value.is_relational():
-        if value.operator() is operator.eq:
-            return value.lhs(), value.rhs()
-    elif _is_sympy(value) and value.is_Relational:
-        if value.rel_op == "==":
-            return value.lhs, value.rhs
-    else:
-        return value, 0
-    raise TelescopeError(f"{shortened(value)} is not an equation: write left == right")
 
 
 def _equations(plain: _Parser) -> list[Node]:
@@ -113,8 +82,8 @@ class _EquationParser(_Parser):
         if name in self.sequences:
             return super().named(name)
         is_product = name in self.variables or self.next.space and name in self.symbols
-        if self.next.text in ("(", "[") and not is_product and self._has_one_argument() and not _is_known(name):
-            return _unknown(name, self.bracketed(self.sums))
+        if self.next.text in ("(", "[") and not is_product and self._has_one_argument() and not is_known(name):
+            return unknown(name, self.bracketed(self.sums))
         return super().named(name)
 
     def _has_one_argument(self) -> bool:
@@ -124,7 +93,7 @@ class _EquationParser(_Parser):
         return not further
 
 
-def _is_known(name: str) -> bool:
+def is_known(name: str) -> bool:
     if name == "cases" or name in FUNCTIONS and 1 in FUNCTIONS[name].arities:
         return True
     try:
@@ -132,12 +101,3 @@ def _is_known(name: str) -> bool:
     except TelescopeError:
         return False
     return True
-
-
-class _EquationWalker(_Walker):
-    def read(self, value: Any, depth: int) -> Node:
-        if isinstance(value, Expression) and isinstance(head := value.operator(), SymbolicFunction):
-            return _unknown(head.name(), self._all(value.operands(), depth))
-        if _is_sympy(value) and isinstance(value, sys.modules["sympy"].core.function.AppliedUndef):
-            return _unknown(type(value).__name__, self._all(value.args, depth))
-        return super().read(value, depth)
