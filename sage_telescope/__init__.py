@@ -7,6 +7,7 @@ The names in ``__all__`` are the whole public interface; every module of the pac
 from . import _bootstrap, _flint, _threads  # noqa: F401  (first: it starts Sage)
 from .errors import (
     AssumptionWarning,
+    DivergentSeriesError,
     EndlessSumError,
     NoTelescoperError,
     NotHypergeometricError,
@@ -37,6 +38,7 @@ __all__ = [
     "AssumptionWarning",
     "DefiniteSum",
     "DifferenceField",
+    "DivergentSeriesError",
     "EndlessSumError",
     "HypergeometricTerm",
     "KernelSubmodule",

@@ -86,6 +86,18 @@ class EndlessSumError(TelescopeError):
     """
 
 
+class DivergentSeriesError(EndlessSumError):
+    r"""
+    A series diverges; the message says why. It is never given the value of a continuation.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import DivergentSeriesError, EndlessSumError
+        sage: issubclass(DivergentSeriesError, EndlessSumError)
+        True
+    """
+
+
 class UndecidedError(TelescopeError):
     r"""
     The input is sound, but the answer can be neither proved nor ruled out.

@@ -199,6 +199,10 @@ JACOBI_P = _polynomials("jacobi_P", "m, a, b, x", "jacobi jacobi_p", "JacobiP", 
 GEGENBAUER = _polynomials("gegenbauer", "m, a, x", "ultraspherical", "GegenbauerC", r"C_{#0}^{(#1)}\left(#2\right)")
 
 LOG = Function("log", "x", Kind.CONSTANT, "ln", latex=r"\log\left(#0\right)", sage=log.ln, ball=lambda z: z.log())
+REAL_PART = Function(
+    "real_part", "x", Kind.CONSTANT, "re", latex=r"\operatorname{Re}\left(#0\right)", maple="Re", mathematica="Re",
+    sage=other.real_part, ball=lambda z: type(z)(z.real),
+)
 ARCSIN = _elementary("arcsin", Kind.CONSTANT, trig.arcsin, "asin", "ArcSin")
 ARCCOS = _elementary("arccos", Kind.CONSTANT, trig.arccos, "acos", "ArcCos")
 ARCTAN = _elementary("arctan", Kind.CONSTANT, trig.arctan, "atan", "ArcTan")
