@@ -14,7 +14,9 @@ from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.qqbar import QQbar
 
 from ..syntax import functions as fn
-from ..syntax.nodes import INFINITY, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Symbol
+from ..syntax.cases import Cases
+from ..syntax.nodes import INFINITY, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
+from .discrete_balls import DISCRETE, unknown
 
 Ball: TypeAlias = Any
 Point: TypeAlias = Mapping[str, Fraction]
@@ -36,14 +38,10 @@ def precision(bits: int) -> Iterator[None]:
         ctx.prec = before
 
 
-def _unknown() -> Ball:
-    return acb(arb.nan(), arb.nan())
-
-
 def _infinite_product(z: Ball, q: Ball) -> Ball:
     """Enclose `(z; q)_oo`, which converges for `|q| < 1`."""
     if not abs(q) < 1 or not abs(z * q**_MOST_FACTORS) < 0.25:
-        return _unknown()
+        return unknown()
     head, count = acb(1), 0
     while not abs(w := z * q**count) < 0.5:
         head, count = head * (1 - w), count + 1
@@ -82,8 +80,12 @@ def algebraic_ball(value: Any) -> Ball:
     return acb(enclosed(box.real()), 0 if is_real else enclosed(box.imag()))
 
 
-def ball(node: Node, point: Point | None = None) -> Ball:
-    """Enclose the value of a tree at a point, in the working precision. Powers have their principal values."""
+def ball(node: Node, point: Point | None = None, of_sum: Callable[[Sum], Ball] | None = None) -> Ball:
+    """
+    Enclose the value of a tree at a point, in the working precision. Powers have their principal values.
+
+    A sum has no known value, unless ``of_sum`` gives it one.
+    """
     known: dict[Node, Ball] = {}
 
     def value(x: Node) -> Ball:
@@ -105,13 +107,21 @@ def ball(node: Node, point: Point | None = None) -> Ball:
                 return sum(map(value, terms))
             case Mul(factors):
                 return math.prod(map(value, factors))
+            case Power(Call(fn.GAMMA | fn.FACTORIAL as function, (z,)), Number(e)) if e < 0 and e.denominator == 1:
+                return (value(z) + int(function == fn.FACTORIAL)).rgamma() ** int(-e)
             case Power(base, exponent):
                 return value(base) ** value(exponent)
             case Call(fn.QPOCHHAMMER, (z, q, length)) if length == INFINITY:
                 return _infinite_product(value(z), value(q))
             case Call(function, arguments) if function.ball:
                 return function.ball(*map(value, arguments))
-        return _unknown()
+            case Call(function, arguments) if function in DISCRETE:
+                return DISCRETE[function](*map(value, arguments))
+            case Call(fn.CASES) if (branch := (cases := Cases.of(x)).branch(cases.selector)) is not None:
+                return value(branch)
+            case Sum() if of_sum:
+                return of_sum(x)
+        return unknown()
 
     return value(node)
 

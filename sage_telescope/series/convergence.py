@@ -19,7 +19,7 @@ from ..size_limits import limits
 from ..sums.single_sum import SingleSum
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, ONE, ZERO, Node, Sum, is_call
-from .inequalities import Facts, Inequality, essential, modulus, real_part
+from .inequalities import Facts, Inequality, essential, modulus, not_one, real_part
 from .tails import End, Tail, ends, is_series, true_value
 
 
@@ -48,7 +48,7 @@ def convergence(
 
 def _inequalities(node: Node, q: Node | None, facts: Facts) -> Iterator[Inequality]:
     if isinstance(node, Sum) and is_series(node):
-        yield from _of_series(node, q, facts)
+        yield from [] if terminates(node, facts.integers, q) else convergent_ends(node, q, facts)[1]
     if is_call(node, fn.QPOCHHAMMER) and node.length == INFINITY:
         if facts.excludes(inside := modulus(node.arguments[1], "<")):
             raise DivergentSeriesError(f"the product {shortened(node)} diverges: it needs {inside}")
@@ -75,9 +75,8 @@ def terminates(total: Sum, integers: Collection[str], q: Node | None) -> bool:
     return False
 
 
-def _of_series(total: Sum, q: Node | None, facts: Facts) -> list[Inequality]:
-    if terminates(total, facts.integers, q):
-        return []
+def convergent_ends(total: Sum, q: Node | None, facts: Facts) -> tuple[list[End], list[Inequality]]:
+    """Return the ends of one series, and inequalities under which they converge."""
     # Where a series starts has no bearing on its tails.
     fixed = replace(total, lo=ZERO if total.lo.names() else total.lo, hi=ZERO if total.hi.names() else total.hi)
     pieces = ends(fixed, q, lambda base: facts.implies(modulus(base, ">")))
@@ -97,13 +96,13 @@ def _of_series(total: Sum, q: Node | None, facts: Facts) -> list[Inequality]:
     sufficient = [x for region in regions for x in region.sufficient]
     if _fails(sufficient, facts) or any(not x.names() and not x.truth() for x in sufficient):
         raise UndecidedError(f"cannot tell whether {shortened(total)} converges: that needs {_listed(sufficient)}")
-    return [*bases, *sufficient]
+    return pieces, [*bases, *sufficient]
 
 
 def _check_poles(total: Sum, pieces: Sequence[End]) -> None:
     for end in pieces:
         limits._check("terms", end.start, f"the start of {shortened(total)}")
-        if any(true_value(end.term.substitute({end.index: k})) is None for k in range(end.start)):
+        if any(true_value(end.term.substitute({end.k: k})) is None for k in range(end.start)):
             raise UndefinedSumError(f"the summand of {shortened(total)} has a pole in its range")
 
 
@@ -117,18 +116,18 @@ def _region(tail: Tail, facts: Facts, closed: Facts | None = None) -> _Region:
         decays = tail.order > 0 or not tail.order and tail.d < 0
         never = [] if decays else [Inequality(ONE, "<", ZERO)]
         return _Region(never, never)
-    inside, disc, not_one = modulus(tail.z, "<"), modulus(tail.z, "<="), Inequality(tail.z, "!=", ONE)
+    inside, disc, off_one = modulus(tail.z, "<"), modulus(tail.z, "<="), not_one(tail.z)
     null, summable = (real_part(tail.s, "<", bound, facts.integers) for bound in (0, -1))
-    if facts.excludes(not_one):
+    if facts.excludes(off_one):
         return _Region([summable], [summable])
     if facts.implies(inside) or facts.excludes(null):
         return _Region([inside], [inside])
     if facts.implies(summable):
         return _Region([disc], [disc])
     if facts.implies(null):
-        return _Region([disc, not_one] if facts.excludes(summable) else [disc], [disc, not_one])
+        return _Region([disc, off_one] if facts.excludes(summable) else [disc], [disc, off_one])
     if (closed or facts).excludes(inside):
-        return _Region([disc, null], [disc, not_one, null])
+        return _Region([disc, null], [disc, off_one, null])
     return _Region([disc], [inside])
 
 
@@ -151,7 +150,9 @@ def _refusal(
     else:
         reason = f"it needs {_listed(x for region in regions for x in region.necessary)} at once"
     generic = " for generic parameters" if total.names() - facts.integers else ""
-    return DivergentSeriesError(f"the series does not terminate, and diverges{generic}: {reason}, in {shortened(total)}")
+    return DivergentSeriesError(
+        f"the series does not terminate, and diverges{generic}: {reason}, in {shortened(total)}"
+    )
 
 
 def _may_cancel(first: Tail, second: Tail) -> bool:

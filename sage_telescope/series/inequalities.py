@@ -34,6 +34,7 @@ from ..syntax.nodes import (
     linear_form,
     multiply,
 )
+from ..terms.frames import rational_gcd
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .moduli import algebraic, compare_modulus, compare_real_part
@@ -96,6 +97,15 @@ def _root(number: int, degree: int) -> int:
     return round(math.exp(math.log(number) / degree)) if degree > 1 and number.bit_length() < 500 else number
 
 
+def not_one(z: Node) -> Inequality:
+    """Return `z != 1`, with the number in ``z`` on the right."""
+    form = linear_form(z)
+    if len(form) != 1 or not z.names():
+        return Inequality(z, "!=", ONE)
+    ((x, c),) = form.items()
+    return Inequality(x, "!=", as_node(1 / c))
+
+
 def real_part(s: Node, sign: str, bound: int, integers: Collection[str] = ()) -> Inequality:
     """Return the comparison of the real part of ``s`` with a bound. A lone negative term is made positive."""
     form = linear_form(s)
@@ -103,7 +113,7 @@ def real_part(s: Node, sign: str, bound: int, integers: Collection[str] = ()) ->
     negative = sum(c < 0 for c in form.values())
     if negative in (1, len(form)):
         form, constant, sign = {x: -c for x, c in form.items()}, -constant, _REVERSED[sign]
-    scale = 1 / abs(next(iter(form.values()))) if len(form) == 1 else 1
+    scale = 1 / rational_gcd(form.values()) if form else 1
     left = add(c * scale * x for x, c in form.items())
     is_real = all(isinstance(x, Symbol) and x.name in integers for x in form)
     return Inequality(left if is_real else call(fn.REAL_PART, left), sign, as_node(constant * scale))
@@ -142,7 +152,7 @@ def _moduli(node: Node) -> tuple[Fraction, dict[Node, Fraction]]:
 
 
 class _Row(NamedTuple):
-    """The sum of the ``form`` is below the ``bound``, or for moduli below its logarithm; or equal, unless ``strict``."""
+    """The sum of the ``form`` is at most the ``bound``, or for moduli its logarithm; less, if ``strict``."""
 
     form: dict[Node, Fraction]
     bound: Fraction
@@ -222,7 +232,7 @@ class Facts:
         """The smaller side of each inequality, the larger one, and whether they differ."""
         ordered = [(ZERO, Symbol(name), False) for name in sorted(self.integers)]
         return ordered + [
-            (*((left, right) if sign[0] == "<" else (right, left)), "=" not in sign)  # type: ignore[misc]
+            (*((left, right) if sign[0] == "<" else (right, left)), "=" not in sign)
             for left, sign, right in self.inequalities
             if sign != "!="
         ]

@@ -50,11 +50,14 @@ from .moduli import compare_modulus
 Factors: TypeAlias = tuple[tuple[tuple[Node, ...], int], ...]
 """Irreducible polynomials with the constant term 1, by their coefficients from that one up, and their exponents."""
 
+_Class: TypeAlias = tuple[Product, Factored, list[Node]]
+
 
 class Radical(NamedTuple):
-    """A power of a rational function of `k` whose exponent is no integer. Its base has the ``factors`` in `1/k`."""
+    """A power whose exponent is no integer. Its base is `c k^{degree}` times ``factors``."""
 
     node: Power
+    degree: int
     factors: Factors
 
 
@@ -91,10 +94,10 @@ class Tail:
 
 
 class End(NamedTuple):
-    """The series of ``term`` over ``index`` from 0 on. From ``start`` on the term is the sum of the ``tails``."""
+    """The series of ``term`` over ``k`` from 0 on. From ``start`` on the term is the sum of the ``tails``."""
 
     term: Node
-    index: str
+    k: str
     start: int
     tails: tuple[Tail, ...]
 
@@ -118,10 +121,8 @@ def halves(total: Sum) -> list[Node]:
     if total.lo == INFINITY or total.hi == -INFINITY:
         raise TelescopeError(f"a sum cannot run from {total.lo} to {total.hi}")
     k = Symbol(total.index)
-    if total.lo != -INFINITY:
-        places = [k + total.lo]
-    else:
-        places = [k, -k - 1] if total.hi == INFINITY else [total.hi - k]
+    from_below = [k, -k - 1] if total.hi == INFINITY else [total.hi - k]
+    places = from_below if total.lo == -INFINITY else [k + total.lo]
     return [total.term.substitute({total.index: place}) for place in places]
 
 
@@ -149,7 +150,7 @@ def _end(reader: Reader, term: Node, large: Callable[[Node], bool]) -> End:
     (k,), values = reader.frame.variables, Values(reader)
     start, tails = 0, []
     for special, cofactor in _separated(_by_binet(term, k), k).items():
-        classes: list[tuple[Product, list[Node]]] = []
+        classes: list[_Class] = []
         for part in parts(reader, cofactor, reader.frame.has_base):
             value = values(part.node)
             start = max(start, value.start)
@@ -157,7 +158,7 @@ def _end(reader: Reader, term: Node, large: Callable[[Node], bool]) -> End:
                 raise UndefinedSumError(f"the summand {shortened(term)} has poles without end")
             if not value.zero:
                 _file(reader, classes, value.node)
-        for core in (add(members) for _, members in classes):
+        for core in (add(members) for _, _, members in classes):
             if (product := reader.product(core)).rational:
                 quotient = reader.shift_quotient(product, k)
                 tail, first = _with_factors(reader, _tail(reader, core, quotient, large), special)
@@ -166,17 +167,20 @@ def _end(reader: Reader, term: Node, large: Callable[[Node], bool]) -> End:
     return End(term, k, start, tuple(tails))
 
 
-def _file(reader: Reader, classes: list[tuple[Product, list[Node]]], node: Node) -> None:
+def _file(reader: Reader, classes: list[_Class], node: Node) -> None:
     """Put a part with those that are similar to it."""
-    product = reader.product(node)
-    for model, members in classes:
+    product, (k,) = reader.product(node), reader.frame.variables
+    z, *_ = _leading(reader, reader.shift_quotient(product, k), reader.shifts(k)[0].index, at_infinity=True)
+    for model, other, members in classes:
+        if z != other and not reader.frame.has_base:  # the reader would make a base of z/other
+            continue
         try:
             reader.ratio(product, model)
         except NotRationalError:
             continue
         members.append(node)
         return
-    classes.append((product, [node]))
+    classes.append((product, z, [node]))
 
 
 def _past_zeros_and_poles(reader: Reader, f: Factored) -> int:
@@ -230,7 +234,7 @@ def _with_factors(reader: Reader, tail: Tail, special: tuple[Node, ...]) -> tupl
             if lead.variables() & reader.frame.moving or not (is_linear or sign(reader.frame.node(lead)) == 1):
                 raise NotHypergeometricError(f"{node} may cross its branch cut")
             s = reader.frame.node(reader.rational(tail.s + degree * node.exponent))
-            tail = replace(tail, s=s, radicals=(*tail.radicals, Radical(node, factors)))
+            tail = replace(tail, s=s, radicals=(*tail.radicals, Radical(node, degree, factors)))
             start = max(start, _past_zeros_and_poles(reader, base))
         else:
             harmonic = _harmonic(node, k)
