@@ -68,7 +68,7 @@ def test_results_are_read_back(term, lo, hi):
     total, result = DefiniteSum(term, "k", lo, hi, "n"), summation(term, "k", lo, hi)
     proof = total.prove(result)
     assert proof and total.prove(str(result)) and pickle.loads(pickle.dumps(proof))
-    assert "cases(" in str(proof) and r"\begin{cases}" in latex(proof)
+    assert "cases(" in str(proof) and "otherwise" in latex(proof)
 
 
 @pytest.mark.parametrize(

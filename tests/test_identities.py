@@ -29,6 +29,7 @@ CLASSICS = {
     "Fibonacci": "sum(binomial(n,k)*fibonacci(k+m), k, 0, n) == fibonacci(2*n+m)",
     "Christoffel-Darboux": "(x-y)*sum((2*k+1)*legendre_P(k,x)*legendre_P(k,y), k, 0, n)"
     " == (n+1)*(legendre_P(n+1,x)*legendre_P(n,y) - legendre_P(n,x)*legendre_P(n+1,y))",
+    "Abel summation": "sum(k*q^(k*(k-1)/2)*(1-q^k), k, 1, n) == sum(q^(k*(k-1)/2), k, 1, n) - n*q^(n*(n+1)/2)",
     "q-Vandermonde": "sum(qbinomial(m,k,q)*qbinomial(n,k,q)*q^(k^2), k, 0, m) == qbinomial(m+n,n,q)",
 }
 INTEGERS = "a b c m n"

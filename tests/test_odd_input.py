@@ -95,6 +95,6 @@ def test_odd_harmonic_summand():
 
 
 def test_odd_second_integer_in_bound():
-    with pytest.raises(TelescopeError, match="bound n - m"):
-        DefiniteSum("binomial(n-k,m)*2^k", k, 0, "n-m", n).recurrence()
+    total = DefiniteSum("binomial(n-k,m)*2^k", k, 0, "n-m", n)
+    assert [total(3, m=i) for i in (1, 2, 3)] == [11, 5, 1] and total.recurrence().operator.order() <= 2
     assert [summation(f"binomial(3-k,{i})*2^k", k, 0, 3 - i) for i in (1, 2, 3)] == [11, 5, 1]
