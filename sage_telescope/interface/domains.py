@@ -16,6 +16,7 @@ from ..errors import TelescopeError, shortened
 from ..syntax import functions as fn
 from ..syntax.from_sage import read_inequality, variable_name
 from ..syntax.nodes import ONE, Call, Node, Sum, Symbol, add, linear_form
+from ..systems.forms import coefficients
 
 Inequality = tuple[Node, str, Node]
 
@@ -92,7 +93,7 @@ def _assumed(integers: Collection[str]) -> Iterator[Node]:
 def _nonnegative(inequality: Inequality, integers: Collection[str]) -> Node | None:
     """Return a form with integer coefficients that is `>= 0` just where an inequality holds, if that is linear."""
     left, relation, right = inequality
-    form = linear_form(left - right if relation[0] == ">" else right - left)
+    form = coefficients(left - right if relation[0] == ">" else right - left)
     if not form.keys() <= {ONE, *map(Symbol, integers)}:
         return None
     scale = math.lcm(*(c.denominator for c in form.values()))

@@ -38,7 +38,8 @@ class Proof(Stored, kind="proof"):
     argument. Its LaTeX is running text, not a formula.
 
     ``counterexample`` is the least `n` at which the claim fails, or ``None``. ``point`` gives it as a dictionary
-    from the names of the integers to their values. The argument is worked out when it is first asked for.
+    from the names of the integers to their values. With several integers, or past ``limits.cells``, it need not be
+    the least. The argument is worked out when it is first asked for.
 
     EXAMPLES::
 

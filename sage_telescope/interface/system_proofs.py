@@ -10,6 +10,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.rational import RationalFunction
 from ..constants.signs import stating
+from ..errors import TelescopeError
 from ..formulas.jumps import possible_jumps
 from ..formulas.readable import readable_node
 from ..progress import shown
@@ -55,6 +56,8 @@ class _SystemProof(Proof, kind="system proof"):
         if (failure := self._identity.counterexample) is not None:
             self.point = {name: ZZ(x) for name, x in sorted(setting.named(failure).items()) if name in self._symbols}
             self.counterexample = ZZ(setting.named(failure)[n])
+        elif not self._identity.cells:
+            raise TelescopeError("no integers >= 0 meet the inequalities of where= and Sage's assumptions")
 
     def _state(self) -> dict[str, Any]:
         return {"sides": list(self._setting.nodes), "n": self._n, "q": self._setting.q, "domain": tuple(self._domain)}

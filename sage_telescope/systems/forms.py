@@ -9,12 +9,36 @@ from functools import reduce
 from typing import NamedTuple
 
 from ..errors import NotHypergeometricError, TelescopeError, shortened
+from ..size_limits import limits
 from ..syntax import functions as fn
-from ..syntax.nodes import ONE, Call, Node, Symbol, add, linear_form
+from ..syntax.nodes import ONE, Call, Node, Number, Power, Symbol, add, as_node, is_call, linear_form
 from .affine import Affine, Place
 from .cones import Cone, floor
 
 PIECEWISE = frozenset({fn.FLOOR, fn.MIN, fn.MAX, fn.ABS})
+
+
+def coefficients(node: Node) -> dict[Node, Fraction]:
+    """Return the :func:`linear_form` of a tree in which powers such as `10^6` count as numbers."""
+
+    def folded(part: Node) -> Node:
+        match part := part.map(folded):
+            case Power(Number(base), Number(e)) if base and e.denominator == 1:
+                limits._check(
+                    "exponent", e.numerator * max(base.numerator, base.denominator, key=abs).bit_length(), part
+                )
+                return as_node(base**e.numerator)
+        return part
+
+    return linear_form(folded(node) if any(isinstance(x, Power) for x in node.walk()) else node)
+
+
+def denominator(node: Node) -> int:
+    """Return a multiple of the denominators of the values that a piecewise linear tree takes at integers."""
+    if isinstance(node, Call) and node.function in PIECEWISE:
+        return 1 if node.function == fn.FLOOR else math.lcm(*map(denominator, node.arguments))
+    terms = coefficients(node).items()
+    return math.lcm(*(c.denominator * (denominator(x) if is_call(x, *PIECEWISE) else 1) for x, c in terms))
 
 
 class Ratio(NamedTuple):
@@ -45,7 +69,7 @@ class Forms:
     def ratio(self, node: Node, place: Place, cone: Cone) -> Ratio:
         """Return the value of a tree at a place, on the piece that holds the inside of the cone."""
         result = self._zero
-        for monomial, c in linear_form(node).items():
+        for monomial, c in coefficients(node).items():
             result = result.plus(self._monomial(monomial, node, place, cone), c)
         return result
 

@@ -105,10 +105,13 @@ class Growth:
                 coordinates[monomial[:1]] += c
         scalars, coefficient = self.algebra.scalars, self.constant(coordinates.pop((), 0))
         if self.is_sign and (uneven := {i for x, c in coordinates.items() if len(x) == 2 and c % 2 for i in x}):
-            raise Classes(uneven, 2)
-        if self._unit is not None:  # q to a linear form is a scalar
-            slopes = tuple(int(coordinates.pop((i,), 0) / self._unit) for i in range(scalars.size))
-            coefficient *= scalars.value(Affine(slopes))
+            raise Classes(uneven, math.lcm(2, *(c.denominator for x, c in coordinates.items() if len(x) == 2)))
+        if self._unit is not None:
+            # Whole powers of the scalars' step are scalars. The root in q^(n^2/2) = q^(n*(n - 1)/2)*q^(n/2) stays.
+            slopes = [0] * scalars.size
+            for i in range(scalars.size):
+                slopes[i], coordinates[i,] = divmod(coordinates[i,], self._unit)
+            coefficient *= scalars.value(Affine(tuple(slopes)))
         return {atom_of({self._generator(monomial): c for monomial, c in coordinates.items() if c}): coefficient}
 
     def _generator(self, monomial: tuple[int, ...]) -> Generator:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..arithmetic.rational import RationalFunction
 from ..errors import InternalError, UndefinedSumError
+from ..size_limits import limits
 from ..terms.branches import require_no_assumption
 from ..terms.independence import require_nonzero
 from .affine import Affine, Slopes
@@ -78,7 +79,7 @@ class Identity:
     def _find_least(self, whole: Piece) -> None:
         assert self.counterexample is not None
         try:
-            for point in (self.setting.point([n]) for n in range(self.counterexample[-1])):
+            for point in (self.setting.point([n]) for n in range(min(self.counterexample[-1], limits.cells))):
                 if point in whole.polyhedron:
                     self._compare(point)
         except _Refuted as refuted:

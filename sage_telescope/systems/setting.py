@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from ..arithmetic.rational import RationalFunction
+from ..errors import NotHypergeometricError, shortened
 from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.cases import lowered
@@ -24,18 +25,21 @@ from ..syntax.nodes import (
     Symbol,
     as_node,
     fresh_name,
+    is_call,
 )
 from ..terms.frames import Frame, rational_gcd
 from ..terms.named_sequences import definition_of, is_named
-from ..terms.products import Product
+from ..terms.products import Gamma, Product, UndefinedTermError
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .affine import Affine, Slopes, at_point
 from .atoms import Algebra, Vector
 from .cones import Cone
-from .forms import Forms
+from .forms import PIECEWISE, Forms, denominator
 from .scalars import Scalars
 from .trees import SPECIAL, Tree, Trees
+
+_MOST_CLASSES = 64
 
 
 class Setting:
@@ -127,14 +131,23 @@ def _renamed(node: Node, indices: Sequence[str], bound: dict[str, Node] | None =
 def _survey(reader: Reader, nodes: Sequence[Node]) -> Frame:
     """Read all that the values of some trees will need a generator for. Only here can the frame still grow."""
     frame, forms = reader.frame, Forms(reader.frame.variables)
-    leaves = [_linearised(x, forms) for node in nodes for x in _leaves(node, frame.variables[0])]
+    leaves = {y: x for node in nodes for x in _leaves(node, frame.variables[0]) for y in _linearised(x, forms)}
+
+    def read(leaf: Node) -> None:
+        try:
+            _read_constants(reader, reader.product(leaf), leaf)
+        except (NotHypergeometricError, UndefinedTermError):
+            if leaf == leaves[leaf]:
+                raise
+            raise NotHypergeometricError(f"{shortened(leaves[leaf])} is not hypergeometric on its pieces") from None
+
     for leaf in leaves:  # first those that can name the base
         if isinstance(leaf, Call) and leaf.function.base is not None:
             reader.product(leaf)
     for c in (c for node in nodes for c in _coefficients(node, frame.variables[0])):
         reader.rational(c)
     for leaf in leaves:
-        _read_constants(reader, reader.product(leaf), leaf)
+        read(leaf)
     if frame.base is not None:  # any variable may be put for any other, so all need the same root of their power of q
         symbols = set[Node](map(Symbol, frame.variables))
         units = [g.unit for g in frame.generators if g.base == frame.base and g.monomial in symbols]
@@ -159,12 +172,15 @@ def _leaves(node: Node, spare: str, is_below: bool = False) -> Iterator[Node]:
         case Sum(term):
             yield from _leaves(term, spare)
         case Mul(factors) | Add(factors):
-            if isinstance(node, Add) and is_below and not any(isinstance(x, Call | Sum) for x in node.walk()):
+            others = (x for x in node.walk() if isinstance(x, Call | Sum) and not is_call(x, *PIECEWISE))
+            if isinstance(node, Add) and is_below and next(others, None) is None:
                 yield node
             for factor in factors:
                 yield from _leaves(factor, spare, is_below and isinstance(node, Mul))
         case Power(base, Number(e)) if e.denominator == 1:
             yield from _leaves(base, spare, is_below != (e < 0))
+        case Call(fn.HARMONIC, (_, order)) if order.names() or denominator(order) > 1:
+            raise NotHypergeometricError(f"the order of a harmonic number must be a given integer, not {order}")
         case Call(function, (_, *arguments)) if is_named(node):
             coefficients, initial, rhs, *_ = definition_of(function, spare, arguments)
             for x in (*coefficients, *initial, rhs):
@@ -172,7 +188,7 @@ def _leaves(node: Node, spare: str, is_below: bool = False) -> Iterator[Node]:
         case Call(fn.CASES, (_, *branches)):
             for branch in branches:
                 yield from _leaves(branch, spare, is_below)
-        case Call(fn.KRONECKER_DELTA | fn.MIN | fn.MAX):
+        case Call(fn.KRONECKER_DELTA | fn.UNIT_STEP | fn.MIN | fn.MAX):
             pass
         case Call(function) if function not in (*SPECIAL, fn.ABS) and (plainer := lowered(node)) != node:
             yield from _leaves(plainer, spare)
@@ -180,11 +196,23 @@ def _leaves(node: Node, spare: str, is_below: bool = False) -> Iterator[Node]:
             yield node
 
 
-def _linearised(node: Node, forms: Forms) -> Node:
-    """Put a variable for each piecewise part: on any piece, it needs no other generators than that does."""
-    if forms.is_piecewise(node):
-        return Symbol(min(node.names()))
-    return node.map(lambda child: _linearised(child, forms))
+def _linearised(leaf: Node, forms: Forms) -> list[Node]:
+    """
+    Return trees without piecewise parts which need all the generators that a leaf needs on any piece.
+
+    Each part in turn becomes the spare variable, which cancels against nothing, over the denominator of its values.
+    """
+
+    def plain(node: Node, chosen: Node) -> Node:
+        if not forms.is_piecewise(node):
+            return node.map(lambda child: plain(child, chosen))
+        return Symbol(forms.variables[0] if node == chosen else min(node.names())) / denominator(node)
+
+    return [plain(leaf, x) for x in _pieces(leaf, forms)] or [leaf]
+
+
+def _pieces(node: Node, forms: Forms) -> list[Node]:
+    return [node] if forms.is_piecewise(node) else [x for child in node.children() for x in _pieces(child, forms)]
 
 
 def _read_constants(reader: Reader, term: Product, leaf: Node) -> None:
@@ -197,8 +225,23 @@ def _read_constants(reader: Reader, term: Product, leaf: Node) -> None:
     period = min(math.lcm(2, *fractions), limits.parts) if max(fractions, default=1) > 1 else 2
     points = [{name: i} for name in variables for i in range(1, period)] + [{}]
     points += [dict.fromkeys(pair, 1) for pair in itertools.combinations(variables, 2)]
-    for point in points:
+    for point in points + _class_points(reader, term, variables):
         fixed = term
         for name in variables:
             fixed = fixed.mapped(partial(reader.at, variable=name, value=point.get(name, 0)))
         reader.absorb(fixed.off_poles())
+
+
+def _class_points(reader: Reader, term: Product, variables: Sequence[str]) -> list[dict[str, int]]:
+    """Return a point for each way in which the gamma functions of a product fall into classes, if these are few."""
+    pending = [(dict.fromkeys(variables, 0), list(term.gammas))]
+    found: list[tuple[dict[str, int], list[Gamma]]] = []
+    for point, gammas in pending:  # the list grows while it is read
+        if any(all(x.distance(y) is not None for x, y in zip(gammas, known, strict=True)) for _, known in found):
+            continue
+        if len(found) == _MOST_CLASSES:  # as for gamma(a*n), which is refused later
+            return []
+        found.append((point, gammas))
+        for name in variables:
+            pending.append((point | {name: point[name] + 1}, [Gamma(reader.shift(z, name), b) for z, b in gammas]))
+    return [point for point, _ in found[1:]]

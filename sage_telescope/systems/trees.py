@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -12,7 +12,7 @@ from ..arithmetic.rational import RationalFunction
 from ..errors import NotHypergeometricError, TelescopeError, UndecidedError, shortened
 from ..syntax import functions as fn
 from ..syntax.cases import Cases, lowered
-from ..syntax.nodes import INFINITY, Add, Call, Mul, Node, Number, Power, Sum, Symbol, as_node
+from ..syntax.nodes import INFINITY, Add, Call, Mul, Node, Number, Power, Sum, Symbol, as_node, is_call
 from ..terms.named_sequences import definition_of, is_named
 from ..terms.parts import written_out
 from ..terms.products import Product
@@ -75,7 +75,9 @@ class Trees:
             return self._constant(self.algebra.one)
         match node:
             case Mul(factors):
-                return self._product([self(factor, e) for factor in factors], variables)
+                steps = [self(factor, e) for factor in factors if is_call(factor, fn.UNIT_STEP)]
+                product = self._product([self(factor, e) for factor in factors], variables)
+                return _guarded(product, steps) if steps else product
             case Power(base, Number(value)) if value.denominator == 1:
                 return self(base, e * value.numerator)
         if not variables and not has_sum and not any(is_named(x) for x in node.walk()):
@@ -118,6 +120,8 @@ class Trees:
                 return self._exponential(node, variables)
             case Call(fn.KRONECKER_DELTA, (first, second)):
                 return self._delta(node, first - second, variables)
+            case Call(fn.UNIT_STEP, (x,)):
+                return self._step(x, variables)
             case Call(fn.CASES):
                 return self._cases(Cases.of(node), variables)
             case Call(function, (index, *arguments)) if function.is_sequence:
@@ -130,7 +134,7 @@ class Trees:
         return Tree(lambda place, cone: vector, (), True)
 
     def _has_pieces(self, node: Node) -> bool:
-        is_own = isinstance(node, Call) and node.function in (fn.CASES, fn.KRONECKER_DELTA)
+        is_own = isinstance(node, Call) and node.function in (fn.CASES, fn.KRONECKER_DELTA, fn.UNIT_STEP)
         return not is_own and any(map(self.forms.is_piecewise, node.walk()))
 
     def _piecewise(self, node: Node, e: int, variables: tuple[int, ...]) -> Tree:
@@ -228,6 +232,12 @@ class Trees:
 
         return Tree(rule, variables, True)
 
+    def _step(self, level: Node, variables: tuple[int, ...]) -> Tree:
+        def rule(place: Place, cone: Cone) -> Vector:
+            return self.algebra.one if cone.holds(self.forms.ratio(level, place, cone).numerator) else {}
+
+        return Tree(rule, variables, True)
+
     def _cases(self, cases: Cases, variables: tuple[int, ...]) -> Tree:
         branches, general = {i: self(value) for i, value in cases.values.items()}, self(cases.general)
 
@@ -255,6 +265,15 @@ class Trees:
 
 def _undefined(place: Place, cone: Cone) -> Vector:
     raise Pole
+
+
+def _guarded(product: Tree, steps: Sequence[Tree]) -> Tree:
+    """Return a product whose other factors are not asked where one of its unit steps is 0: they may have poles."""
+
+    def rule(place: Place, cone: Cone) -> Vector:
+        return product.at(place, cone) if all(step.at(place, cone) for step in steps) else {}
+
+    return product if product.is_entire else replace(product, rule=rule)
 
 
 def _is_zero(tree: Tree, place: Place, cone: Cone) -> bool:

@@ -24,7 +24,8 @@ from .affine import Affine, Slopes
 from .atoms import Algebra, Atom, Vector
 from .polyhedra import Polyhedron
 
-_MOST_STARTS = 12
+_NEAR_STARTS = 12
+_FARTHEST_START = 1024
 _SPARE_POINTS = 30
 
 
@@ -33,13 +34,13 @@ def reachable(needs: Sequence[Affine], active: Sequence[int]) -> list[Affine]:
     Return inequalities for points `x >= x0` between which a path of unit steps keeps to ``needs``.
 
     The path rounds the segment up, so a form loses at most the sum of its negative slopes. It loses all of that only
-    where several variables step at once, and those with negative slopes go first. So the best order of steps is taken.
+    where these variables step at once, and before any that has a positive slope. If one of them is the form's last to
+    step, then no other moves at all, and the form falls straight to its value at the end. So the best order is taken.
     """
 
     def margin(form: Affine, order: Sequence[int]) -> int:
         signs = [form.slopes[i] for i in order if form.slopes[i]]
-        is_shielded = any(first > 0 > second for first, second in itertools.combinations(signs, 2))
-        return -sum(slope for slope in signs if slope < 0) - is_shielded
+        return -sum(slope for slope in signs if slope < 0) - (bool(signs) and signs[-1] < 0)
 
     order = min(itertools.permutations(active), key=lambda order: sum(margin(form, order) for form in needs))
     return [form - margin(form, order) for form in needs]
@@ -63,7 +64,9 @@ class Determination:
 
     def points(self, cell: Polyhedron, domain: Polyhedron) -> tuple[Slopes, list[Slopes]]:
         """Return a start in ``cell``, and points of ``domain`` whose values determine all that a path reaches."""
-        for start in itertools.islice(cell.points(), _MOST_STARTS * len(self.active)):
+        # The rank drops where a path meets a zero of a coefficient, so later starts lie ever farther in.
+        candidates = enumerate(itertools.islice(cell.points(), _FARTHEST_START + 1))
+        for start in (x for i, x in candidates if i < _NEAR_STARTS * len(self.active) or i.bit_count() == 1):
             # A rank can only drop modulo a prime, so rows that are independent there are so at the start.
             echelon, found = Echelon(self._point.prime), []
             budget = (self.dimension + _SPARE_POINTS) * len(self.active)

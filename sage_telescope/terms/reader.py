@@ -247,7 +247,9 @@ class Reader:
             result = symbolic_power(self, base, exponent)
         except (NotRationalError, ZeroDivisionError) as error:
             hint = f": {error.hint}" if isinstance(error, NotRationalError) and error.hint else ""
-            variables = " and ".join(self.frame.variables)
+            variables = " and ".join(
+                [x for x in self.frame.variables if x in node.names()] or self.frame.variables[-1:]
+            )
             raise NotHypergeometricError(f"{node} is not hypergeometric in {variables}{hint}") from None
         for key in result.powers:
             self.origins[key] = node if _weight(node) >= _weight(self.origins.get(key, ONE)) else self.origins[key]

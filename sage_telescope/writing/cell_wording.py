@@ -59,6 +59,9 @@ def by_recurrence(space: FramedSpace, relation: Relation, values: Mapping[Slopes
 
 def by_cells(identity: Identity, values: Mapping[Slopes, Node]) -> Iterator[Paragraph]:
     setting = identity.setting
+    if not any(node.names() & {*setting.integers} for node in setting.nodes):
+        yield [Heading("Proof."), " The sides are added up term by term."]
+        return
     cells = sorted((cell for cell in identity.cells if cell[0].active), key=lambda cell: -len(cell[0].active))
     words = (
         " Where its shifts span a space of dimension d, it is 0 on a cell if it is 0 at d points whose rows are "
