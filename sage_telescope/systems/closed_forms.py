@@ -7,9 +7,11 @@ theirs too, and a few cases are fitted to sample points. A counterexample to the
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..arithmetic.rational import RationalFunction
@@ -50,7 +52,19 @@ class _Cell:
 
 def closed_formula(setting: Setting, domain: Sequence[Affine]) -> Node:
     """Return a proved formula for the first tree of a setting, or raise :class:`NoFormulaError`."""
-    return _Search(setting, domain).formula()
+    search = _Search(setting, domain)
+    # On a strip, a formula for the domain without its width is often shorter than one made line by line.
+    wider = [form for form in domain if any(dot(form.slopes, ray) for ray in search.whole.polyhedron.rays)]
+    found = []
+    if len(wider) < len(domain) and search.whole.polyhedron:
+        with suppress(TelescopeError):
+            found.append(_Search(setting, wider).formula())
+    try:
+        found.append(search.formula())
+    except NoFormulaError:
+        if not found:
+            raise
+    return min(found, key=lambda node: len(str(node)))
 
 
 class _Search:
@@ -63,22 +77,25 @@ class _Search:
 
     def formula(self) -> Node:
         setting, cells = self.setting, itertools.starmap(_Cell, cover(self.whole, self._settle))
+        box = itertools.product(range(_BOX.get(len(setting.active), 3)), repeat=len(setting.active))
+        near = [x for x in map(setting.point, sorted(box, key=sum)) if x in self.whole.polyhedron]
         for cell in cells:
             self._cells.append(cell)
             if len(cell.piece.active) < len(self._cells[0].piece.active):
                 break
-            if not self._formulas(cell):
-                raise cell.failure or self._lasting_pole(cell)
+            if cell.vector is None:
+                raise self._undefined(next(x for x in _points(cell.piece, 1000) if self._true_value(x) is None))
+            near[:0] = _points(cell.piece, 1)
+            for node in self._formulas(cell):
+                # The sum is evaluated only as far as a formula agrees with it.
+                values = ((point, self._true_value(point)) for point in itertools.chain(list(self._values), near))
+                if all(x is None or x == self._value(node, point) for point, x in values) and self._proves(node):
+                    return node
         if not self._cells:
             raise TelescopeError("no integers >= 0 meet the inequalities of where= and Sage's assumptions")
-        large = [cell for cell in self._cells if cell.formulas]
-        box = itertools.product(range(_BOX.get(len(setting.active), 3)), repeat=len(setting.active))
-        self._sample(*(x for x in map(setting.point, sorted(box, key=sum)) if x in self.whole.polyhedron))
-        self._sample(*(point for cell in large for point in _points(cell.piece, 1)))
-        ranked = itertools.chain.from_iterable(itertools.zip_longest(*(cell.formulas or [] for cell in large)))
-        for node in dict.fromkeys(filter(None, ranked)):
-            if all(self._value(node, point) == value for point, value in self._values.items()) and self._proves(node):
-                return node
+        if failure := next((cell.failure for cell in self._cells if cell.failure), None):
+            raise failure
+        self._sample(*near)
         self._cells += cells
         return self._by_cases()
 
@@ -92,11 +109,9 @@ class _Search:
                 return None, ()
         return vector, inequalities(needs)
 
-    def _lasting_pole(self, cell: _Cell) -> TelescopeError:
-        node = self.setting.nodes[0]
-        point = next(x for x in _points(cell.piece, 1000) if self._value(node, x) is None)
+    def _undefined(self, point: Slopes) -> UndefinedSumError:
         place = ", ".join(f"{name} = {value}" for name, value in self.setting.named(point).items())
-        return UndefinedSumError(f"{node} is undefined at {place}: narrow the domain with where=")
+        return UndefinedSumError(f"{self.setting.nodes[0]} is undefined at {place}: narrow the domain with where=")
 
     def _formulas(self, cell: _Cell) -> list[Node]:
         """Return the formulas of a cell. There are none if the search fails."""
@@ -121,22 +136,28 @@ class _Search:
         except Pole:
             return None
 
+    def _true_value(self, point: Slopes) -> RationalFunction | None:
+        """Return the value of the question at a point, which is a sample from now on unless there is none."""
+        if point not in self._values and (value := self._value(self.setting.nodes[0], point)) is not None:
+            report_step()
+            self._values[point] = value
+        return self._values.get(point)
+
     def _sample(self, *points: Slopes) -> None:
         for point in points:
-            report_step()
-            if point not in self._values and (value := self._value(self.setting.nodes[0], point)) is not None:
-                self._values[point] = value
+            self._true_value(point)
 
     def _proves(self, node: Node) -> bool:
         """Tell whether a formula is right on the whole domain. If it is not, keep a point at which it fails."""
-        own = self.setting
-        setting = Setting([own.nodes[0], node], own.integers, own.q)
-        point = Identity(setting, self.domain).counterexample
-        if point is not None and self._value(own.nodes[0], point) is None:
-            place = ", ".join(f"{name} = {value}" for name, value in own.named(point).items())
-            raise UndefinedSumError(f"{own.nodes[0]} is undefined at {place}: narrow the domain with where=")
-        if point is not None:
-            self._sample(point)
+        # The formula is written in the generators of the frame, so the proof can share what the search has computed.
+        own, both = self.setting, copy.copy(self.setting)
+        both.nodes, both.trees = (own.nodes[0], node), [own.trees[0], own.tree(node)]
+        try:
+            point = Identity(both, self.domain).counterexample
+        except UndefinedSumError as error:
+            raise UndefinedSumError(str(error).replace("the claim", str(own.nodes[0]))) from None
+        if point is not None and self._true_value(point) is None:
+            raise self._undefined(point)
         return point is None
 
     def _by_cases(self) -> Node:

@@ -5,12 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from ..arithmetic.factored import Factored
 from ..formulas.tidying import collected
 from ..syntax import functions as fn
-from ..syntax.nodes import Add, Call, Node, Power, Symbol, call, linear_form
+from ..syntax.nodes import Add, Call, Node, Number, Power, Symbol, call, linear_form
 from .affine import Affine, Slopes
 from .cells import Piece
 from .setting import Setting
+
+
+def _is_arithmetic(node: Node) -> bool:
+    return isinstance(node.exponent, Number) if isinstance(node, Power) else not isinstance(node, Call)
 
 
 class Coordinates:
@@ -55,8 +60,9 @@ class Coordinates:
                 return Call(function, tuple(map(self._whole, arguments)))
             case Power(base, exponent):
                 return self.restored(base) ** self._whole(exponent)
-            case Add():
-                return collected(node.map(self.restored))
+            case Add() if not self.setting.scalars.is_q_case and all(map(_is_arithmetic, node.walk())):
+                polynomial = self.setting.scalars.reader.rational(node.substitute(self._exact))
+                return self.setting.frame.node(Factored.of(polynomial))
         return self._exact[node.name] if isinstance(node, Symbol) else node.map(self.restored)
 
     def _whole(self, node: Node) -> Node:

@@ -7,8 +7,10 @@ same atom here, which those of a tree need not have.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from ..arithmetic.factored import Factored
@@ -64,6 +66,8 @@ class Products:
         self.factorials, self.cell, self.active = factorials, cell, cell.active
         self.cone = setting.cone(cell.polyhedron.rays)
         self._sigmas = [self.scalars.sigmas[i] for i in self.active]
+        self._steps: dict[Atom, list[Factored]] = {}
+        self._linear: dict[Irreducible, tuple[RationalFunction, Affine]] = {}
         self._normal: dict[Atom, Vector] = {(): self.algebra.one}
 
     def shifts(self, vector: Vector) -> list[Vector]:
@@ -83,22 +87,26 @@ class Products:
 
     def ratio(self, vector: Vector, term: Vector) -> Vector:
         """Return the quotient of a vector by a term, which must be constant, from their values at one point."""
+        for below, above in self.values([term, vector]):
+            if below:
+                return self.algebra.constant(above / below)
+        raise NoFormulaError("no point was found at which a term is regular")
+
+    def values(self, vectors: Sequence[Vector]) -> Iterator[list[RationalFunction]]:
+        """Yield the values of some vectors at points at which their system holds."""
         algebra, origin = self.algebra, self.setting.cone(())
         with self.cone.recording() as needs:
-            algebra.system([*vector, *term], self.active, self.cone)
+            algebra.system([atom for vector in vectors for atom in vector], self.active, self.cone)
         inside = self.cell.narrowed(*reachable(inequalities(needs), self.active))
-        for point, _ in zip(inside.polyhedron.points(), range(_MOST_POINTS), strict=False):
-            try:
-                below, above = (self.setting.number(algebra.at(x, at_point(point), origin)) for x in (term, vector))
-                return algebra.constant(above / below)
-            except ZeroDivisionError:
-                continue
-        raise NoFormulaError("no point was found at which a term is regular")
+        for point in itertools.islice(inside.polyhedron.points(), _MOST_POINTS):
+            with suppress(ZeroDivisionError):
+                yield [self.setting.number(algebra.at(x, at_point(point), origin)) for x in vectors]
 
     def term(self, quotients: Sequence[Factored]) -> Vector:
         """Return a term with these quotients, one for each active variable. It has a single atom."""
         atom, left, tried = Atom(), list(quotients), set[Atom]()
-        while factor := next(self._unmatched(left), None):
+        # An orbit that only the factorial of a multiple of its form has comes first.
+        while factor := max(self._unmatched(left), key=lambda orbit: self._rank(orbit[0]), default=None):
             step, left = self._factorial(left, *factor, tried)
             atom = self.algebra.joined(atom, step)
             tried.add(tuple((generator, -e) for generator, e in step))
@@ -129,16 +137,18 @@ class Products:
     def _quotients(self, atom: Atom) -> list[Factored]:
         quotients = [Factored.one(self.scalars.ring)] * len(self.active)
         for generator, e in atom:  # one by one, so that only small polynomials are factored
-            part: Atom = ((generator, e),)
-            images = (self.algebra.atom_at(part, self.algebra.step(i), self.cone) for i in self.active)
-            quotients = [r * Factored.of(image[part]) for r, image in zip(quotients, images, strict=True)]
+            part: Atom = ((generator, 1 if isinstance(e, int) else e),)
+            if part not in self._steps:
+                images = (self.algebra.atom_at(part, self.algebra.step(i), self.cone) for i in self.active)
+                self._steps[part] = [Factored.of(image[part]) for image in images]
+            power = e if isinstance(e, int) else 1
+            quotients = [r * step**power for r, step in zip(quotients, self._steps[part], strict=True)]
         return quotients
 
     def _unmatched(self, quotients: Sequence[Factored]) -> Iterator[tuple[Irreducible, int]]:
-        """Yield the orbits whose exponents in a quotient do not cancel. Those that a factorial has once come first."""
+        """Return the orbits whose exponents in a quotient do not cancel."""
         orbits = [x for sigma, r in zip(self._sigmas, quotients, strict=True) for x in sigma.orbits(r).items()]
-        found = [(p, e) for p, exponents in orbits if (e := sum(exponents.values()))]
-        yield from sorted(found, key=lambda x: -self._rank(x[0]))
+        return ((p, e) for p, exponents in orbits if (e := sum(exponents.values())))
 
     def _rank(self, p: Irreducible) -> int:
         if self.scalars.is_q_case:
@@ -181,6 +191,8 @@ class Products:
 
     def linear(self, p: Irreducible) -> tuple[RationalFunction, Affine]:
         """Return `z` and a primitive form whose sum is a multiple of ``p``."""
+        if p in self._linear:
+            return self._linear[p]
         scalars, f = self.scalars, RationalFunction.of(p)
         slopes = [RationalFunction(scalars.ring, p.polynomial.derivative(i)) for i in scalars.indices]
         first = next(filter(None, slopes))
@@ -188,12 +200,12 @@ class Products:
         if scalars.variables(first) or len(ratios) < len(slopes):
             raise NoFormulaError(f"the factor {scalars.frame.polynomial_node(p.polynomial)} is not linear")
         form, scale = self.oriented(ratios)
-        return f / first / scale - scalars.value(form), form
+        return self._linear.setdefault(p, (f / first / scale - scalars.value(form), form))
 
     def _proposals(self, p: Irreducible) -> Iterator[tuple[Gamma, Affine]]:
         z, form = self.linear(p)
         if (number := z.rational()) is None:
-            yield from ((Gamma(z * s), form * s) for s in (1, *_STRETCHES))
+            yield from ((Gamma(z * s), form * s) for s in (1, *_STRETCHES[:3]))
             return
         if number.denominator in _STRETCHES:
             yield Gamma(self.scalars.one), form * number.denominator

@@ -1,5 +1,5 @@
 """
-Write the vector of a cell without its sums, where their system is triangular.
+Write the vector of a cell without its sums, mostly by recurrences of the first order.
 
 A sum `v` with the shifts `r*v + e` is a term `h` with the quotients `r`, times a function with the differences
 `e/(r*h)`. That is found by reduction in one variable after the other, with harmonic numbers for what remains, and one
@@ -8,12 +8,16 @@ value gives the constant. All of this only proposes a formula: nothing here has 
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..ore.vectors import combination
+from ..ore.modules import MatrixModule
+from ..ore.operator import Operator, minimal_operator
+from ..ore.vectors import combination, echelon
+from ..recurrences.hypergeometric_solutions import hypergeometric_solutions
 from ..syntax import functions as fn
 from ..syntax.nodes import call
 from .atoms import Atom, Vector
@@ -23,10 +27,20 @@ from .products import NoFormulaError, Products
 from .summing import Element, Summing, Total
 
 _MOST_HARMONIC_NUMBERS = 16
+_LARGEST_SYSTEM = 6
+_SPARE_VALUES = 4
 
 
 def has_sum(atom: Atom) -> bool:
     return any(isinstance(generator, Total) for generator, _ in atom)
+
+
+def _quotients(operator: Operator) -> Iterator[Factored]:
+    """Yield the shift quotients of the hypergeometric solutions that need no algebraic numbers."""
+    for family in hypergeometric_solutions(operator):
+        if family.field.degree == 1:
+            above, below = family.quotient()
+            yield from (Factored.of(above * operator.sigma(y)) / Factored.of(below * y) for y in family.polynomials)
 
 
 class Solver:
@@ -51,7 +65,28 @@ class Solver:
             if (found := self._first_order(part, chosen)) is not None:
                 rest = self.solved({atom: c for atom, c in sums.items() if atom not in chosen})
                 return self.algebra.total([plain, found, rest])
-        raise NoFormulaError("a sum satisfies no recurrences of the first order")
+        return self.algebra.total([plain, self._by_terms(sums)])
+
+    def _by_terms(self, vector: Vector) -> Vector:
+        """Fit a vector whose recurrences have a higher order by the terms that satisfy all of them."""
+        shifts = self.algebra.system(vector, self.active, self.cone)
+        choices: list[tuple[Factored, ...]] = [()] if len(shifts) <= _LARGEST_SYSTEM else []
+        sigmas = [self.scalars.sigmas[i] for i in self.active]
+        for j, sigma in enumerate(sigmas):
+            module = MatrixModule(sigma, {atom: images[j] for atom, images in shifts.items()})
+            quotients = list(_quotients(minimal_operator(module, vector))) if choices else []
+            # The quotients of one term commute: both orders of two steps give the same factor.
+            choices = [
+                (*known, r)
+                for known, r in itertools.product(choices, quotients)
+                if all(s * other.factored(r) == r * sigma.factored(s) for s, other in zip(known, sigmas, strict=False))
+            ]
+        if terms := [self.products.term(choice) for choice in choices]:
+            values = itertools.islice(self.products.values([*terms, vector]), len(terms) + _SPARE_VALUES)
+            rows = echelon({i: x for i, x in enumerate(row) if x} for row in values)
+            if all(min(row) < len(terms) for row in rows):
+                return combination((row[len(terms)], terms[min(row)]) for row in rows if len(terms) in row)
+        raise NoFormulaError("a sum is not found to be a combination of terms")
 
     def _reaches(self, atom: Atom, others: set[Atom]) -> bool:
         return others <= self.algebra.system([atom], self.active, self.cone).keys()

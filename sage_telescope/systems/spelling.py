@@ -13,12 +13,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from ..arithmetic.factored import Factored
+from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.rational import RationalFunction
 from ..syntax import functions as fn
 from ..syntax.nodes import Call, Node, Symbol, add, call, multiply
 from ..terms.products import Gamma
-from .affine import Affine
+from .affine import Affine, dot
 from .atoms import Atom, Generator, Vector
 from .forms import Ratio
 from .generators import Plain, Rising
@@ -27,7 +27,7 @@ from .products import NoFormulaError, Products
 from .recursive import Member
 
 _MOST_GROUPINGS = 24
-_MOST_STATES = 40
+_MOST_STATES = 48
 _MOST_OFFSETS = 8
 _MOST_COMBINATIONS = 60
 
@@ -66,6 +66,7 @@ class Spelling:
         self.products, self.setting, self.algebra = products, products.setting, products.algebra
         self.scalars, self.frame = products.scalars, products.setting.frame
         self._zero = Affine.number(self.scalars.size, 0)
+        self._gains: dict[Block, Factored] = {}
         self._factors: dict[tuple[Gamma, Affine], Factored] = {}
 
     def trees(self, vector: Vector) -> list[Node]:
@@ -91,7 +92,10 @@ class Spelling:
     def _group(self, term: Atom, rest: Vector) -> list[Node]:
         """Write a term times a polynomial in named sequences."""
         leading = max(rest, key=lambda atom: sum(e for _, e in atom))
-        scale = rest[leading]
+        common = common_part(list(map(Factored.of, rest.values()))).expand()
+        # A book prints binomial(n + 1, m + 1)*(H(n + 1) - 1/(m + 1)), but (n + 1)*H(n) - m*H(m).
+        is_factor = all((c / rest[leading]).den.is_constant() for atom, c in rest.items() if atom)
+        scale = rest[leading] if is_factor else common
         rest = {atom: c / scale for atom, c in rest.items()}
         cofactors = [self._polynomial(rest, offsets) for offsets in self._sequence_offsets(rest)]
         trees = [tree * cofactor for tree in self._term(term, scale) for cofactor in cofactors]
@@ -142,19 +146,24 @@ class Spelling:
                 loose += [Block(x.kind.origin, x.length, self._zero, 1 if e > 0 else -1)] * abs(int(e))
         _, loose_blocks = self._descended(Factored.of(coefficient), tuple(loose))
         found: dict[Node, tuple[int, int]] = {}
-        for blocks in itertools.islice(dict.fromkeys(self._groupings(loose_blocks)), _MOST_GROUPINGS):
+        groupings = dict.fromkeys(itertools.islice(self._groupings(loose_blocks), 2 * _MOST_GROUPINGS))
+        wider = dict.fromkeys(itertools.islice(self._wider_groupings(loose_blocks), _MOST_GROUPINGS // 3))
+        for blocks in groupings | wider:
             vectors = [self.setting.tree(self._node(x) ** -x.exponent) for x in blocks]
             values = [self.products.normal(x.at(self.scalars.identity, self.products.cone)) for x in vectors]
             rest = self.products.normal(self.algebra.product([{atom: coefficient}, *values]))
             if len(rest) != 1 or any(isinstance(x, Rising) for x, _ in next(iter(rest))):
                 continue
             ((powers, c),) = rest.items()
+            # Binomials are plainer than factorials only if none of those is left beside them.
+            is_mixed = any(x.is_binomial for x in blocks) and any(x.is_factorial for x in blocks)
+            count = len(loose) + 1 if is_mixed or blocks not in groupings else len(blocks)
             for left, moved in self._offsets(Factored.of(c), blocks):
                 symbols = Counter[Node]()
                 for block in moved:
                     symbols[self._node(block)] += block.exponent
                 tree = product_node(self.scalars, left, powers) * multiply(x**e for x, e in symbols.items() if e)
-                found[tree] = self._size(left) + len(moved), len(str(tree))
+                found[tree] = self._size(left) + 2 * count, len(str(tree))
         return sorted(found, key=found.__getitem__)
 
     def _groupings(self, loose: Blocks) -> Iterator[Blocks]:
@@ -171,6 +180,20 @@ class Spelling:
                 yield loose
         if not count:
             yield loose
+
+    def _wider_groupings(self, loose: Blocks) -> Iterator[Blocks]:
+        """Yield products of binomials in which a factorial cancels, as in ``binomial(n, m)*binomial(2*n - m, n)``."""
+        factorials = [block for block in loose if block.is_factorial]
+        if len(factorials) != 4:
+            return
+        for first, second in dict.fromkeys(itertools.permutations(factorials, 2)):
+            rest = first.top - second.top
+            if first.exponent == -second.exponent and not rest.is_constant and self._is_positive(rest):
+                pair = (first._replace(top=rest, exponent=e) for e in (1, -1))
+                yield from (x for x in self._groupings((*loose, *pair)) if not any(y.is_factorial for y in x))
+
+    def _is_positive(self, form: Affine) -> bool:
+        return all(dot(form.slopes, ray) >= 0 for ray in self.products.cone.rays)
 
     def _joined(self, blocks: Blocks) -> Iterator[Blocks]:
         """Yield the blocks with one more binomial, which takes up a factorial and one or two others."""
@@ -210,11 +233,13 @@ class Spelling:
 
     def _gain(self, block: Block) -> Factored:
         """Return the quotient of a block by that whose forms have no constants."""
-        origin, top, bottom, e, is_binomial = block
-        result = self._factor(origin, top) / self._factor(origin, bottom)
-        if is_binomial:
-            result /= self._factor(Gamma(origin.base or self.scalars.one, origin.base), top - bottom)
-        return result**e
+        if block not in self._gains:
+            origin, top, bottom, e, is_binomial = block
+            result = self._factor(origin, top) / self._factor(origin, bottom)
+            if is_binomial:
+                result /= self._factor(Gamma(origin.base or self.scalars.one, origin.base), top - bottom)
+            self._gains[block] = result**e
+        return self._gains[block]
 
     def _factor(self, origin: Gamma, form: Affine) -> Factored:
         if (origin, form) not in self._factors:
@@ -239,7 +264,7 @@ class Spelling:
         rational, blocks = self._descended(rational, blocks)
         seen, pending = {blocks}, [(self._size(rational), 0, rational, blocks)]
         found: list[tuple[int, int, Factored, Blocks]] = []
-        while pending and len(found) < _MOST_STATES // (1 + len(blocks) // 4):
+        while pending and len(found) < _MOST_STATES // max(len(blocks), 1):
             size, _, rational, blocks = heapq.heappop(pending)
             found.append((size, len(found), rational, blocks))
             for other, moved in self._moves(rational, blocks):
