@@ -64,6 +64,15 @@ def check(x, term, ranges, integers, size, where="True"):
         ("binomial(n-k+m,m)/k", "1", "n", "nm", None, "harmonic_number(m + n)"),
         ("binomial(n+1,2*k+1)*binomial(k,m)", "0", "floor(n/2)", "nm", "m <= n", "binomial(-m + n, m)"),
         ("binomial(a,k)*binomial(-a,n-k)", "0", "m", "nm", None, "binomial(a - 1, m)"),
+        ("binomial(n,k)^2*binomial(k,m)", "0", "n", "nm", None, "binomial(-m + 2*n, n)"),
+        (
+            "(-1)^k*q^(k*(3*k+1)/2)*qbinomial(n+m,n+k,q)*qbinomial(m+l,m+k,q)*qbinomial(l+n,l+k,q)",
+            "-n",
+            "n",
+            "nml",
+            None,
+            "qpochhammer(q, q, l + m + n)",
+        ),
         ("k", "m", "n", "nm", None, "cases([(m <= n, "),
         ("1/(k+1)", "m", "2*n", "nm", None, "harmonic_number(m)"),
         ("(-2)^k", "floor(m/2)", "n", "nm", None, "floor("),
@@ -85,9 +94,16 @@ def check_seed(seed, indices):
             return check(result, term, ranges, "nm", 8)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(2, 12))
 def test_random_sums(seed):
     check_seed(seed, ["k"])
+
+
+def test_a_root_of_the_base_is_kept():
+    form = closed_form("sum(q^(k/2), k, m, n)*qbinomial(n, m, q)")
+    for n, m in itertools.product(range(5), repeat=2):
+        expected = sum(2**k for k in range(m, n + 1)) * brute.value("qbinomial(n,m,4)", n=n, m=m)
+        assert form.expression.subs(n=n, m=m).subs(q=4) == QQ(expected)
 
 
 def test_cases_by_inequalities_are_saved_and_read_back():

@@ -25,6 +25,7 @@ from .atoms import Algebra, Atom, Exponent, Generator, Vector
 from .cells import Piece
 from .cones import Cone, Wall, inequalities
 from .factorials import Factorials
+from .generators import Rising
 from .setting import Setting
 from .zero_test import reachable
 
@@ -138,7 +139,10 @@ class Products:
         quotients = [Factored.one(self.scalars.ring)] * len(self.active)
         for generator, e in atom:  # one by one, so that only small polynomials are factored
             part: Atom = ((generator, 1 if isinstance(e, int) else e),)
-            if part not in self._steps:
+            if part not in self._steps and isinstance(generator, Rising):
+                gamma = generator.kind.along(generator.length)
+                self._steps[part] = [gamma.rising(generator.length.slopes[i]) for i in self.active]
+            elif part not in self._steps:
                 images = (self.algebra.atom_at(part, self.algebra.step(i), self.cone) for i in self.active)
                 self._steps[part] = [Factored.of(image[part]) for image in images]
             power = e if isinstance(e, int) else 1
@@ -164,8 +168,11 @@ class Products:
         """Return the rising factorial that accounts best for the orbit of ``p``, and the quotients without it."""
         options, weight = list[tuple[int, int, Atom, list[Factored]]](), self._weight(quotients)
         for gamma, length in self._q_proposals(p) if self.scalars.is_q_case else self._proposals(p):
+            kind = self.factorials.locate(gamma)[0]
+            if (kind.stride or 1) * sum(map(abs, length.slopes)) ** 2 > weight and self.scalars.is_q_case:
+                continue  # it has more factors than the quotients
             try:
-                (atom,) = self.factorials.locate(gamma)[0].rising(length, self.cone, 1)
+                (atom,) = kind.rising(length, self.cone, 1)
             except Wall:
                 continue
             own = next((f for x, f in self._unmatched(self._quotients(atom)) if x is p), 0)

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
@@ -27,7 +27,8 @@ from .products import NoFormulaError, Products
 from .summing import Element, Summing, Total
 
 _MOST_HARMONIC_NUMBERS = 16
-_LARGEST_SYSTEM = 6
+_LARGEST_SYSTEM = 5
+_MOST_TERMS = 400
 _SPARE_VALUES = 4
 
 
@@ -35,9 +36,14 @@ def has_sum(atom: Atom) -> bool:
     return any(isinstance(generator, Total) for generator, _ in atom)
 
 
+def _is_small(entries: Iterable[RationalFunction]) -> bool:
+    """Tell whether a search is worth its time. A sum with a short formula has small recurrences."""
+    return sum(len(c.num) + len(c.den) for c in entries) <= _MOST_TERMS
+
+
 def _quotients(operator: Operator) -> Iterator[Factored]:
     """Yield the shift quotients of the hypergeometric solutions that need no algebraic numbers."""
-    for family in hypergeometric_solutions(operator):
+    for family in hypergeometric_solutions(operator) if _is_small(operator) else ():
         if family.field.degree == 1:
             above, below = family.quotient()
             yield from (Factored.of(above * operator.sigma(y)) / Factored.of(below * y) for y in family.polynomials)
@@ -70,11 +76,14 @@ class Solver:
     def _by_terms(self, vector: Vector) -> Vector:
         """Fit a vector whose recurrences have a higher order by the terms that satisfy all of them."""
         shifts = self.algebra.system(vector, self.active, self.cone)
-        choices: list[tuple[Factored, ...]] = [()] if len(shifts) <= _LARGEST_SYSTEM else []
+        choices: list[tuple[Factored, ...]] = [()]
         sigmas = [self.scalars.sigmas[i] for i in self.active]
         for j, sigma in enumerate(sigmas):
-            module = MatrixModule(sigma, {atom: images[j] for atom, images in shifts.items()})
-            quotients = list(_quotients(minimal_operator(module, vector))) if choices else []
+            matrix = {atom: images[j] for atom, images in shifts.items()}
+            entries = (c for row in (vector, *matrix.values()) for c in row.values())
+            if len(matrix) > _LARGEST_SYSTEM or not _is_small(entries):
+                raise NoFormulaError("a sum has a system that is too large to be solved")
+            quotients = list(_quotients(minimal_operator(MatrixModule(sigma, matrix), vector))) if choices else []
             # The quotients of one term commute: both orders of two steps give the same factor.
             choices = [
                 (*known, r)

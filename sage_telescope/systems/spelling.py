@@ -29,6 +29,7 @@ from .recursive import Member
 _MOST_GROUPINGS = 24
 _MOST_STATES = 48
 _MOST_OFFSETS = 8
+_MOST_TERMS = 3000
 _MOST_COMBINATIONS = 60
 
 
@@ -71,6 +72,8 @@ class Spelling:
 
     def trees(self, vector: Vector) -> list[Node]:
         """Return trees for a vector, the plainest first."""
+        if sum(map(_terms, vector.values())) > _MOST_TERMS:
+            raise NoFormulaError("a formula is too long to be of use")
         groups: dict[Atom, Vector] = {}
         for atom, c in vector.items():
             term = tuple(pair for pair in atom if pair[0].is_hypergeometric)
@@ -158,7 +161,8 @@ class Spelling:
             # Binomials are plainer than factorials only if none of those is left beside them.
             is_mixed = any(x.is_binomial for x in blocks) and any(x.is_factorial for x in blocks)
             count = len(loose) + 1 if is_mixed or blocks not in groupings else len(blocks)
-            for left, moved in self._offsets(Factored.of(c), blocks):
+            # Each choice is written out, so a long polynomial gets few.
+            for left, moved in self._offsets(Factored.of(c), blocks)[: 1 + _MOST_TERMS // (4 * _terms(c))]:
                 symbols = Counter[Node]()
                 for block in moved:
                     symbols[self._node(block)] += block.exponent
