@@ -10,19 +10,21 @@ import pytest
 import sympy
 from sage.functions.other import binomial
 from sage.functions.other import symbolic_sum as held
-from sage.symbolic.assumptions import assuming
+from sage.symbolic.assumptions import GenericDeclaration, assuming
 from sage.symbolic.ring import SR
 from substitution import element, number
 
 from sage_telescope import (
     DefiniteSum,
     TelescopeError,
+    UndecidedError,
     UndefinedSumError,
     closed_form,
     prove,
     recurrence,
     summation,
 )
+from sage_telescope.interface import domains
 
 LITERATURE = brute.cases("literature", kind="sum")
 APERY = "sum(binomial({0},k)^2*binomial({0}+k,k)^2, k, 0, {0})"
@@ -288,3 +290,23 @@ def test_cyclotomic_constants_are_written_by_cosines(order):
     form = closed_form(total)
     assert "?" not in str(form) and "Root" not in form.maple() + form.mathematica()
     assert complex(form.expression.subs(n=3).n()) == pytest.approx(sum(math.sin(math.pi * k / order) for k in range(4)))
+
+
+def test_no_counterexample_is_one_that_sage_rules_out(monkeypatch):
+    # Without Maxima, Sage cannot forget a parity, so none is really assumed.
+    n, claim = SR.var("n"), "sum((-1)^k, k, 0, n) == 1"
+    monkeypatch.setattr(domains, "assumptions", lambda: [GenericDeclaration(n, "even")])
+    with pytest.raises(UndecidedError, match="n is even"):
+        prove(claim)
+    with pytest.raises(UndecidedError):
+        closed_form("(1 - (-1)^n)*sum(binomial(n, k)^3, k, 0, n)")
+    monkeypatch.setattr(domains, "assumptions", lambda: [GenericDeclaration(n, "odd"), n != 2])
+    assert prove(claim).point == {"n": 1}
+    monkeypatch.setattr(domains, "assumptions", lambda: [n != 1])
+    with pytest.raises(UndecidedError, match="n != 1"):
+        prove(claim)
+
+
+def test_the_latex_of_a_power_of_a_sum_is_no_sum_of_powers():
+    square = summation("binomial(n, k)^3", "k", 0, "n") ** 2
+    assert square._latex_().startswith(r"\left(\sum") and square._latex_().endswith(r"\right)^{2}")

@@ -61,7 +61,7 @@ def test_the_index_is_bound():
     assert franel.variables() == (n,) and franel.subs(n=4, k=2) == 346 and franel.diff(k).is_trivial_zero()
     assert (legendre.subs(x=k).subs(n=2) - (1 + 4 * k + k**2)).expand().is_trivial_zero()
     assert franel.subs(n=k).subs(k=3) == 56 and "k_, 0, k)" in str(franel.subs(n=k))
-    assert latex(franel) == rf"\sum_{{k = 0}}^{{n}} \left({latex(binomial(n, k) ** 3)}\right)"
+    assert latex(franel) == rf"\left(\sum_{{k = 0}}^{{n}} {latex(binomial(n, k) ** 3)}\right)"
     assert (legendre.subs(x=2) - s(binomial(n, k) ** 2 * 2**k)).is_trivial_zero()
     assert read(franel) == Sum(read("binomial(n,k)^3"), "k", read("0"), read("n"))
     assert SR("definite_sum(k^3, k, 0, n)").subs(n=3, k=1) == 36

@@ -21,9 +21,12 @@ from ..syntax.nodes import Node, Symbol, linear_form
 from ..syntax.to_sage import expression
 from ..systems.one_integer import SystemSequence
 from ..systems.products import NoFormulaError
-from .domains import Domain
+from .domains import Domain, unmet_assumption
 from .exported import Exported
 from .subjects import Subject
+
+_LARGE = 10**9
+"""An index past all bounds that are likely to be assumed."""
 
 
 class ClosedForm(Stored, Exported, kind="closed form"):
@@ -68,7 +71,8 @@ class ClosedForm(Stored, Exported, kind="closed form"):
             search = Search(engine, first if everywhere else None)
             solution = search.widest() if everywhere or extended else search.hypergeometric()
         if solution is None:
-            if last is not None:
+            one_parity = everywhere and any(unmet_assumption({subject.n: _LARGE + i}) for i in (0, 1))
+            if last is not None or one_parity:
                 raise UndecidedError(
                     f"there is no closed form for all large {subject.n} and generic parameters, but that says nothing "
                     "of the narrower domain that is asked about"

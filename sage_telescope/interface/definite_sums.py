@@ -27,7 +27,7 @@ from .recurrences import Recurrence
 from .regional_recurrences import recurrence_of
 from .subjects import Subject
 from .sum_values import sage_value
-from .system_proofs import proof_of
+from .system_proofs import proof_of, within_assumptions
 
 
 def summand(term: Any) -> Any:
@@ -231,7 +231,7 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             with nullcontext() if is_final else suppress(UndecidedError), stating(domain.positive):
                 workspace = subject.workspace.including(claim) if q == self._q else Workspace(sides, n, q)
                 if (proof := Proof(workspace, domain, subject.progress)) or is_final:
-                    return proof
+                    return within_assumptions(proof)
         return proof_of(sides, n, q, read_domain(n, integer_symbols(sides, named), where, first), subject.progress)
 
     def plot(self, last: Any = 10) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from operator import ge, gt, le, lt
 from typing import Any, NamedTuple
 
@@ -107,6 +107,18 @@ def is_assumed_natural(name: str) -> bool:
     # A lower bound that fails at -1 leaves no negative integer.
     forms = map(linear_form, _assumed([name]))
     return any(0 < x.get(Symbol(name), 0) > x.get(ONE, 0) for x in forms) or bool(SR.symbol(name).is_positive())
+
+
+def unmet_assumption(point: Mapping[str, Any]) -> str | None:
+    """Return an assumption of Sage that some integers do not meet. A :class:`Domain` has only the linear bounds."""
+    for fact in assumptions():
+        if isinstance(fact, Expression):
+            names = set(map(str, fact.variables()))
+            if names <= point.keys() and not fact.subs({SR.symbol(name): point[name] for name in names}):
+                return str(fact)
+        elif any(str(fact) == f"{name} is {'even' if value % 2 else 'odd'}" for name, value in point.items()):
+            return str(fact)
+    return None
 
 
 def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int = 0, assumed: bool = True) -> Domain:

@@ -10,7 +10,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.rational import RationalFunction
 from ..constants.signs import stating
-from ..errors import TelescopeError
+from ..errors import TelescopeError, UndecidedError
 from ..formulas.jumps import possible_jumps
 from ..formulas.readable import readable_node
 from ..progress import shown
@@ -26,7 +26,7 @@ from ..systems.setting import Setting
 from ..writing import cell_wording, typesetting, wording
 from ..writing.arguments import Lemma
 from . import plots
-from .domains import Domain
+from .domains import Domain, unmet_assumption
 from .outcomes import suspects
 from .proof_records import RecurrenceRecord, recurrence_record
 from .proofs import Proof
@@ -36,9 +36,20 @@ from .sum_values import sage_value
 def proof_of(sides: Sequence[Node], n: str, q: Node | None, domain: Domain, progress: bool | None = None) -> Proof:
     """Decide a claim by the engine that fits it."""
     if needs_system(sides, (n, *domain.others)):
-        return _SystemProof(sides, n, q, domain, progress)
+        return within_assumptions(_SystemProof(sides, n, q, domain, progress))
     with stating(domain.positive):
-        return Proof(Workspace(sides, n, q), domain, progress)
+        return within_assumptions(Proof(Workspace(sides, n, q), domain, progress))
+
+
+def within_assumptions(proof: Proof) -> Proof:
+    """Return a proof, unless it is a refutation at integers that Sage's assumptions rule out."""
+    if proof.point and (fact := unmet_assumption(proof.point)):
+        place = ", ".join(f"{name} = {value}" for name, value in proof.point.items())
+        raise UndecidedError(
+            f"the claim fails at {place}, which the assumption '{fact}' rules out. Only linear bounds narrow the "
+            "domain: use those, and for a parity put 2*n or 2*n + 1 for n"
+        )
+    return proof
 
 
 class _SystemProof(Proof, kind="system proof"):

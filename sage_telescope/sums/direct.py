@@ -157,6 +157,8 @@ class DirectSum:
             try:
                 self.terms(n)
             except UndefinedSumError as error:
+                if self.n not in self._names:
+                    return error
                 return UndefinedSumError(f"{error}, and has one in the range for infinitely many {self.n}")
             except EndlessSumError:
                 pass

@@ -188,7 +188,10 @@ class HeldSum(BuiltinFunction):
 
     def _print_latex_(self, *arguments: Any) -> str:
         term, index, lo, hi = self._parts(arguments, lambda x: str(latex(x)))
-        return rf"\sum_{{{index} = {lo}}}^{{{hi}}} \left({term}\right)"
+        if " + " in term or " - " in term:
+            term = rf"\left({term}\right)"
+        # Sage writes an exponent or a factor straight after this, and that must not seem to belong to the term.
+        return rf"\left(\sum_{{{index} = {lo}}}^{{{hi}}} {term}\right)"
 
 
 class WrittenSum(BuiltinFunction):

@@ -178,7 +178,7 @@ class Values:
         gap = node.arguments[0] - node.arguments[1]
         if (line := self.affine(gap)) is None:
             if not (value := self.reader.rational(gap)).is_number():
-                raise UndecidedError(f"{node} is 0 or 1 by the value of {gap}, which is not known: put numbers into it")
+                raise UndecidedError(f"{node} is 0 or 1 by the value of {gap}: put numbers into it, or use integers=")
             return Value(ONE, zero=bool(value))
         slope, offset = line
         if not slope:
