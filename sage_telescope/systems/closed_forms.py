@@ -31,6 +31,7 @@ from .products import NoFormulaError, Products
 from .setting import Setting
 from .solving import Solver
 from .spelling import Spelling
+from .trees import Tree
 
 _BOX = {1: 8, 2: 6, 3: 4}
 """For each number of integers, how many values of each are tried before any proof. Past the table it is 3."""
@@ -87,9 +88,10 @@ class _Search:
                 raise self._undefined(next(x for x in _points(cell.piece, 1000) if self._true_value(x) is None))
             near[:0] = _points(cell.piece, 1)
             for node in self._formulas(cell):
+                tree = setting.tree(node)
                 # The sum is evaluated only as far as a formula agrees with it.
                 values = ((point, self._true_value(point)) for point in itertools.chain(list(self._values), near))
-                if all(x is None or x == self._value(node, point) for point, x in values) and self._proves(node):
+                if all(x is None or x == self._value(tree, point) for point, x in values) and self._proves(node):
                     return node
         if not self._cells:
             raise TelescopeError("no integers >= 0 meet the inequalities of where= and Sage's assumptions")
@@ -130,15 +132,15 @@ class _Search:
                     cell.failure = error
         return cell.formulas
 
-    def _value(self, node: Node, point: Slopes) -> RationalFunction | None:
+    def _value(self, tree: Tree, point: Slopes) -> RationalFunction | None:
         try:
-            return self.setting.value(self.setting.tree(node), point)
+            return self.setting.value(tree, point)
         except Pole:
             return None
 
     def _true_value(self, point: Slopes) -> RationalFunction | None:
         """Return the value of the question at a point, which is a sample from now on unless there is none."""
-        if point not in self._values and (value := self._value(self.setting.nodes[0], point)) is not None:
+        if point not in self._values and (value := self._value(self.setting.trees[0], point)) is not None:
             report_step()
             self._values[point] = value
         return self._values.get(point)
@@ -186,8 +188,11 @@ class _Search:
 
     def _fit(self, node: Node) -> Fit:
         done, (right, defined) = self._fits.get(node, (0, Fit(0, 0)))
+        if done == len(self._values):
+            return Fit(right, defined)
+        tree = self.setting.tree(node)
         for i, (point, value) in itertools.islice(enumerate(self._values.items()), done, None):
-            own = self._value(node, point)
+            own = self._value(tree, point)
             right, defined = right | (own is not None and own == value) << i, defined | (own is not None) << i
         self._fits[node] = len(self._values), Fit(right, defined)
         return Fit(right, defined)
