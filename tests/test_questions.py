@@ -244,6 +244,8 @@ def test_where_decides_signs(summand, claim, where, truth):
 def test_where_decides_the_signs_of_a_formula():
     form = closed_form("sum(sqrt(x^2)^k, k, 0, n)", where="x < 0").expression
     assert number(form, n=2, x=-3) == number(summation("sqrt(x^2)^k", "k", 0, "n", where="x < 0"), n=2, x=-3) == 13
+    with pytest.raises(UndecidedError, match="sign of x"):
+        prove("sum(sqrt(x^2), k, 1, n) == -n*x", where="abs(x + 2) < 1")
     with pytest.raises(TelescopeError, match="no generic values"):
         prove("sum(x^k, k, 0, n) == n + 1", where=["x >= 1", "x <= 1"])
 
@@ -310,3 +312,18 @@ def test_no_counterexample_is_one_that_sage_rules_out(monkeypatch):
 def test_the_latex_of_a_power_of_a_sum_is_no_sum_of_powers():
     square = summation("binomial(n, k)^3", "k", 0, "n") ** 2
     assert square._latex_().startswith(r"\left(\sum") and square._latex_().endswith(r"\right)^{2}")
+
+
+def test_the_derivative_of_a_q_product_gets_its_value():
+    x, q = SR.var("x q")
+    form = summation("q^(k*(k - 1)/2)*qbinomial(n, k, q)*x^k", "k", 0, "n")
+    direct = (1 + x) * (1 + q * x) * (1 + q**2 * x)
+    for by in [x], [q], [x, x, q]:
+        derivative = pickle.loads(pickle.dumps(form.diff(*by)))
+        assert number(derivative, n=3, x=-1, q=2) == number(direct.diff(*by), x=-1, q=2)
+    assert str(form.diff(x)) == "-D[0](qpochhammer)(-x, q, n)"
+
+
+def test_sums_may_stand_in_cases():
+    claim = "cases([(mod(n, 2) == 0, sum(1, k, 1, n)), (True, sum(2, k, 1, n) - n)]) == n"
+    assert prove(claim) and prove(claim.replace("- n", "- 1")).point == {"n": 3}

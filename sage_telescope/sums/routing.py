@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 
 from ..syntax import functions as fn
-from ..syntax.nodes import Add, Call, Mul, Node, Number, Power, Sum, Symbol
+from ..syntax.nodes import Add, Call, Mul, Node, Number, Power, Sum, Symbol, is_call
 
 
 def needs_system(nodes: Sequence[Node], integers: Collection[str]) -> bool:
@@ -20,13 +20,15 @@ def needs_system(nodes: Sequence[Node], integers: Collection[str]) -> bool:
     for part in (part for node in nodes for part in node.walk()):
         if isinstance(part, Call) and (part.function.is_sequence or part.function in (fn.MIN, fn.MAX)):
             return True
-        if isinstance(part, Sum) and (_is_multiple(part) or _mixes_index_with_power(part, integers)):
+        if (isinstance(part, Sum) or is_call(part, fn.CASES)) and _holds_sum(part):
+            return True
+        if isinstance(part, Sum) and _mixes_index_with_power(part, integers):
             return True
     return False
 
 
-def _is_multiple(total: Sum) -> bool:
-    return any(isinstance(x, Sum) for child in total.children() for x in child.walk())
+def _holds_sum(node: Node) -> bool:
+    return any(isinstance(x, Sum) for child in node.children() for x in child.walk())
 
 
 def _mixes_index_with_power(total: Sum, integers: Collection[str]) -> bool:

@@ -92,6 +92,56 @@ class _Function(BuiltinFunction):
     def _eval_(self, *arguments: Any) -> Any:
         return self._exact(*arguments)
 
+    def _derivative_(self, *arguments: Any, diff_param: int) -> Any:
+        return _derivative(FUNCTIONS.index(self), *(int(i == diff_param) for i in range(len(arguments))), *arguments)
+
+
+class Derivative(BuiltinFunction):
+    """
+    ``derivative_(i, o1, o2, ..., x1, x2, ...)`` is the derivative of ``FUNCTIONS[i]`` of the orders `o` at `x`.
+
+    Unlike Sage's own ``D[0](f)``, it gets its value as soon as the function is a finite product.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("derivative_", nargs=0)
+
+    @staticmethod
+    def _split(code: Any, rest: Sequence[Any]) -> tuple[Any, list[int], Sequence[Any]]:
+        arity = len(rest) // 2
+        return FUNCTIONS[int(code)], list(map(int, rest[:arity])), rest[arity:]
+
+    def _eval_(self, code: Any, *rest: Any) -> Any:
+        function, orders, arguments = self._split(code, rest)
+        free = {i: SR.symbol() for i, order in enumerate(orders) if order}
+        value = SR(function(*(free.get(i, x) for i, x in enumerate(arguments))))
+        if value.operator() is function:
+            return None
+        for i, symbol in free.items():
+            value = value.derivative(symbol, orders[i])
+        return value.subs({symbol: arguments[i] for i, symbol in free.items()})
+
+    def _tderivative_(self, code: Any, *rest: Any, diff_param: Any) -> Any:
+        _, orders, arguments = self._split(code, rest)
+        inner = {i: SR(x).derivative(diff_param) for i, x in enumerate(arguments)}
+        raised = {i: [order + (i == j) for j, order in enumerate(orders)] for i in inner}
+        return SR(0).add(*(x * self(code, *raised[i], *arguments) for i, x in inner.items() if not x.is_trivial_zero()))
+
+    @staticmethod
+    def _positions(orders: Sequence[int]) -> str:
+        return ", ".join(str(i) for i, order in enumerate(orders) for _ in range(order))
+
+    def _print_(self, code: Any, *rest: Any) -> str:
+        function, orders, arguments = self._split(code, rest)
+        return f"D[{self._positions(orders)}]({function})({', '.join(map(repr, arguments))})"
+
+    def _print_latex_(self, code: Any, *rest: Any) -> str:
+        function, orders, arguments = self._split(code, rest)
+        return rf"\left(\mathrm{{D}}_{{{self._positions(orders)}}} {latex(function(*arguments, hold=True))}\right)"
+
+
+_derivative = Derivative()
+
 
 class _Recorded(BuiltinFunction):
     """A function that Sage lacks, named and typeset as its record says."""
@@ -133,10 +183,9 @@ class Pochhammer(_Recorded, _Function):
     def _numerical(self, a: Any, m: Any) -> Any:
         return _gamma_quotient([a + m], [a])
 
-    def _derivative_(self, a: Any, m: Any, diff_param: int) -> Any:
-        if diff_param == 0:
-            return self(a, m) * (psi(a + m) - psi(a))
-        return self(a, m) * psi(a + m)
+    def _derivative_(self, *arguments: Any, diff_param: int) -> Any:
+        a, m = arguments
+        return self(a, m) * (psi(a + m) - psi(a) if diff_param == 0 else psi(a + m))
 
 
 class QPochhammer(_Recorded, _Function):
@@ -310,7 +359,8 @@ class Binomial(_StandIn, _Function):
     def _numerical(self, u: Any, v: Any) -> Any:
         return _gamma_quotient([u + 1], [v + 1, u - v + 1])
 
-    def _derivative_(self, u: Any, v: Any, diff_param: int) -> Any:
+    def _derivative_(self, *arguments: Any, diff_param: int) -> Any:
+        u, v = arguments
         if diff_param == 0:
             return self(u, v) * (psi(u + 1) - psi(u - v + 1))
         return self(u, v) * (psi(u - v + 1) - psi(v + 1))
@@ -357,4 +407,5 @@ def _is_negative_integer(x: Any) -> bool:
 
 
 own_binomial, own_factorial, own_exp = Binomial(2), Factorial(1), Exponential(2)
+# A saved derivative names its function by the position here, so new ones go to the end.
 FUNCTIONS = pochhammer, qpochhammer, qbinomial, qfactorial, fibonacci, lucas, own_binomial, own_factorial, own_exp

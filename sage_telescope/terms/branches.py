@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import NoReturn
 
 from ..arithmetic.rational import RationalFunction
+from ..constants.balls import ball, certify
 from ..constants.signs import sign
 from ..errors import UndecidedError, warn
 from ..syntax.nodes import Add, Algebraic, Node, Symbol, multiply
@@ -75,8 +76,8 @@ def assume_positive(frame: Frame, radicand: Node, factors: Iterable[Node]) -> No
             "state it with where= or assume(), or give the root a name"
         )
     # With the symbols positive, the stated facts must leave room: else a result would be about other values.
-    stated = frame.premises.positive
-    if any(sign(x, [*map(Symbol, names), *(y for y in stated if y != x)]) == -1 for x in stated):
+    stated = [x for x in frame.premises.positive if not x.names().isdisjoint(names)]
+    if not certify(lambda point: all(ball(x, point).real > 0 for x in stated), multiply(stated).names()):
         raise UndecidedError(f"a root of {radicand} depends on the sign of {' and of '.join(names)}: state it")
     message = f"a root of {radicand} is taken for {_inequalities(names)}; state the sign with assume()"
     warn(message)
