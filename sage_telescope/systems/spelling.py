@@ -95,16 +95,20 @@ class Spelling:
     def _group(self, term: Atom, rest: Vector) -> list[Node]:
         """Write a term times a polynomial in named sequences."""
         leading = max(rest, key=lambda atom: sum(e for _, e in atom))
-        common = common_part(list(map(Factored.of, rest.values()))).expand()
+        common = common_part(list(map(Factored.of, rest.values()))).expand() if len(rest) > 1 else rest[leading]
         # A book prints binomial(n + 1, m + 1)*(H(n + 1) - 1/(m + 1)), but (n + 1)*H(n) - m*H(m).
         is_factor = all((c / rest[leading]).den.is_constant() for atom, c in rest.items() if atom)
-        scale = rest[leading] if is_factor else common
-        rest = {atom: c / scale for atom, c in rest.items()}
-        cofactors = [self._polynomial(rest, offsets) for offsets in self._sequence_offsets(rest)]
-        trees = [tree * cofactor for tree in self._term(term, scale) for cofactor in cofactors]
+        # The first way can bring in a pole, so the second is always offered too.
+        ways = [self._scaled(term, rest, scale) for scale in dict.fromkeys([rest[leading]] * is_factor + [common])]
+        trees = [tree for row in itertools.zip_longest(*ways) for tree in row if tree is not None]
         if not trees:
             raise NoFormulaError("no way was found to write a term")
         return trees
+
+    def _scaled(self, term: Atom, rest: Vector, scale: RationalFunction) -> list[Node]:
+        rest = {atom: c / scale for atom, c in rest.items()}
+        cofactors = [self._polynomial(rest, offsets) for offsets in self._sequence_offsets(rest)]
+        return [tree * cofactor for tree in self._term(term, scale) for cofactor in cofactors]
 
     def _sequence_offsets(self, vector: Vector) -> list[dict[Generator, int]]:
         """Return the best few choices of the constants in the indices of harmonic numbers."""
