@@ -109,6 +109,10 @@ class Scalars:
     def _zeros_of(self, p: Polynomial) -> list[tuple[Irreducible, _Zeros]]:
         if (key := str(p)) not in self._zeros:
             factors = [x for x in Factored.of(RationalFunction(self.ring, p)).factors if self._moves(x)]
+            for factor in factors:
+                # Constants are taken for independent below. With a hidden relation, n - c could have a zero.
+                if self.reader.doubt(RationalFunction.of(factor).variables() - self.frame.moving) is not None:
+                    raise self._undecided(factor)
             find = self._q_zeros if self.is_q_case else self._plain_zeros
             self._zeros[key] = [(factor, zeros) for factor in factors for zeros in find(factor)]
         return self._zeros[key]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 from ..arithmetic.rational import RationalFunction
@@ -133,9 +134,10 @@ def _survey(reader: Reader, nodes: Sequence[Node]) -> Frame:
     frame, forms = reader.frame, Forms(reader.frame.variables)
     leaves = {y: x for node in nodes for x in _leaves(node, frame.variables[0]) for y in _linearised(x, forms)}
 
-    def read(leaf: Node) -> None:
+    @contextmanager
+    def as_written(leaf: Node) -> Iterator[None]:
         try:
-            _read_constants(reader, reader.product(leaf), leaf)
+            yield
         except (NotHypergeometricError, UndefinedTermError):
             if leaf == leaves[leaf]:
                 raise
@@ -143,11 +145,13 @@ def _survey(reader: Reader, nodes: Sequence[Node]) -> Frame:
 
     for leaf in leaves:  # first those that can name the base
         if isinstance(leaf, Call) and leaf.function.base is not None:
-            reader.product(leaf)
+            with as_written(leaf):
+                reader.product(leaf)
     for c in (c for node in nodes for c in _coefficients(node, frame.variables[0])):
         reader.rational(c)
     for leaf in leaves:
-        read(leaf)
+        with as_written(leaf):
+            _read_constants(reader, reader.product(leaf), leaf)
     if frame.base is not None:  # any variable may be put for any other, so all need the same root of their power of q
         symbols = set[Node](map(Symbol, frame.variables))
         units = [g.unit for g in frame.generators if g.base == frame.base and g.monomial in symbols]
