@@ -11,18 +11,19 @@ from typing import Any, TypeAlias
 from ..errors import TelescopeError
 from ..interface.closed_forms import ClosedForm
 from ..interface.definite_sums import DefiniteSum
-from ..interface.domains import named_integers
+from ..interface.domains import integer_symbols, named_integers
 from ..interface.hypergeometric_terms import read_with_base, variable_names
 from ..interface.proofs import Proof
 from ..interface.questions import _subject as subject_of
-from ..interface.questions import prove
+from ..interface.questions import closed_form, prove
 from ..interface.recurrences import Recurrence
+from ..interface.series_forms import is_endless
 from ..interface.subjects import Subject
 from ..interface.summation import summation
 from ..interface.telescopers import creative_telescoping
 from ..sums.expressions import has_sum
 from ..syntax.from_sage import read, read_inequality, text_relations, variable_name
-from ..syntax.nodes import Node
+from ..syntax.nodes import Node, Sum
 from ..syntax.printing import latex, latex_name
 from ..terms.frames import Frame
 from .exact import definitions, exact_latex, exact_text
@@ -61,7 +62,7 @@ class Question:
         read_with_base(texts, self._variables, self.base)
         named_integers(self.integers)
         for inequality in self.where:
-            read_inequality(inequality)
+            read_inequality(inequality, unequal=True)
 
     def answer(self, term: str) -> Record:
         """Return the record of a term. After an error it still holds the parts that were found."""
@@ -149,7 +150,10 @@ class Question:
 
     def _sum(self, term: str) -> Iterator[Record]:
         k, n = self._variables
-        nodes, _ = read_with_base([term, self.lo, self.hi], (k, n), self.base)
+        nodes, base = read_with_base([term, self.lo, self.hi], (k, n), self.base)
+        total = Sum(nodes[0], k, *nodes[1:])
+        if is_endless(total, [n, *named_integers(self.integers)], base):
+            return self._series(total, [n])
         if any(n in node.names() for node in nodes):
             return self._sequence(self._definite_sum(term)._subject, everywhere=False)
         if self.where:
@@ -157,12 +161,20 @@ class Question:
         return self._value(summation(term, k, self.lo, self.hi, q=self.base, integers=named_integers(self.integers)))
 
     def _formula(self, text: str) -> Iterator[Record]:
+        named = named_integers([*self.integers, *filter(None, [self.n])])
+        (node,), base = read_with_base([read(text, tuple(named))], (), self.base)
+        if is_endless(node, integer_symbols([node], named), base):
+            return self._series(node, named)
         subject = subject_of(text, self.n and variable_name(self.n), self.integers, self.where, self.base)
         if subject.has_variable:
             return self._sequence(subject, everywhere=True)
         form = ClosedForm._of(subject, everywhere=True)
         # A bare value has no place for conditions.
         return self._closed_form(form) if form is None or form.conditions else self._value(form.expression)
+
+    def _series(self, node: Node, integers: Sequence[str]) -> Iterator[Record]:
+        form = closed_form(node, integers=[*integers, *self.integers], where=self.where, q=self.base)
+        return self._closed_form(form) if form is None or form._limits() else self._value(form.expression)
 
     def _value(self, value: Any) -> Iterator[Record]:
         if self.format in SYSTEMS:
@@ -223,6 +235,5 @@ def _recurrence_fields(recurrence: Any) -> Record:
 
 def _form_fields(form: Any) -> Record:
     conditions = list(map(exact_text, form.conditions))
-    return {
-        "closed_form": {"expression": exact_text(form.expression), "start": int(form.start), "conditions": conditions}
-    }
+    fields = {"expression": exact_text(form.expression), "start": int(form.start), "conditions": conditions}
+    return {"closed_form": fields | ({"convergence": list(map(str, form._convergence))} if form.convergence else {})}

@@ -17,12 +17,13 @@ from ..sums.closed_forms import Solution
 from ..sums.wide_forms import Search
 from ..sums.workspace import Workspace
 from ..syntax.cases import sides_of
-from ..syntax.nodes import Node, Symbol, linear_form
+from ..syntax.nodes import Node, Number, Symbol, linear_form
 from ..syntax.to_sage import expression
 from ..systems.one_integer import SystemSequence
 from ..systems.products import NoFormulaError
 from .domains import Domain, unmet_assumption
 from .exported import Exported
+from .numbers import bits_of, exact_point, sage_ball, sage_float
 from .subjects import Subject
 
 _LARGE = 10**9
@@ -50,10 +51,54 @@ class ClosedForm(Stored, Exported, kind="closed form"):
         self, solution: Solution, n: Node | None, others: tuple[str, ...] = (), constraints: tuple[Node, ...] = ()
     ) -> None:
         self._solution, self._n, self._others, self._constraints = solution, n, others, constraints
-        self.expression = expression(solution.node, [*n.names(), *others] if n else ())
+        self.expression = self._written()
         self.start = ZZ(solution.start)
         self.conditions = [expression(node) for node in solution.conditions]
         self.convergence: list[Any] = []
+
+    def _written(self) -> Any:
+        return expression(self._solution.node, [*self._n.names(), *self._others] if self._n else ())
+
+    def _numerical(self) -> Node:
+        return self._solution.node
+
+    def ball(self, prec: Any = None, digits: Any = None, **values: Any) -> Any:
+        r"""
+        Return a ball that is certain to hold the value, to ``prec`` bits (default: 53) or to ``digits`` digits.
+
+        Each symbol gets a number by its name. Where a series diverges, this raises :class:`DivergentSeriesError`.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import closed_form
+            sage: value = closed_form('sum(x^k/k^2, k, 1, oo)').ball(200, x=-1)
+            sage: value.overlaps(-RealBallField(200).pi()^2/12), value.accuracy() >= 200
+            (True, True)
+        """
+        return sage_ball(self._numerical(), self._point(values), bits_of(prec, digits))
+
+    def n(self, prec: Any = None, digits: Any = None, **values: Any) -> Any:
+        r"""
+        Return the middle of :meth:`ball`, as a floating-point number.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import closed_form
+            sage: closed_form('sum(1/k^(101/100), k, 1, oo)').n(digits=25)
+            100.5779433384968724902822
+        """
+        return sage_float(self._numerical(), self._point(values), bits_of(prec, digits))
+
+    def _point(self, values: dict[str, Any]) -> dict[str, Node]:
+        """Read the values of the symbols, and refuse those outside the domain of the integers."""
+        point = exact_point(values)
+        integers = [] if self._n is None else [self._n - int(self.start), *map(Symbol, self._others)]
+        for bound in (*integers, *self._constraints):
+            value = bound.substitute(point)
+            is_natural = isinstance(value, Number) and value.value >= 0 and value.value.denominator == 1
+            if not value.names() and not is_natural:
+                raise TelescopeError(f"the formula holds only for integers with {', '.join(self._domain(str, '>='))}")
+        return point
 
     @classmethod
     def _of(cls, subject: Subject, everywhere: bool, extended: bool = False) -> ClosedForm | None:
@@ -121,15 +166,19 @@ class ClosedForm(Stored, Exported, kind="closed form"):
             f" {at_least} ".join(sides_of(x, show)) for x in (self._n - int(self.start), *signs, *self._constraints)
         ]
 
+    def _inequalities(self, typeset: bool) -> list[str]:
+        """Return what is asked of the generic parameters, beside the conditions."""
+        return []
+
     def _limits(self) -> str:
         """Say where the formula holds, unless it does everywhere."""
-        limits = self._domain(str, ">=") + [f"{x} != 0" for x in self.conditions]
+        limits = self._domain(str, ">=") + self._inequalities(False) + [f"{x} != 0" for x in self.conditions]
         return f"for {', '.join(limits)}" if limits else ""
 
     def _repr_(self) -> str:
         return f"{self.expression} {self._limits()}".rstrip()
 
     def _latex_(self) -> str:
-        limits = self._domain(lambda node: str(latex(expression(node))), r"\geq")
+        limits = self._domain(lambda node: str(latex(expression(node))), r"\geq") + self._inequalities(True)
         joined = r",\ ".join([*limits, *(rf"{latex(x)} \neq 0" for x in self.conditions)])
         return rf"{latex(self.expression)} \quad ({joined})" if joined else str(latex(self.expression))

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from contextlib import nullcontext, suppress
+from functools import cached_property
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
 
 from ..constants.signs import stating
-from ..errors import TelescopeError, UndecidedError
+from ..errors import EndlessSumError, NotHypergeometricError, TelescopeError, UndecidedError
+from ..series.tails import is_series
 from ..storage import Stored
 from ..sums.routing import needs_system
 from ..sums.workspace import Workspace
@@ -25,6 +27,7 @@ from .plots import extent, support
 from .proofs import Proof
 from .recurrences import Recurrence
 from .regional_recurrences import recurrence_of
+from .series_forms import bare_value, is_endless, series_form, series_value
 from .subjects import Subject
 from .sum_values import sage_value
 from .system_proofs import proof_of, within_assumptions
@@ -50,12 +53,14 @@ def _only_variable(term: Any, k: Any, lo: Any, hi: Any, named: list[str]) -> str
     (index,) = variable_names(k)
     node, first, last = (read(x, (index, *named)) for x in (term, lo, hi))
     tree = Sum(node, index, first, last)
-    candidates = sorted(in_bounds(tree) - {index}) or integer_symbols([tree], named) or sorted(tree.names() - {"q"})
+    candidates = sorted(in_bounds(tree) - {index}) or integer_symbols([tree], named)
+    if not candidates and not is_endless(tree, tree.names(), None):
+        candidates = sorted(tree.names() - {"q"})
     if len(candidates) > 1:
         raise TelescopeError(
             f"name the variable of the sum, as the last argument: it could be {' or '.join(candidates)}"
         )
-    return candidates[0] if candidates else fresh_name("n", {index})
+    return candidates[0] if candidates else fresh_name("n", {index, *tree.names()})
 
 
 class DefiniteSum(Stored, Exported, kind="definite sum"):
@@ -67,8 +72,8 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
     - ``term`` -- a (`q`-)hypergeometric term, or a sum of such terms; it may be so only in
       residue classes of ``k``, as with ``floor(k/2)``
     - ``k`` -- the summation variable
-    - ``lo``, ``hi`` -- the bounds, both included: linear in ``n``, floors allowed, or infinite
-      if only finitely many terms are nonzero. The sum is 0 where ``hi < lo``.
+    - ``lo``, ``hi`` -- the bounds, both included: linear in ``n``, floors allowed, or infinite.
+      The sum is 0 where ``hi < lo``.
       They may be given with the index, as ``(k, lo, hi)``
     - ``n`` -- the variable of the sequence; it may be left out where only one symbol can be meant. All other symbols
       are generic parameters
@@ -119,7 +124,16 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
         # Sage's assumptions bear on proofs alone. The other results say from where they hold, for generic parameters.
         free = self._statement.names()
         others = dict.fromkeys(name for name in (*sorted(in_bounds(self._statement)), *named) if name in free)
-        self._subject = Subject(self._statement, n, self._q, read_domain(n, others, where, assumed=False), progress)
+        self._range, self._progress = read_domain(n, others, where, assumed=False), progress
+        try:
+            self._subject  # noqa: B018  (it refuses a bad term at once)
+        except NotHypergeometricError:
+            if not is_series(self._statement):  # a series may have a value all the same, as that of k^-s has
+                raise
+
+    @cached_property
+    def _subject(self) -> Subject:
+        return Subject(self._statement, self._variables[1], self._q, self._range, self._progress)
 
     @property
     def _n(self) -> Any:
@@ -140,8 +154,14 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             sage_telescope.errors.UndefinedSumError: the summand binomial(n, k)/(k - 3) has a pole at n = 4, k = 3
         """
         point = {name: _index(value, name) for name, value in ({self._variables[1]: n} | others).items()}
-        with self._subject.working():
-            return sage_value(self._subject.frame, self._subject.value(point))
+        try:
+            with self._subject.working():
+                return sage_value(self._subject.frame, self._subject.value(point))
+        except (EndlessSumError, NotHypergeometricError):
+            if not is_series(self._statement):
+                raise
+        where = [f"{x} > 0" for x in self._range.positive]
+        return bare_value(series_value(self._statement.substitute(point), (), where, self._q)[0], ())
 
     def recurrence(self, *, homogeneous: bool = False, algebra: Any = None) -> Recurrence:
         r"""
@@ -171,7 +191,8 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
 
         With ``extended``, harmonic numbers, nested sums and named sequences are allowed, as by :func:`closed_form`.
 
-        OUTPUT: a :class:`ClosedForm`, or ``None`` if it is proved that there is none
+        OUTPUT: a :class:`ClosedForm`, or ``None`` if it is proved that there is none. A series that does not terminate
+        gets the result of :func:`closed_form`
 
         EXAMPLES::
 
@@ -182,7 +203,17 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
             sage: S.closed_form(), S.closed_form(extended=True)
             (None, harmonic_number(n) for n >= 0)
         """
-        return ClosedForm._of(self._subject, everywhere=False, extended=extended)
+        n = self._variables[1]
+        integers = [name for name in (n, *self._range.others) if name in self._statement.names()]
+
+        def finite() -> ClosedForm | None:
+            return ClosedForm._of(self._subject, everywhere=False, extended=extended)
+
+        if not is_endless(self._statement, integers, self._q):
+            return finite()
+        with suppress(TelescopeError):  # it may terminate for large n, or be summed as it is
+            return finite()
+        return series_form(self._statement, integers, self._range.inequalities(n), self._q, finite)
 
     def prove(self, other: Any, start: Any = 0) -> Proof:
         r"""
@@ -253,7 +284,7 @@ class DefiniteSum(Stored, Exported, kind="definite sum"):
         return support(self._subject.workspace.expressions[0].sums[0], n)
 
     def _state(self) -> dict[str, Any]:
-        statement, (k, n), domain = self._statement, self._variables, self._subject.domain
+        statement, (k, n), domain = self._statement, self._variables, self._range
         narrowing = {"integers": domain.others, "where": domain.inequalities(n)} if domain != Domain() else {}
         return {
             "term": statement.term,

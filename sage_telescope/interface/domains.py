@@ -131,8 +131,12 @@ def read_domain(n: str, integers: Iterable[str], where: Any = None, first: int =
     others = tuple(name for name in integers if name != n)
     trees = list(_assumed([n, *others])) if assumed else []
     positive: list[Node] = []
-    for left, relation, right in (x for item in as_list(where) for x in read_inequality(item)):
+    for left, relation, right in (x for item in as_list(where) for x in read_inequality(item, unequal=True)):
         names = left.names() | right.names()
+        if relation == "!=":  # generic parameters meet it
+            if not names or not names.isdisjoint([n, *others]):
+                raise TelescopeError(f"{left} != {right} is not an inequality: write it with <, <=, > or >=")
+            continue
         if (tree := _nonnegative((left, relation, right), [n, *others])) is not None:
             trees.append(tree)
         elif not names.isdisjoint([n, *others]):

@@ -17,6 +17,7 @@ from .hypergeometric_terms import HypergeometricTerm, read_with_base
 from .proofs import Proof
 from .recurrences import Recurrence
 from .regional_recurrences import recurrence_of
+from .series_forms import is_endless, series_form
 from .subjects import Subject
 from .system_proofs import proof_of
 
@@ -66,7 +67,8 @@ def closed_form(expression: Any, *, integers: Any = None, where: Any = None, q: 
     The ``expression`` is a side of a claim of :func:`prove`, or a :class:`DefiniteSum`. The keywords are as there.
 
     OUTPUT: a :class:`ClosedForm` whose ``expression`` has the right value at every point of the domain, or ``None``
-    if it is proved that there is none
+    if it is proved that there is none. A series that does not terminate never gives ``None``: its result has the
+    inequalities of its ``convergence``, and holds ``hypergeometric`` or the series itself if no value is found
 
     EXAMPLES::
 
@@ -77,8 +79,16 @@ def closed_form(expression: Any, *, integers: Any = None, where: Any = None, q: 
         -(harmonic_number(2*n) - 2*harmonic_number(n))*binomial(2*n, n) for n >= 0
         sage: closed_form('Sum(binomial(n, k)^3, k=0..n)') is None
         True
+        sage: closed_form('sum(x^k, k, 0, oo)').convergence
+        [abs(x) < 1]
     """
-    return ClosedForm._of(_subject(expression, None, integers, where, q), everywhere=True)
+
+    def finite() -> ClosedForm | None:
+        return ClosedForm._of(_subject(expression, None, integers, where, q), everywhere=True)
+
+    node, base, _, named, stated = _formula(expression, None, integers, where, q)
+    symbols = integer_symbols([node], named)
+    return series_form(node, symbols, stated, base, finite) if is_endless(node, symbols, base) else finite()
 
 
 def recurrence(
@@ -114,24 +124,32 @@ def recurrence(
 
 
 def _subject(expression: Any, n: str | None, integers: Any, where: Any, q: Any) -> Subject:
+    if isinstance(expression, DefiniteSum) and n in (None, expression._variables[1]) and integers is where is q is None:
+        return expression._subject
+    node, base, n, named, where = _formula(expression, n, integers, where, q)
+    (node,), named = _without_series([node], base, named)
+    n, domain = _setting([node], n, named, where)
+    return Subject(node, n, base, domain)
+
+
+def _formula(
+    expression: Any, n: str | None, integers: Any, where: Any, q: Any
+) -> tuple[Node, Node | None, str | None, tuple[str, ...], list[Any]]:
+    """Return the tree and the base; and the variable, the integers and the inequalities, with those it brings along."""
     named = (*([n] if n else ()), *named_integers(integers))
     if isinstance(expression, DefiniteSum):
-        own = expression._subject
-        if n in (None, own.n) and integers is where is q is None:
-            return own
-        named, q = (*named, own.n, *own.domain.others), own.q if q is None else q
-        expression, n, where = own.node, n or own.n, [*own.domain.inequalities(own.n), *as_list(where)]
+        (_, own), domain = expression._variables, expression._range
+        named, q = (*named, own, *domain.others), expression._q if q is None else q
+        expression, n, where = expression._statement, n or own, [*domain.inequalities(own), *as_list(where)]
     elif isinstance(expression, ClosedForm):
-        where = [*(f"{x} >= 0" for x in expression._constraints), *as_list(where)]
+        where = [*(f"{x} >= 0" for x in expression._constraints), *expression._inequalities(False), *as_list(where)]
         expression, named = expression._solution.node, (*named, str(expression._n), *expression._others)
     elif isinstance(expression, HypergeometricTerm):
         expression, q = summand(expression), expression._q if q is None else q
     declared, where = with_declarations(expression, None, where)
     named = (*named, *declared)
     (node,), base = read_with_base([read(expression, named)], (), q)
-    (node,), named = _without_series([node], base, named)
-    n, domain = _setting([node], n, named, where)
-    return Subject(node, n, base, domain)
+    return node, base, n, named, where
 
 
 def _without_series(

@@ -9,7 +9,16 @@ from typing import Any
 
 from .._threads import guarded
 from ..constants.signs import stating
-from ..errors import NotHypergeometricError, TelescopeError, UndefinedSumError, warn
+from ..errors import (
+    DivergentSeriesError,
+    EndlessSumError,
+    NotHypergeometricError,
+    TelescopeError,
+    UndecidedError,
+    UndefinedSumError,
+    warn,
+)
+from ..series.tails import has_series
 from ..sums import several_integers
 from ..sums.closed_forms import Solution
 from ..sums.routing import needs_system
@@ -23,10 +32,13 @@ from .definite_sums import summand
 from .domains import Domain, in_bounds, is_assumed_natural, read_domain, with_declarations
 from .hypergeometric_terms import read_with_base, variable_names
 from .indefinite import antidifference
+from .numbers import exact_point, sage_float
+from .series_forms import bare_value, is_endless, series_value
 from .subjects import Subject
 
 # Sage evaluates an unevaluated series again in each step of arithmetic.
 held_sum.add_up = lru_cache(maxsize=64)(guarded(held_value))
+held_sum.approximate = guarded(lambda tree, values, bits: sage_float(tree, exact_point(values), bits))
 
 
 def summation(
@@ -49,6 +61,7 @@ def summation(
     the sum is defined. Other symbols are generic. A sum for which no closed form is found is returned unevaluated,
     and gets its value when integers are put into its bounds.
 
+    An :class:`AssumptionWarning` names the conditions of convergence that ``where`` and Sage's assumptions leave open.
     If a series gets no value for generic parameters, but terminates when one of them is an integer `\geq 0`, that
     is assumed, with an :class:`AssumptionWarning`.
 
@@ -93,8 +106,23 @@ def summation(
     known = in_bounds(tree) | tree.names().intersection(declared)
     n = min(in_bounds(tree) or known or ["n"], key=lambda name: (name != "n", name))
     domain = read_domain(n, sorted(known), where) if known else read_domain(fresh_name(n, tree.names()), (), where)
-    with stating(domain.positive):
-        answer = _answer(tree, base, known, n, domain)
+    try:
+        with stating(domain.positive):
+            answer = _answer(tree, base, known, n, domain)
+    except (EndlessSumError, NotHypergeometricError, UndecidedError) as refusal:
+        if not has_series(tree):
+            raise
+        try:
+            return bare_value(series_value(tree, known, where, base)[0], known)
+        except UndecidedError:
+            if isinstance(refusal, EndlessSumError):
+                return expression(tree, known)
+            raise refusal from None
+    # A value for generic parameters is better than the series itself, or than an integer that nobody asked for.
+    if (answer.node == tree or answer.assumed not in {None, *known}) and is_endless(tree, known, base):
+        with suppress(UndecidedError, *[DivergentSeriesError] * (answer.node != tree)):
+            if not has_series((value := series_value(tree, known, where, base)[0]).node):
+                return bare_value(value, known)
     if answer.assumed is not None and answer.assumed not in known:
         known.add(answer.assumed)
         warn(

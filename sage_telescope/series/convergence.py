@@ -11,11 +11,13 @@ from __future__ import annotations
 import itertools
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..constants.balls import is_nonzero
 from ..errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
 from ..size_limits import limits
+from ..sums.finite import spare_name
 from ..sums.single_sum import SingleSum
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, ONE, ZERO, Node, Sum, is_call
@@ -64,8 +66,13 @@ def _inequalities(node: Node, q: Node | None, facts: Facts) -> Iterator[Inequali
 
 
 def terminates(total: Sum, integers: Collection[str], q: Node | None) -> bool:
-    """Tell whether a series is proved to have finitely many terms because one of its symbols is an integer."""
-    for name in sorted(total.names() & set(integers)):
+    """Tell whether a series is proved to have finitely many terms, at least if one of the ``integers`` is one."""
+    return _terminates(total, tuple(sorted(total.names() & set(integers))), q)
+
+
+@lru_cache(maxsize=64)
+def _terminates(total: Sum, integers: tuple[str, ...], q: Node | None) -> bool:
+    for name in integers or [spare_name(total)]:
         try:
             single = SingleSum.accepted(total, name, q)
             if single is not None and single.terminates() and all(single.range(n) is not None for n in range(4)):

@@ -83,10 +83,10 @@ def read_equation(value: Any, variables: tuple[str, ...] = ()) -> tuple[Node, No
     raise TelescopeError(f"{shortened(value)} is not one equation: write left == right")
 
 
-def read_inequality(value: Any) -> list[Relation]:
+def read_inequality(value: Any, unequal: bool = False) -> list[Relation]:
     """Return an inequality as ``(left, sign, right)`` in a list; a chain such as ``'0 < x <= 1'`` gives several."""
     links = _relations(value, ())
-    if not links or any(sign in ("==", "!=") for _, sign, _ in links):
+    if not links or any(sign == "==" or sign == "!=" and not unequal for _, sign, _ in links):
         raise TelescopeError(f"{shortened(value)} is not an inequality: write it with <, <=, > or >=")
     return links
 

@@ -119,9 +119,11 @@ class HeldSum(BuiltinFunction):
 
     ``write`` turns a tree into an expression. ``add_up`` is installed by the layer that can sum: it returns the
     value of a sum whose bounds hold no symbol, or ``None`` if there is none to be had.
+    So is ``approximate``, which gives a float of so many bits for a tree and the values of its symbols.
     """
 
     add_up: Callable[[Sum], Node | None]
+    approximate: Callable[[Node, dict[str, Any], int], Any]
 
     def __init__(self, write: Callable[..., Any]) -> None:
         self._write = write
@@ -139,6 +141,15 @@ class HeldSum(BuiltinFunction):
 
     def _eval_(self, *arguments: Any) -> Any:
         return self._expression(_opened(arguments))
+
+    def _evalf_(self, *arguments: Any, parent: Any = None, algorithm: Any = None) -> Any:
+        tree, by, values = _opened(arguments)
+        if tree.names() - values.keys() or any(value.variables() for value in values.values()):
+            raise TypeError("cannot evaluate symbolic expression numerically")
+        if by:
+            tree = Sum(read(_Opened(tree, by, {}).finished(self._write(tree.term))), tree.index, tree.lo, tree.hi)
+        value = self.approximate(tree, values, getattr(parent, "precision", lambda: 53)())
+        return parent(value) if parent in (float, complex) else value
 
     def _tderivative_(self, code: Any, *given: Any, diff_param: Any) -> Any:
         """The chain rule. The derivatives wait until the terms are added: `k x^{k-1}` has a pole that they lack."""

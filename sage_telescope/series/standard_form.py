@@ -1,0 +1,52 @@
+"""A series as a multiple of `pFq`, after its first terms."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..errors import TelescopeError
+from ..syntax.nodes import INFINITY, ONE, ZERO, Node, Sum, Symbol, add
+from ..syntax.series import series_term
+from ..terms.quotients import reading
+from .convergence import convergence
+from .guard import guard
+from .tails import ends, true_value
+
+_LONGEST_HEAD = 5
+
+
+class StandardForm(NamedTuple):
+    """The value ``head + factor*hypergeometric(upper, lower, z)``."""
+
+    head: Node
+    factor: Node
+    upper: list[Node]
+    lower: list[Node]
+    z: Node
+
+
+def standard_form(total: Sum) -> StandardForm | None:
+    """Return the form for generic parameters, if the term is hypergeometric and its quotient has linear factors."""
+    try:
+        (term, k, start, tails), *others = ends(total)
+    except TelescopeError:
+        return None
+    if others or len(tails) != 1 or start > _LONGEST_HEAD:
+        return None
+    (tail,) = tails
+    if tail.base or tail.radicals or tail.harmonics or tail.constants or any(len(p) > 2 for p, _ in tail.factors):
+        return None
+    # The quotient is z*k^d times the powers (1 + a/k)^e. The k! of pFq has to be made up for.
+    powers = [(p[1] + start, e) for p, e in tail.factors]
+    powers += [(ZERO + start, tail.d - sum(e for _, e in powers)), (ONE, 1)]
+    exponents: dict[Node, int] = {}
+    for a, e in powers:
+        parameter = reading([k], [a], None, lambda reader: reader.frame.node(reader.rational(a)))  # noqa: B023
+        exponents[parameter] = exponents.get(parameter, 0) + e
+    upper, lower = (sorted((a for a, e in exponents.items() for _ in range(side * e)), key=str) for side in (1, -1))
+    values = [true_value(term.substitute({k: i})) for i in range(start + 1)]
+    *head, factor = (x for x in values if x is not None)
+    series = Sum(series_term(upper, lower, tail.z, Symbol(k)), k, ZERO, INFINITY)
+    if None in values or not guard(total, add(head) + factor * series, convergence(total)):
+        return None
+    return StandardForm(add(head), factor, upper, lower, tail.z)
