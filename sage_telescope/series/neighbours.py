@@ -35,6 +35,7 @@ from ..terms.quotients import Quotients, compact, reading
 from ..terms.reader import Reader
 from ..terms.values import Value, Values, gammas_of
 from .matching import Instance, Matcher, Shape, parameter, stepped
+from .q_products import infinite_product, levels_off
 from .rows import Evaluation, Row, tree
 
 Vector: TypeAlias = dict[tuple[Irreducible | None, int, int], RationalFunction]
@@ -66,7 +67,7 @@ class Series:
         self.kernel = self.reducer.u / sigma.factored(self.reducer.v)
         self.shape = Shape.of(sigma, self.kernel)
         self.remainder = parts.remainder
-        self._regular = regular
+        self.quotients, self.regular = quotients, regular
 
     def node(self, f: RationalFunction) -> Node:
         return coefficient_node(self.frame, f) if f else ZERO
@@ -78,7 +79,7 @@ class Series:
         """Return an index past the zeros and poles of the kernel and the poles of the shell and of ``others``."""
         functions = [self.shell, *others]
         singular = [self.kernel, self.kernel**-1, *(f**-1 for f in functions)]
-        start = max(self._regular, *(past_roots([self.sigma], f) for f in singular))
+        start = max(self.regular, *(past_roots([self.sigma], f) for f in singular))
         limits._check("dispersion", start, "the number of terms before the series is regular")
         return next(i for i in itertools.count(start) if all(self.at(f.expand(), i) for f in functions))
 
@@ -104,8 +105,16 @@ class Series:
         sigma, shape = self.sigma, self.shape
         if not g:
             return ZERO
+        if shape is None and sigma.is_q_shift:
+            quotient = self.kernel.expand() * sigma(g) / g
+            if not levels_off(quotient if end > 0 else quotient.substitute(0, ~sigma.variable)):
+                return ZERO
+            product = infinite_product(self.frame, sigma, Factored.of(sigma(quotient, start))) if end > 0 else None
+            # The limit is a product only if G has no zero on the way.
+            is_read = product is not None and past_roots([sigma], Factored.of(g)) <= start
+            return self.node(self.at(g, start)) * product if product is not None and is_read else None
         if shape is None:
-            return None if sigma.is_q_shift or self._may_level_off(g) else ZERO
+            return None if self._may_level_off(g) else ZERO
         upper, lower = ([stepped(sigma, a, start) for a in side] for side in (shape.upper, shape.lower))
         above, below = (RationalFunction(g.ring, p).coefficients() for p in (g.num, g.den))
         if not sigma.is_q_shift:
@@ -250,6 +259,13 @@ def _vector(remainder: Remainder) -> Vector:
         for j, digit in enumerate(digits(a, p, m)):
             vector |= {(p, m - j, i): c for i, c in enumerate(digit.coefficients()) if c}
     return vector
+
+
+def proportion(first: Remainder, second: Remainder) -> RationalFunction | None:
+    """Return the `c` for which the first of two nonzero remainders is `c` times the second, if there is one."""
+    mine, other = _vector(first), _vector(second)
+    ratios = {c / other[key] for key, c in mine.items()} if mine.keys() == other.keys() else set()
+    return ratios.pop() if len(ratios) == 1 else None
 
 
 def _combination(target: Remainder, masters: Iterator[Master]) -> list[tuple[RationalFunction, Master]] | None:

@@ -1,0 +1,188 @@
+"""
+The value of a convergent `q`-series, one-sided or bilateral, by infinite products.
+
+The quotient of its terms is written in each base `q^m` that it allows. There the series is reduced to the rows of
+:mod:`.q_masters`, or else :mod:`.q_iteration` looks for a product. A symbolic base lies inside the unit circle.
+
+EXAMPLES::
+
+    sage: from sage_telescope.series.q_series import evaluate
+    sage: from sage_telescope.syntax.from_sage import read
+    sage: print(evaluate(read('sum((-1)^k*q^(k*(3*k - 1)/2), k, -oo, oo)')).value)
+    qpochhammer(q, q, oo)
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import operator
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+
+from sage.rings.integer_ring import ZZ
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, total
+from ..difference.automorphism import QShift, past_roots
+from ..errors import NotHypergeometricError, TelescopeError
+from ..syntax import functions as fn
+from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Mul, Node, Sum, Symbol, add, is_call, multiply
+from ..terms.quotients import Quotients, reading
+from ..terms.values import ResidueClassNeeded
+from .convergence import convergence
+from .neighbours import Series, read_series
+from .q_iteration import iterations
+from .q_masters import ROWS
+from .q_products import denominators, is_regular, tidied
+from .rows import Evaluation, added
+from .tails import halves, is_large, true_value
+
+_ITERATION = "a q-difference equation of the first order in the parameters, iterated to its limit"
+
+_FARTHEST_CENTRE = 12
+"""A centre of symmetry is sought up to this distance from the start, in half steps."""
+
+
+def evaluate(series: Sum, integers: Iterable[str] = (), q: Node | None = None) -> Evaluation | None:
+    """Return the value of a `q`-series that is known to converge. ``None`` says that none was found."""
+    integers = set(integers) & series.names()
+    if (found := _value(series, integers, q)) is None:
+        return None
+    if integers and not is_regular(found.value, integers):
+        return None
+    value = tidied(found.value, integers)
+    return Evaluation(value, found.theorems, tuple(x for x in dict.fromkeys(denominators(value)) if x.names()))
+
+
+def _value(series: Sum, integers: Collection[str], q: Node | None) -> Evaluation | None:
+    k, bilateral = series.index, series.lo == -INFINITY and series.hi == INFINITY
+    term = series.term if bilateral else halves(series)[0]
+    try:
+        found = _two_sided(term, k, q) if bilateral else _one_sided(term, k, q)
+    except (NotHypergeometricError, ResidueClassNeeded):
+        found = None
+    return found or _from_its_first_term(series, integers, q) or _by_parts(series, integers, q)
+
+
+def _one_sided(term: Node, k: str, q: Node | None) -> Evaluation | None:
+    series = read_series(term, k, q)
+    if not isinstance(series, Series):
+        return series
+    return _in_any_base(series) or _unfolded(series) if series.sigma.is_q_shift else None
+
+
+def _two_sided(term: Node, k: str, q: Node | None) -> Evaluation | None:
+    series = read_series(term, k, q, bilateral=True)
+    if isinstance(series, Series):
+        return _in_any_base(series) if series.sigma.is_q_shift else None
+    # A gamma function meets its poles, so the series may end on one side.
+    return added(_one_sided(half, k, q) for half in halves(Sum(term, k, -INFINITY, INFINITY)))
+
+
+def _in_any_base(series: Series) -> Evaluation | None:
+    forms = list(_rebased(series.quotients))
+    for quotients in forms:
+        if found := Series(series.term, quotients, series.regular, series.bilateral, series.q).by_rows(ROWS):
+            return found
+    if series.bilateral or series.regular:
+        return None
+    first = true_value(series.term.substitute({series.frame.variables[0]: 0}))
+    found = None if first is None or not forms else _by_iteration(forms[-1])
+    return None if found is None or first is None else found._replace(value=first * found.value)
+
+
+def _rebased(series: Quotients) -> Iterator[Quotients]:
+    """Yield the quotient as a function of `y^m`, for the bases `q^m` inside the unit circle, the highest first."""
+    (sigma,), quotient = series.sigmas, series.quotients[0].expand()
+    ring, y = sigma.ring, sigma.variable
+    if is_large(series.frame.node(sigma.q)):
+        sigma, quotient = QShift(ring, 0, ~sigma.q), quotient.substitute(0, ~y)
+    sides = [RationalFunction(ring, p).coefficients() for p in (quotient.num, quotient.den)]
+    step = math.gcd(*(i for side in sides for i, c in enumerate(side) if c)) or 1
+    for m in map(int, reversed(ZZ(step).divisors())):
+        above, below = (total(ring, (c * y**i for i, c in enumerate(side[::m]))) for side in sides)
+        yield Quotients(series.frame, (sigma.power(m),), (Factored.of(above / below),))
+
+
+class _Normalised(Series):
+    """The series with the first term 1 and a quotient that has no zero and no pole at an index `>= 0`."""
+
+    def __init__(self, quotients: Quotients) -> None:
+        super().__init__(ONE, quotients, 0, False, None)
+
+    def completed(self, start: int, tail: Node) -> Node:
+        *head, first = _terms(self.quotients, start + 1)
+        return add([*map(self.node, head), self.node(first / self.at(self.shell.expand(), start)) * tail])
+
+
+def _terms(series: Quotients, count: int) -> list[RationalFunction]:
+    (sigma,), quotient = series.sigmas, series.quotients[0].expand()
+    steps = (quotient.substitute(0, sigma.at(i)) for i in range(count - 1))
+    return list(itertools.accumulate(steps, operator.mul, initial=quotient**0))
+
+
+def _by_iteration(series: Quotients) -> Evaluation | None:
+    """Return the sum of the series with this quotient and the first term 1."""
+    if any(past_roots(series.sigmas, series.quotients[0] ** e) for e in (1, -1)):
+        return None
+    for product, quotient in iterations(series):
+        if rest := _by_quotient(replace(series, quotients=(quotient,))):
+            return Evaluation(product * rest.value, tuple(dict.fromkeys([_ITERATION, *rest.theorems])))
+    return None
+
+
+def _by_quotient(series: Quotients) -> Evaluation | None:
+    (quotient,) = series.quotients
+    if count := past_roots(series.sigmas, quotient) if quotient else 1:
+        return Evaluation(series.frame.node(total(series.ring, _terms(series, count))))
+    by_rows = (_Normalised(form).by_rows(ROWS) for form in _rebased(series))
+    return next(filter(None, by_rows), None) or _by_iteration(series)
+
+
+def _unfolded(series: Series) -> Evaluation | None:
+    """Sum a term with `t(c - k) = t(k)` over all integers, which gives the series twice, but for a few terms."""
+    term, (k,), sigma = series.term, series.frame.variables, series.sigma
+    quotient = series.quotients.quotients[0].expand()
+    centres = range(-_FARTHEST_CENTRE, _FARTHEST_CENTRE + 1)
+    c = next((c for c in centres if quotient * quotient.substitute(0, sigma.at(c - 1) / sigma.variable) == 1), None)
+    if c is None or not isinstance(whole := read_series(term, k, series.q, bilateral=True), Series):
+        return None
+    # The quotient leaves it open whether the term is even or odd. It has no gamma function that meets a pole.
+    mirrored = term.substitute({k: c - Symbol(k)})
+    if not reading([k], [term], series.q, lambda reader: not reader.product(term - mirrored).rational):
+        return None
+    if (found := _in_any_base(whole)) is None:
+        return None
+    # The series and its mirror image overlap from 0 to c, or leave out what lies between c and 0.
+    between = [term.substitute({k: i}) for i in (range(c + 1) if c >= 0 else range(c + 1, 0))]
+    return found._replace(value=(found.value + (1 if c >= 0 else -1) * add(between)) / 2)
+
+
+def _from_its_first_term(series: Sum, integers: Collection[str], q: Node | None) -> Evaluation | None:
+    """Start a series at `n` if it has a factor such as ``qbinomial(k, n, q)``, which is 0 before."""
+    k = Symbol(series.index)
+    if series.hi != INFINITY or series.lo != ZERO:
+        return None
+    for factor in series.term.factors if isinstance(series.term, Mul) else [series.term]:
+        if is_call(factor, fn.QBINOMIAL) and factor.arguments[0] == k:
+            n = factor.arguments[1]
+            if isinstance(n, Symbol) and n.name in integers:
+                return _value(replace(series, lo=n), integers, q)
+    return None
+
+
+def _by_parts(series: Sum, integers: Collection[str], q: Node | None) -> Evaluation | None:
+    """Multiply out the first sum among the factors of the term, if each part converges wherever the whole does."""
+    factors = series.term.factors if isinstance(series.term, Mul) else (series.term,)
+    for i, factor in enumerate(factors):
+        if isinstance(factor, Add) and series.index in factor.names():
+            parts = [replace(series, term=multiply([*factors[:i], x, *factors[i + 1 :]])) for x in factor.terms]
+            try:
+                region = convergence(series, integers, q)
+                if any(convergence(part, integers, q, region) for part in parts):
+                    return None
+            except TelescopeError:
+                return None
+            return added(_value(part, integers, q) for part in parts)
+    return None
