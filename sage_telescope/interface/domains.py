@@ -15,7 +15,7 @@ from ..constants.signs import sign
 from ..errors import TelescopeError, shortened
 from ..syntax import functions as fn
 from ..syntax.from_sage import read_inequality, variable_name
-from ..syntax.nodes import ONE, Call, Node, Sum, Symbol, add, linear_form
+from ..syntax.nodes import ONE, Call, Node, Sum, Symbol, add, is_call, linear_form
 from ..systems.forms import coefficients
 
 Inequality = tuple[Node, str, Node]
@@ -65,11 +65,11 @@ def with_declarations(formula: Any, integers: Any, where: Any) -> tuple[list[str
 
 
 def in_bounds(node: Node) -> set[str]:
-    """Return the free symbols that stand in a bound of a sum or in the index of a named sequence, or select a case."""
+    """Return the free symbols that stand in a bound of a sum, or in the index of a named sequence."""
     found = set[str]().union(*map(in_bounds, node.children()))
     if isinstance(node, Sum):
         return found - {node.index} | node.lo.names() | node.hi.names()
-    if isinstance(node, Call) and (node.function.is_sequence or node.function == fn.CASES):
+    if isinstance(node, Call) and node.function.is_sequence:
         return found | node.arguments[0].names()
     return found
 
@@ -79,7 +79,10 @@ def integer_symbols(nodes: Sequence[Node], integers: Any = None) -> list[str]:
     free = set[str]().union(*(node.names() for node in nodes))
     bounding = sorted(set[str]().union(*map(in_bounds, nodes)))
     assumed = [name for name in sorted(free) if SR.symbol(name).is_integer()]
-    return list(dict.fromkeys([*bounding, *(name for name in named_integers(integers) if name in free), *assumed]))
+    found = list(dict.fromkeys([*bounding, *(name for name in named_integers(integers) if name in free), *assumed]))
+    # A closed form has no bound left to tell its integers, but its cases ask about them.
+    selectors = (x.arguments[0] for node in nodes for x in node.walk() if is_call(x, fn.CASES))
+    return found or sorted(free & set[str]().union(*(x.names() for x in selectors)))
 
 
 def _assumed(integers: Collection[str]) -> Iterator[Node]:
