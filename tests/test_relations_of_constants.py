@@ -9,10 +9,12 @@ import pytest
 from sage_telescope import (
     AssumptionWarning,
     DefiniteSum,
+    TelescopeError,
     UndecidedError,
     antidifference,
     has_telescoper,
     is_summable,
+    prove,
     summation,
 )
 from sage_telescope._bootstrap import QQ, SR, QQbar, assume, forget
@@ -233,3 +235,12 @@ def test_reading_and_balls_keep_the_value(seed):
     with precision(128):
         for tree in read(text), as_read(text):
             assert complex(ball(tree, point)) == pytest.approx(complex(expected), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("inner", ["1", "sum(1, j, 0, 0)"], ids=["single sum", "system"])
+def test_a_pole_that_hides_in_a_constant(inner):
+    """By Euler's formula for pi/4 the first constant is 20, so the sum has poles. The others are no integers."""
+    claim = "sum({1}/((k - {0})*(k + 1 - {0})), k, 0, n) == -1/({0}) - 1/(n + 1 - {0})"
+    with pytest.raises(TelescopeError, match="cannot decide"):
+        prove(claim.format("80*(arctan(1/2) + arctan(1/3))/pi", inner))
+    assert prove(claim.format("zeta(3)", inner)) and prove(claim.format("pi*exp(1)", inner))

@@ -13,6 +13,7 @@ from sage.rings.qqbar import AA
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import past_roots
 from ..errors import NotHypergeometricError, TelescopeError
@@ -21,6 +22,7 @@ from ..syntax.nodes import Call, Symbol, is_call
 from ..terms.parts import Part, denominators
 from ..terms.products import Gamma
 from ..terms.reader import Reader
+from ..terms.separation import has_hidden_zero
 from ..terms.values import definition, gammas_of, rational_level
 
 
@@ -81,8 +83,20 @@ def critical_lines(reader: Reader, part: Part, region: Region) -> set[Line]:
     for node in denominators(part.rational):
         if not (f := reader.factored(node)):
             raise TelescopeError(f"the denominator {node} is zero")
-        lines |= zero_lines(reader, (p for p, e in f.factors.items() if e > 0), region)
+        factors = [p for p, e in f.factors.items() if e > 0]
+        for p in factors:
+            _require_evident_zeros(reader, p)
+        lines |= zero_lines(reader, factors, region)
     return lines
+
+
+def _require_evident_zeros(reader: Reader, p: Irreducible) -> None:
+    """Refuse a denominator like `k - c` if the constant might be an integer in disguise."""
+    frame, f = reader.frame, RationalFunction.of(p)
+    if frame.opaque:
+        steps = [s.q for x in frame.variables for s in reader.shifts(x) if s.is_q_shift and p.degrees[s.index]]
+        if has_hidden_zero(frame, f, steps[0] if steps else None):
+            raise _undecided(reader, p)
 
 
 def _level(reader: Reader, gamma: Gamma) -> Linear | None:

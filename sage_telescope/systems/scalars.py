@@ -14,6 +14,7 @@ from ..difference.automorphism import logarithm
 from ..errors import UndecidedError
 from ..syntax.nodes import Symbol
 from ..terms.reader import Reader
+from ..terms.separation import has_hidden_zero
 from .affine import Affine, Place, identity
 from .cones import Cone, Wall
 
@@ -111,7 +112,7 @@ class Scalars:
             factors = [x for x in Factored.of(RationalFunction(self.ring, p)).factors if self._moves(x)]
             for factor in factors:
                 # Constants are taken for independent below. With a hidden relation, n - c could have a zero.
-                if self.reader.doubt(RationalFunction.of(factor).variables() - self.frame.moving) is not None:
+                if has_hidden_zero(self.frame, RationalFunction.of(factor), self.step if self.is_q_case else None):
                     raise self._undecided(factor)
             find = self._q_zeros if self.is_q_case else self._plain_zeros
             self._zeros[key] = [(factor, zeros) for factor in factors for zeros in find(factor)]

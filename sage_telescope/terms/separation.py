@@ -8,6 +8,7 @@ Where the constants are not proved independent, each is confirmed by balls.
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -74,6 +75,45 @@ def _require_apart(frame: Frame, sigma: Automorphism, f: RationalFunction, g: Ra
     if found.regional or not certify(test, names):
         first, second = (shortened(frame.node(p)) for p in (f, g))
         raise UndecidedError(f"cannot tell whether roots of {first} and {second} are a shift apart: {found.reason}")
+
+
+def has_hidden_zero(frame: Frame, p: RationalFunction, q: RationalFunction | None) -> bool:
+    """
+    Tell whether an irreducible polynomial might vanish at integers through a hidden relation among its constants.
+
+    ``q`` is the step of its variables if they are powers of the base, and else ``None``.
+    """
+    moving = sorted(p.variables() & frame.moving)
+    if (found := doubt(frame, p.variables() - frame.moving)) is None or not moving:
+        return False
+    by_monomial: dict[tuple[int, ...], RationalFunction] = {(): p}
+    for index in moving:
+        by_monomial = {(*e, i): c for e, f in by_monomial.items() for i, c in enumerate(f.coefficients(index)) if c}
+    constant = by_monomial.pop((0,) * len(moving), p * 0)
+    leading, *others = by_monomial.values()
+    ratios = [(c / leading).rational() for c in others]
+    if q is None and None not in ratios:
+        # A multiple of it has integer coefficients, but for its constant term.
+        scale = math.lcm(*(ratio.denominator for ratio in ratios if ratio is not None))
+        coefficients = [constant / leading * scale, p**0]
+    elif len(moving) == 1:
+        coefficients = p.coefficients(moving[0])
+    elif q is not None and len(by_monomial) + bool(constant) == 2:
+        coefficients = [constant or others[0], leading]
+    else:
+        return True
+    nodes, base = [frame.node(c) for c in coefficients], frame.node(p**0 if q is None else q)
+
+    def test(point: Point) -> bool:
+        try:
+            roots = _roots([ball(c, point) for c in nodes])
+        except ValueError:
+            return False
+        if q is None:
+            return all(x.is_finite() and not x.contains_integer() for x in roots)
+        return all(_is_no_power(x, ball(base, point)) for x in roots)
+
+    return found.regional or not certify(test, base.names().union(*(c.names() for c in nodes)))
 
 
 def _roots(coefficients: list[Ball]) -> list[Ball]:
