@@ -1,0 +1,142 @@
+r"""
+Series with a constant kernel: partial fractions leave Lerch's function `\Phi(z, m, a) = \sum_{k \geq 0} z^k/(k + a)^m`.
+
+It is a sum of Hurwitz's zeta values if `z` is a root of unity, and one of polylogarithms if `a` is rational.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from flint import fmpq_poly
+from sage.rings.qqbar import QQbar
+
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Irreducible
+from ..arithmetic.univariate import remainder, residue
+from ..constants.balls import ball, precision
+from ..difference.automorphism import is_root_of_unity
+from ..formulas.roots import roots
+from ..size_limits import limits
+from ..syntax import functions as fn
+from ..syntax.nodes import EULER, MINUS_ONE, PI, Node, Number, Power, add, call
+from ..syntax.radicals import IMAGINARY_UNIT, fraction
+from .higher_functions import LERCH
+from .matching import parameter
+from .neighbours import Series
+from .rows import Evaluation
+
+_HURWITZ = "the series of the digamma and zeta functions (DLMF 5.7.6, 25.11.1)"
+_LOGARITHM = "the logarithmic series"
+_POLYLOGARITHM = "the series of the polylogarithm (DLMF 25.12.10)"
+
+_MOST_ROOTS = 12
+
+
+def by_partial_fractions(series: Series) -> Evaluation | None:
+    """Return the value of a series whose term is a rational function times a power."""
+    ring, z, poles = series.sigma.ring, series.kernel.expand(), series.remainder.poles
+    start = series.start([Factored.power(p, -1) for p in poles])
+    tail, theorems = [], {}
+    for p, (numerator, order) in poles.items():
+        for m, c in _laurent_coefficients(numerator, p, order):
+            if p.degrees[0] == 1:
+                a = parameter(series.sigma, p) + start
+                places = [(series.node(c), series.node(a))]
+            else:
+                found = roots(series.frame, RationalFunction.of(p), 0)
+                places = [(series.node(c).substitute({ring.names[0]: root}), start - root) for root in found]
+            for coefficient, place in places:
+                if (known := _lerch(series, z, m, place)) is None:
+                    return None
+                tail.append(coefficient * known.value)
+                theorems |= dict.fromkeys(known.theorems)
+    ends = series.telescoped(total(ring, series.remainder.preimage.summands()), start)
+    return None if ends is None else Evaluation(series.completed(start, add([*tail, ends])), tuple(theorems))
+
+
+def _laurent_coefficients(a: RationalFunction, p: Irreducible, order: int) -> Iterator[tuple[int, RationalFunction]]:
+    """Yield each `m` with the coefficient of `(k - r)^{-m}` in ``a/p^order``, as a polynomial in the root `r`."""
+    ring = p.ring
+
+    def taylor(f: RationalFunction, count: int) -> list[RationalFunction]:
+        found = []
+        for j in range(count):
+            found.append(remainder(f, p.polynomial))
+            f = RationalFunction.quotient(ring, f.num.derivative(0), f.den) / (j + 1)
+        return found
+
+    above, below = taylor(a, order), taylor(RationalFunction.of(p) ** order, 2 * order)[order:]
+    inverse, quotient = residue(Factored.of(below[0]) ** -1, p, 1), list[RationalFunction]()
+    for j in range(order):
+        rest = above[j] - total(ring, (c * below[j - i] for i, c in enumerate(quotient)))
+        quotient.append(remainder(rest * inverse, p.polynomial))
+        if quotient[-1]:
+            yield order - j, quotient[-1]
+
+
+def _lerch(series: Series, z: RationalFunction, m: int, a: Node) -> Evaluation | None:
+    if z in (1, -1):
+        return Evaluation(call(LERCH, series.node(z), m, a), (_HURWITZ,))
+    period = int(z.sage_number().multiplicative_order()) if is_root_of_unity(z) else 0
+    if period and (not isinstance(a, Number) or m > 1 and 12 % (period * a.value.denominator) == 0):
+        # For m = 1 the parts diverge, but alike, and their coefficients add up to 0.
+        parts = (series.node(z**j) * call(LERCH, 1, m, (a + j) / period) for j in range(period))
+        return Evaluation(add(parts) / period**m, (_HURWITZ,))
+    if not isinstance(a, Number) or a.value.denominator > _MOST_ROOTS:
+        return None
+    first = a.value % 1 or Fraction(1)
+    steps = int(a.value - first)
+    limits._check("dispersion", steps, "the distance of a pole from the start of the series")
+    between = total(z.ring, (z ** (j - steps) / (first + j) ** m for j in range(min(steps, 0), max(steps, 0))))
+    value = series.node(z**-steps) * _at_fraction(series, z, m, first) - series.node(between * (1 if steps > 0 else -1))
+    return Evaluation(value, (_LOGARITHM if m == 1 else _POLYLOGARITHM,))
+
+
+def _at_fraction(series: Series, z: RationalFunction, m: int, a: Fraction) -> Node:
+    r"""Return `\Phi(z, m, p/r)`, which is `r^{m-1}` times the sum of `u^{-p} Li_m(u)` over the roots of `u^r = z`."""
+    p, r = a.numerator, a.denominator
+    if (angle := _angle(series, z)) is not None:
+        angles = [(angle + 2 * j * PI) / r for j in range(r)]
+        return r ** (m - 1) * add(EULER ** (-p * IMAGINARY_UNIT * x) * _on_circle(m, x) for x in angles)
+    root = series.root(z, r)
+    points = [root * MINUS_ONE ** Fraction(2 * j, r) for j in range(r)]
+    if m == 1 and r % 2 == 0:
+        return add(2 * u**-p * call(fn.ARCTANH, u) for u in points[: r // 2])
+    return r ** (m - 1) * add(u**-p * call(fn.POLYLOG, m, u) for u in points)
+
+
+def _angle(series: Series, z: RationalFunction) -> Node | None:
+    """Return the argument of a root of unity, or of such a root times the exponential of an imaginary number."""
+    factored = Factored.of(z)
+    if not is_root_of_unity(factored.unit):
+        return None
+    unit = factored.unit
+    turn = Fraction(unit != 1, 2) if unit.rational() else fraction(QQbar(z.ring.algebraic(unit.sage_number())).rational_argument())
+    angle = 2 * turn * PI
+    for p, e in factored.factors.items():
+        node = series.node(RationalFunction.of(p))
+        if not isinstance(node, Power) or node.base not in (EULER, MINUS_ONE) or node.names():
+            return None
+        part = node.exponent * (PI if node.base == MINUS_ONE else -IMAGINARY_UNIT)
+        if not ball(part).imag.is_zero():
+            return None
+        angle += e * part
+    return angle
+
+
+def _on_circle(m: int, angle: Node) -> Node:
+    """Return `Li_m(e^{i x})` for a real number `x`. One of its two parts is a Bernoulli polynomial (DLMF 25.12.13)."""
+    with precision(256):
+        turns = (ball(angle / (2 * PI)).real).floor().unique_fmpz()
+    forward, backward = (call(fn.POLYLOG, m, EULER ** (side * IMAGINARY_UNIT * angle)) for side in (1, -1))
+    if turns is None:
+        return forward
+    x = angle / (2 * PI) - int(turns)
+    coefficients = (Fraction(int(c.p), int(c.q)) for c in fmpq_poly.bernoulli_poly(m).coeffs())
+    bernoulli = add(c * x**j for j, c in enumerate(coefficients))
+    clausen = -call(fn.LOG, 2 - 2 * call(fn.COS, angle)) if m == 1 else forward - (-1) ** m * backward
+    return (clausen - (2 * PI * IMAGINARY_UNIT) ** m * bernoulli / math.factorial(m)) / 2
