@@ -122,7 +122,9 @@ class Atoms:
             yield c, f / c
             return
         for exponents, c in f.num.terms():
-            monomial = math.prod((x**e for x, e in zip(self.ring.gens, exponents, strict=True) if e), start=self.ring.one)
+            monomial = math.prod(
+                (x**e for x, e in zip(self.ring.gens, exponents, strict=True) if e), start=self.ring.one
+            )
             yield Fraction(int(c), int(f.den.leading_coefficient())), RationalFunction(self.ring, monomial)
 
     def content(self, f: RationalFunction) -> Fraction:

@@ -72,7 +72,9 @@ class _Writer(HigherFunctions):
 
     def _product(self, f: RationalFunction) -> Node:
         factored = affordably_factored(f)
-        alone = {min(RationalFunction.of(p).variables()): e for p, e in factored.factors.items() if len(p.polynomial) == 1}
+        alone = {
+            min(RationalFunction.of(p).variables()): e for p, e in factored.factors.items() if len(p.polynomial) == 1
+        }
         gammas = [(self.gammas[i], e // abs(e)) for i, e in alone.items() if i in self.gammas for _ in range(abs(e))]
         powers: dict[Node, list[Node]] = {}
         for i, e in alone.items():
@@ -104,11 +106,8 @@ class _Writer(HigherFunctions):
             if gap is not None and e == side and (z, e) in gammas and (other, e) in gammas and not self.is_integer(z):
                 gammas.remove((z, e))
                 gammas.remove((other, e))
-                z = -z if (is_flipped := self.looks_negative(z)) else z
-                start = 1 + z if is_flipped else 1 - z
-                f *= Factored.of(self.rising(start, gap - 1) * self.value(PI) * (-1 if is_flipped else 1)) ** e
-                sine = call(fn.SIN, PI * self.node(z))
-                functions[sine] = functions.get(sine, 0) - e
+                pi = self.value(PI)
+                f *= Factored.of(self.rising(1 - z, gap - 1) * pi / self.wave(fn.SIN, pi * z)) ** e
         is_moving = True
         while is_moving:
             is_moving = False

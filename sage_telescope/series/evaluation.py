@@ -4,18 +4,106 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..errors import NotHypergeometricError
-from ..syntax.nodes import INFINITY, Node, Sum, Symbol
+from ..errors import NotHypergeometricError, SizeLimitError, TelescopeError, UndecidedError, UndefinedSumError
+from ..syntax import functions as fn
+from ..syntax.cases import Cases
+from ..syntax.nodes import INFINITY, ZERO, Algebraic, Node, Number, Power, Sum, Symbol, add, is_call, multiply
+from .book_forms import book_form, divisors
+from .convergence import convergence
+from .integer_parameters import exceptional_points, from_first_term, is_analytic
+from .lerch import by_partial_fractions, dirichlet_series
 from .masters import ROWS
-from .neighbours import by_rows
+from .neighbours import Series, by_rows, read_series
 from .rows import Evaluation as Evaluation
+from .rows import added
+from .tails import End, Tail, ends, halves, true_value
+
+_MOST_FIRST_TERMS = 2000
 
 
 def evaluate(total: Sum, integers: Iterable[str] = (), q: Node | None = None) -> Evaluation | None:
     """Return the value of a series that is known to converge. ``None`` says that none was found, and proves nothing."""
-    if total.hi != INFINITY or INFINITY in total.lo.walk():
-        return None
+    integers = frozenset(integers) - {total.index} | total.lo.names() | total.hi.names()
     try:
-        return by_rows(total.term.substitute({total.index: Symbol(total.index) + total.lo}), total.index, ROWS, q)
-    except NotHypergeometricError:
+        found = _ordinary(total, integers)
+        if found is None:
+            return None
+        value = book_form(found.value, integers, _is_real(total.term))
+    except (NotHypergeometricError, UndecidedError, SizeLimitError, ZeroDivisionError):
         return None
+    return _with_exceptions(total, Evaluation(value, found.theorems, tuple(dict.fromkeys(divisors(value)))), integers)
+
+
+def _is_real(term: Node) -> bool:
+    """Tell whether a term is written without `i`, logarithms and fractional powers of negative numbers."""
+    for node in term.walk():
+        if isinstance(node, Algebraic) and node.value.imag() or is_call(node, fn.LOG) and node.names():
+            return False
+        if isinstance(node, Power) and isinstance(node.base, Number) and node.base.value < 0:
+            if any(isinstance(x, Number) and x.value.denominator != 1 for x in node.exponent.walk()):
+                return False
+    return True
+
+
+def _ordinary(total: Sum, integers: frozenset[str]) -> Evaluation | None:
+    k = total.index
+    found = added(_one_sided(term, k, integers) for term in halves(total))
+    is_bilateral = total.lo == -INFINITY and total.hi == INFINITY
+    if found is None and is_bilateral and is_analytic(total.term, k, integers):
+        return by_rows(total.term, k, ROWS, bilateral=True)
+    return found
+
+
+def _one_sided(term: Node, k: str, integers: frozenset[str]) -> Evaluation | None:
+    term, surplus = from_first_term(term, k, integers)
+    if not is_analytic(term, k, integers):
+        return None
+    return added([Evaluation(-surplus), *map(_of_end, ends(Sum(term, k, ZERO, INFINITY)))])
+
+
+def _of_end(end: End) -> Evaluation | None:
+    if end.start > _MOST_FIRST_TERMS:
+        return None
+    head = []
+    for i in range(end.start):
+        if (value := true_value(end.term.substitute({end.k: i}))) is None:
+            raise UndefinedSumError(f"the series of {end.term} is undefined: a term has a pole")
+        head.append(value)
+    return added([Evaluation(add(head)), *(_of_tail(tail, end.k, end.start) for tail in end.tails)])
+
+
+def _of_tail(tail: Tail, k: str, start: int) -> Evaluation | None:
+    if tail.base is not None or tail.harmonics:
+        return None
+    shift = {k: Symbol(k) + start}
+    series = read_series(tail.core.substitute(shift), k)
+    if not isinstance(series, Series):
+        found = None if tail.radicals else series
+    elif tail.radicals:
+        found = dirichlet_series(series, [x.node.substitute(shift) for x in tail.radicals])
+    elif series.kernel.variables() & {0}:
+        found = series.by_rows(ROWS)
+    else:
+        found = by_partial_fractions(series)
+    return found and found._replace(value=multiply([*tail.constants, found.value]))
+
+
+def _with_exceptions(total: Sum, generic: Evaluation, integers: frozenset[str]) -> Evaluation:
+    """Where the formula fails at a value of an integer, put that into the series and start again."""
+    for name in sorted(integers & generic.value.names()):
+        found = {}
+        for n in exceptional_points(generic, name, integers):
+            special = total.substitute({name: n})
+            assert isinstance(special, Sum)
+            try:
+                convergence(special, integers - {name})
+                found[n] = evaluate(special, integers - {name})
+            except TelescopeError:
+                continue
+        if known := {n: x for n, x in found.items() if x is not None}:
+            value = Cases(Symbol(name), 0, {n: x.value for n, x in known.items()}, generic.value).node()
+            kept = (x for x in generic.conditions if all(x.substitute({name: n}) != ZERO for n in known))
+            whole = added([generic._replace(conditions=tuple(kept)), *known.values()])
+            assert whole is not None
+            generic = whole._replace(value=value)
+    return generic

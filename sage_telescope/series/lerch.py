@@ -7,7 +7,7 @@ It is a sum of Hurwitz's zeta values if `z` is a root of unity, and one of polyl
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from flint import fmpq_poly
@@ -22,8 +22,9 @@ from ..difference.automorphism import is_root_of_unity
 from ..formulas.roots import roots
 from ..size_limits import limits
 from ..syntax import functions as fn
-from ..syntax.nodes import EULER, MINUS_ONE, PI, Node, Number, Power, add, call
+from ..syntax.nodes import EULER, MINUS_ONE, ONE, PI, ZERO, Node, Number, Power, Symbol, add, as_node, call, linear_form
 from ..syntax.radicals import IMAGINARY_UNIT, fraction
+from .book_forms import book_form
 from .higher_functions import LERCH
 from .matching import parameter
 from .neighbours import Series
@@ -56,6 +57,51 @@ def by_partial_fractions(series: Series) -> Evaluation | None:
                 theorems |= dict.fromkeys(known.theorems)
     ends = series.telescoped(total(ring, series.remainder.preimage.summands()), start)
     return None if ends is None else Evaluation(series.completed(start, add([*tail, ends])), tuple(theorems))
+
+
+def dirichlet_series(series: Series, radicals: Sequence[Node]) -> Evaluation | None:
+    """Return the sum of a polynomial, over a power of `k + a`, times `z^k (ck + ca)^{-s}`. That is the radical."""
+    (k,), z = series.frame.variables, series.kernel.expand()
+    bases = {x.base for x in radicals if isinstance(x, Power)}
+    form = linear_form(base := bases.pop())
+    slope = form.pop(Symbol(k), Fraction(0))
+    if bases or slope <= 0 or z.variables() & {0} or any(k in x.names() for x in form):
+        return None
+    s, a = -add(x.children()[1] for x in radicals), base.substitute({k: 0}) / slope
+    poles = series.shell.denominator().factors
+    if series.start([]) > _MOST_ROOTS or any(p.degrees[0] > 1 for p in poles):
+        return None
+    if any(book_form(series.node(parameter(series.sigma, p)) - a) != ZERO for p in poles):
+        return None
+    # With H = 1 at the start, the term is a constant times z^k times a polynomial in k + a, over a power of that.
+    order, start = sum(poles.values()), series.start([])
+    polynomial = series.shell
+    for p in poles:
+        polynomial *= Factored.of(series.sigma.variable + parameter(series.sigma, p)) ** order
+    coefficients, tail = list(map(series.node, polynomial.expand().coefficients())), []
+    for j in range(len(coefficients)):
+        c = add(math.comb(i, j) * x * (-a) ** (i - j) for i, x in enumerate(coefficients) if i >= j)
+        if book_form(c) != ZERO:
+            if (value := _zeta(series, z, s + order - j, a)) is None:
+                return None
+            tail.append(c * value)
+    scale = series.first_terms(start)[-1] * series.node(z**-start / series.at(series.shell.expand(), start))
+    return Evaluation(scale * as_node(slope) ** -s * add(tail), (_HURWITZ if z in (1, -1) else _POLYLOGARITHM,))
+
+
+def _zeta(series: Series, z: RationalFunction, s: Node, a: Node) -> Node | None:
+    """Return Lerch's function of an order that is no integer."""
+    two = as_node(2)
+    if isinstance(a, Number) and 1 < a.value <= _MOST_ROOTS:
+        value = _zeta(series, z, s, a - 1)
+        return value and (value - (a - 1) ** -s) / series.node(z)
+    if a == ONE and z in (1, -1):
+        return call(fn.ZETA, s) * (1 if z == 1 else 1 - two ** (1 - s))
+    if a == ONE:
+        return call(fn.POLYLOG, s, series.node(z)) / series.node(z)
+    if z == 1:
+        return (two**s - 1) * call(fn.ZETA, s) if a == ONE / 2 else call(fn.HURWITZ_ZETA, s, a)
+    return two**-s * (call(fn.HURWITZ_ZETA, s, a / 2) - call(fn.HURWITZ_ZETA, s, (a + 1) / 2)) if z == -1 else None
 
 
 def _laurent_coefficients(a: RationalFunction, p: Irreducible, order: int) -> Iterator[tuple[int, RationalFunction]]:
@@ -114,9 +160,7 @@ def _angle(series: Series, z: RationalFunction) -> Node | None:
     factored = Factored.of(z)
     if not is_root_of_unity(factored.unit):
         return None
-    unit = factored.unit
-    turn = Fraction(unit != 1, 2) if unit.rational() else fraction(QQbar(z.ring.algebraic(unit.sage_number())).rational_argument())
-    angle = 2 * turn * PI
+    angle = 2 * fraction(QQbar(z.ring.algebraic(factored.unit.sage_number())).rational_argument()) * PI
     for p, e in factored.factors.items():
         node = series.node(RationalFunction.of(p))
         if not isinstance(node, Power) or node.base not in (EULER, MINUS_ONE) or node.names():

@@ -10,6 +10,14 @@ def _gammas(above: str, below: str) -> str:
     return f"{first}/({second})"
 
 
+def _section(m: int, r: int) -> Row:
+    """Return the row of the terms of the exponential series whose degree is ``r`` modulo ``m``."""
+    lower = ", ".join(f"{r + j + 1}/{m}" for j in range(m))
+    waves = " + ".join(f"(-1)^({-2 * j * r}/{m})*exp({m}*w*(-1)^({2 * j}/{m}))" for j in range(m))
+    value = f"factorial({r})*({waves})/({m}*({m}*w)^{r})"
+    return Row("Simpson's dissection of the exponential series", "", lower, "z", value, root=m)
+
+
 # fmt: off
 ROWS = (
     Row("the exponential series", "", "1", "z", "exp(z)"),
@@ -103,5 +111,6 @@ ROWS = (
         ),
         "f", weight="b + f - 1 + 2*k", bilateral=True,
     ),
+    *(_section(m, r) for m in range(3, 7) for r in range(m)),
 )
 # fmt: on

@@ -22,13 +22,11 @@ from ..difference.automorphism import past_roots
 from ..difference.normal_forms import rational_shell
 from ..errors import InternalError, UndefinedSumError
 from ..formulas.coefficients import coefficient_node, has_minus
-from ..formulas.roots import square_root
 from ..reduction.decomposition import Decomposition
 from ..reduction.reducer import Remainder
 from ..size_limits import limits
 from ..syntax import functions as fn
-from ..syntax.nodes import INFINITY, ONE, ZERO, Node, add, call, multiply
-from ..syntax.radicals import IMAGINARY_UNIT
+from ..syntax.nodes import EULER, INFINITY, MINUS_ONE, ZERO, Node, Power, add, call, multiply
 from ..terms.definitions import definition
 from ..terms.products import Gamma
 from ..terms.quotients import Quotients, compact, reading
@@ -43,8 +41,8 @@ Vector: TypeAlias = dict[tuple[Irreducible | None, int, int], RationalFunction]
 _MOST_STEPS = 40
 """How far an instance is moved in the direction of its row, to make it converge."""
 
-_MOST_IN_VAIN = 24
-"""A row is given up when so many of its instances have brought nothing new."""
+_MOST_INSTANCES = 24
+"""A row is given up after so many."""
 
 
 class Master(NamedTuple):
@@ -83,14 +81,12 @@ class Series:
         limits._check("dispersion", start, "the number of terms before the series is regular")
         return next(i for i in itertools.count(start) if all(self.at(f.expand(), i) for f in functions))
 
+    def first_terms(self, last: int) -> list[Node]:
+        return _terms(self.term, self.frame.variables[0], range(last if self.bilateral else 0, last + 1), self.q)
+
     def completed(self, start: int, tail: Node) -> Node:
         """Return the value of the series, given that of the sum of ``shell * H`` from ``start`` on."""
-        (k,) = self.frame.variables
-        points = [self.term.substitute({k: i}) for i in range(start if self.bilateral else 0, start + 1)]
-        values = reading([k], [self.term], self.q, lambda reader: list(map(Values(reader), points)))
-        if any(value.pole for value in values):
-            raise UndefinedSumError(f"the series of {self.term} is undefined: a term has a pole")
-        *head, first = (ZERO if value.zero else value.node for value in values)
+        *head, first = self.first_terms(start)
         return add([*head, first * self.node(~self.at(self.shell.expand(), start)) * tail])
 
     def telescoped(self, preimage: RationalFunction, start: int) -> Node | None:
@@ -181,15 +177,23 @@ class Series:
         value = tree(instance.row.value)
         nodes = {name: self.node(a) for name, a in instance.values.items()} | {"q": self.node(self.sigma.q)}
         if "w" in value.names():
-            nodes["w"] = self.square_root(instance.shape.z)
+            nodes["w"] = self.root(instance.shape.z, instance.row.root)
         return value.substitute(nodes)
 
-    def square_root(self, f: RationalFunction) -> Node:
-        """Return one of the two square roots, with a factor `i` if ``f`` is written with a minus."""
+    def root(self, f: RationalFunction, degree: int) -> Node:
+        """Return one of the roots of an element, with a root of -1 in front if it is written with a minus."""
         if has_minus(self.node(f)):
-            return IMAGINARY_UNIT * self.square_root(-f)
-        root, rest = square_root(f)
-        return self.node(root.expand()) * (ONE if rest.expand() == 1 else self.node(rest.expand()) ** Fraction(1, 2))
+            return MINUS_ONE ** (1 if degree % 2 else Fraction(1, degree)) * self.root(-f, degree)
+        factored, roots = Factored.of(f), []
+        for p, e in list(factored.factors.items()):
+            node = self.node(RationalFunction.of(p))
+            if isinstance(node, Power) and node.base == EULER:
+                roots.append(EULER ** (node.exponent * Fraction(e, degree)))
+            else:
+                e = int(e / degree) * degree
+                roots.append(node ** (e // degree))
+            factored /= Factored.power(p, e)
+        return multiply([*roots, self.node(factored.expand()) ** Fraction(1, degree)])
 
     def _masters(self, rows: Sequence[Row]) -> Iterator[Master]:
         if self.shape is None:
@@ -198,7 +202,7 @@ class Series:
         poles = [parameter(sigma, p) for p in self.remainder.poles if p.degrees[0] == 1]
         matcher = Matcher(self.shape, poles)
         for first in matcher.instances([row for row in rows if row.bilateral == self.bilateral]):
-            if counts[first.row] > _MOST_IN_VAIN or not (instance := self._convergent(first)):
+            if counts[first.row] > _MOST_INSTANCES or not (instance := self._convergent(first)):
                 continue
             quotient, weight = instance.shape.quotient, instance.at(tree(instance.row.weight))
             if (quotient, weight) in seen or not matcher.fits(instance):
@@ -320,11 +324,15 @@ def read_series(term: Node, index: str, q: Node | None = None, bilateral: bool =
         is_singular = any(series.sigma.is_normal(p) and series.sigma.root_position(p) is not None for p in roots)
         return None if is_singular else series
     limits._check("dispersion", value.start, "the number of terms")
-    points = [term.substitute({index: i}) for i in range(value.start)]
+    return Evaluation(add(_terms(term, index, range(value.start), q)))
+
+
+def _terms(term: Node, index: str, places: range, q: Node | None) -> list[Node]:
+    points = [term.substitute({index: i}) for i in places]
     values = reading([index], [term], q, lambda reader: list(map(Values(reader), points)))
-    if any(x.pole for x in values):
+    if any(value.pole for value in values):
         raise UndefinedSumError(f"the series of {term} is undefined: a term has a pole")
-    return Evaluation(add(x.node for x in values if not x.zero))
+    return [ZERO if value.zero else value.node for value in values]
 
 
 def _meets_poles(reader: Reader, term: Node, index: str) -> bool:

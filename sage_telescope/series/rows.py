@@ -41,7 +41,7 @@ class Row:
     power ``gaussian``, and the weight is written in ``y``, which is `q^k`. All but the value are rational functions.
 
     Each parameter must stand alone in one of the lists, or be the argument up to its sign. In the value, ``w`` is
-    either square root of the argument. One step of each parameter in ``direction`` makes the series converge faster.
+    any root of the argument of the degree ``root``. A step of each parameter in ``direction`` speeds convergence.
     """
 
     theorem: str
@@ -53,6 +53,7 @@ class Row:
     weight: str = "1"
     gaussian: int = 0
     bilateral: bool = False
+    root: int = 2
 
     @cached_property
     def parameters(self) -> list[str]:
