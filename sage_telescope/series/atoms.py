@@ -24,13 +24,15 @@ _MOST_ATOMS = 48
 
 
 class FinerUnit(Exception):  # noqa: N818
-    """A root of an atom is needed. The work starts again, with the units that have been learnt."""
+    """An atom has turned out to be ill chosen. The work starts again, with the units that have been learnt."""
 
 
 class Atoms:
     """A field that gains generators as they are asked for. That of ``(base, monomial)`` has a rational unit."""
 
-    def __init__(self, units: dict[tuple[Node, Node], Fraction]) -> None:
+    def __init__(self, units: dict[tuple[Node, Node], Fraction], is_real: bool) -> None:
+        self.is_real = is_real
+        """Whether the series is written without `i`, so that with each part it has the conjugate one."""
         self.ring, self.units = Ring([f"x{i}" for i in range(_MOST_ATOMS)]), units
         self.generators: list[Generator] = []
         self.roots: dict[int, tuple[int, RationalFunction]] = {}
@@ -81,12 +83,16 @@ class Atoms:
 
     def reduced(self, f: RationalFunction) -> RationalFunction:
         """Lower the powers of the roots, and take those of numbers out of the denominator."""
-        for index in sorted(self.roots, reverse=True):
-            degree, radicand = self.roots[index]
-            if max(self.ring.degree(p, index) for p in (f.num, f.den)) >= degree:
-                f = self._lowered(f.num, index) / self._lowered(f.den, index)
-            if self.ring.degree(f.den, index) > 0 and radicand.is_number() and (other := self._cofactor(f.den, index)):
-                f = self._lowered(f.num * other, index) / self._lowered(f.den * other, index)
+        before = None
+        while f is not before:
+            before = f
+            for index in sorted(self.roots, reverse=True):
+                if max(self.ring.degree(p, index) for p in (f.num, f.den)) >= self.roots[index][0]:
+                    f = self._lowered(f.num, index) / self._lowered(f.den, index)
+            for index in sorted(self.roots, reverse=True) if f is before else ():
+                if self.ring.degree(f.den, index) > 0 and (other := self._cofactor(f.den, index)):
+                    f = self._lowered(f.num * other, index) / self._lowered(f.den * other, index)
+                    break
         return f
 
     def _lowered(self, p: Polynomial, index: int) -> RationalFunction:
@@ -97,6 +103,8 @@ class Atoms:
     def _cofactor(self, p: Polynomial, index: int) -> Polynomial | None:
         """Return a factor that frees ``p`` of a root of a number. It brings no zero, unless as the conjugate by `i`."""
         degree, x = self.roots[index][0], self.ring.gens[index]
+        if not self.roots[index][1].is_number():
+            return None
         coefficients = self.ring.coefficients(p, index)
         if not any(coefficients[:-1]):
             return x ** (degree - len(coefficients) + 1)
@@ -105,9 +113,6 @@ class Atoms:
         conjugate = coefficients[0] - coefficients[1] * x
         node = self.node(RationalFunction(self.ring, conjugate))
         return conjugate if (not node.names() or index == 0 and self.is_real) and is_nonzero(node) else None
-
-    is_real = False
-    """Whether the series is written without `i`, so that with each part it has the conjugate one."""
 
     def parts(self, f: RationalFunction) -> tuple[RationalFunction, RationalFunction]:
         """Return `P` and `Q` for `f = P + iQ`. They need not be real."""
@@ -145,9 +150,9 @@ class Atoms:
         indices = sorted(f.variables(), key=lambda i: (not self.is_symbol(i), str(self.generators[i].base), i))
         frame = Frame((), tuple(self.generators[i] for i in indices) or (Generator(IMAGINARY_UNIT),))
         small = f.project(frame.ring, {old: new for new, old in enumerate(indices)})
-        if isinstance(small, RationalFunction) and small.den.is_constant():
-            if expanded or small.num.total_degree() <= 1:
-                scale = int(small.den.leading_coefficient())
-                terms = [Fraction(int(c), scale) * frame.monomial_node(m) for m, c in small.num.terms()]
-                return in_order(sorted(terms, key=has_minus))
+        is_polynomial = isinstance(small, RationalFunction) and small.den.is_constant()
+        if isinstance(small, RationalFunction) and is_polynomial and (expanded or small.num.total_degree() <= 1):
+            scale = int(small.den.leading_coefficient())
+            terms = [Fraction(int(c), scale) * frame.monomial_node(m) for m, c in small.num.terms()]
+            return in_order(sorted(terms, key=has_minus))
         return coefficient_node(frame, small)

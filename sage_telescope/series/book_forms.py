@@ -38,6 +38,8 @@ def divisors(node: Node) -> Iterator[Node]:
                 yield from _factors(base) if isinstance(exponent, Number) or has_minus(exponent) else ()
             case Call(fn.LOG, (argument,)):
                 yield from _factors(argument)
+            case Call(fn.ZETA | fn.HURWITZ_ZETA, (s, *_)):
+                yield from _factors(s - 1)
             case Call(fn.ARCTANH, (argument,)):
                 yield from _factors((1 - argument) * (1 + argument))
             case Call(fn.COT | fn.TAN | fn.COTH | fn.TANH, arguments):

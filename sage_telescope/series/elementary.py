@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpz
 from sage.rings.number_field.number_field import QuadraticField
@@ -10,6 +11,7 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..arithmetic.rational import RationalFunction, product, total
+from ..constants.logarithms import relation
 from ..constants.signs import sign
 from ..constants.special_values import special_value
 from ..size_limits import limits
@@ -17,6 +19,7 @@ from ..syntax import functions as fn
 from ..syntax.nodes import (
     EULER,
     MINUS_ONE,
+    ONE,
     PI,
     Add,
     Algebraic,
@@ -31,6 +34,7 @@ from ..syntax.nodes import (
     is_call,
 )
 from ..syntax.radicals import IMAGINARY_UNIT, fraction, radical_form
+from ..syntax.to_sage import expression
 from ..terms.frames import Generator
 from .atoms import Atoms
 
@@ -41,14 +45,18 @@ _TWINS |= {g: f for f, g in _TWINS.items()}
 """Odd functions with `f(ix) = i g(x)`."""
 
 _RADICAL_ANGLES = (1, 2, 3, 4, 5, 6, 8, 10, 12)
+_MOST_TURNS = 12
+"""A higher multiple of an angle is an angle of its own."""
 
 
 class Elementary(Atoms):
     """Reads trees into the field of the atoms. Division by 0 raises ``ZeroDivisionError``."""
 
     def __init__(self, units: dict[tuple[Node, Node], Fraction], integers: frozenset[str], is_real: bool) -> None:
-        super().__init__(units)
-        self.integers, self.is_real = integers, is_real
+        super().__init__(units, is_real)
+        self.integers = integers
+        self._tangents: dict[Node, Any] = {}
+        self._exponents: dict[RationalFunction, list[RationalFunction]] = {}
         self._known: dict[tuple[Node, int], RationalFunction] = {}
 
     def value(self, node: Node, e: int = 1) -> RationalFunction:
@@ -74,7 +82,7 @@ class Elementary(Atoms):
             case Algebraic(value) if node != IMAGINARY_UNIT:
                 if (radicals := radical_form(value)) is not None:
                     return self.value(radicals, e)
-                if value.imag():
+                if value.minpoly().is_cyclotomic() or value.degree() <= 4 and value.imag():
                     real, imaginary = (_algebraic(x) for x in (value.real(), value.imag()))
                     return self.value(real + IMAGINARY_UNIT * imaginary, e)
             case Call():
@@ -84,11 +92,11 @@ class Elementary(Atoms):
     def function(self, node: Call, e: int) -> RationalFunction:
         kind = node.function
         if kind.kind is fn.Kind.WAVE:
-            return self.wave(kind, self.value(*node.arguments)) ** e
+            return self.wave(kind, self.value(node.arguments[0])) ** e
         if kind in _TWINS:
-            return self.odd(kind, self.value(*node.arguments)) ** e
+            return self.odd(kind, self.value(node.arguments[0])) ** e
         if kind == fn.LOG:
-            return self.log(self.value(*node.arguments)) ** e
+            return self.log(self.value(node.arguments[0])) ** e
         return self.atom(node) ** e
 
     def applied(self, function: fn.Function, *arguments: RationalFunction) -> RationalFunction:
@@ -113,11 +121,22 @@ class Elementary(Atoms):
         if c is not None and base and not value and (content := self.content(base)) != 1:
             return self.power(self.number(content), exponent) * self.power(base / content, exponent)
         result, node = base**0, self.node(base)
+        if c is None and base.variables() & self.roots.keys() and node.names():
+            # Whole powers of such a base cannot be told once they are multiplied out, so few are split off.
+            known = self._exponents.setdefault(base, [])
+            known.append(exponent)
+            origin = next(x for x in known if (exponent - x).integer() is not None)
+            return self.atom(node, self.node(origin)) * base ** ((exponent - origin).integer() or 0)
         for c, monomial in self.terms(exponent):
             if monomial == 1:
                 result *= base ** int(c) if c.denominator == 1 else self.root(base, c)
             elif value == -1 and c.denominator == 1 and self.is_integer(monomial):
                 result *= self._sign(monomial) ** int(c % 2)
+            elif value == -1 and self.is_real:
+                result *= self.exp(self.i * self.value(PI) * monomial * c)
+            elif not base.den.is_one() and self.is_integer(monomial * c):
+                above, below = (RationalFunction(self.ring, p) for p in (base.num, base.den))
+                result *= self.power(above, monomial * c) / self.power(below, monomial * c)
             else:
                 result *= self.atom(node, self.node(monomial), c)
         return result
@@ -142,7 +161,8 @@ class Elementary(Atoms):
             result *= self.value(node.children()[0] ** c) if is_log else self.atom(EULER, node, c)
         for c, monomial in self.terms(angle):
             node = self.node(monomial)
-            unit, m = (c, 1) if node == PI else self.multiple(call(fn.COS, node), node, c)
+            unit, m = (c, 1) if node == PI else self.multiple(call(fn.COS, node), PI, c)
+            unit, m = (unit, m) if abs(m) <= _MOST_TURNS else (c, 1)
             cos, sin = (self.wave(f, monomial * unit) for f in (fn.COS, fn.SIN))
             if node != PI and (g := self.generator_of(sin)) and g.unit == 1 and self.generator_of(cos):
                 self.roots[self.index(g)] = 2, 1 - cos * cos
@@ -153,7 +173,9 @@ class Elementary(Atoms):
         """Return a circular or hyperbolic function."""
         i = self.i
         if f in fn.HYPERBOLIC:
-            circular, scale = {fn.COSH: (fn.COS, 1), fn.SINH: (fn.SIN, -i), fn.TANH: (fn.TAN, -i)}.get(f, (fn.COT, i))
+            circular, scale = {fn.COSH: (fn.COS, i**0), fn.SINH: (fn.SIN, -i), fn.TANH: (fn.TAN, -i)}.get(
+                f, (fn.COT, i)
+            )
             if self.ring.degree(x.den) > 0:
                 return self.applied(f, x)
             return self.reduced(self.wave(circular, self.reduced(x * i)) * scale)
@@ -225,7 +247,27 @@ class Elementary(Atoms):
             return -self.odd(f, -x)
         if f == fn.ARCSINH and (square := self.reduced(x * x)).is_number():
             return self.log(self.reduced(x + self.power(square + 1, self.number(HALF))))
+        if f == fn.ARCTAN and not node.names() and (known := self._by_other_angles(x)) is not None:
+            return known
         return self.special(f, x) if f in (fn.ARCSIN, fn.ARCTAN) and not q else self.applied(f, x)
+
+    def _by_other_angles(self, x: RationalFunction) -> RationalFunction | None:
+        """Write the arctangent of a real quadratic number by `pi` and those that came before, as Machin did."""
+        node, generators = self.node(x), [self.generators[i] for i in x.variables()]
+        if len(generators) > 1 or any(not isinstance(g.base, Number) or g.unit != HALF for g in generators):
+            return None
+        if any(g.monomial != ONE for g in generators) or (angle := call(fn.ARCTAN, node)) in self._tangents:
+            return None
+        # Each angle is half the argument of its number.
+        tangent = QQbar(expression(node)) * QQbar.gen()
+        numbers = {angle: (1 + tangent) / (1 - tangent), PI / 2: QQbar(-1), **self._tangents}
+        own, *others = relation(list(numbers.values())) or [0]
+        if not own:
+            self._tangents[angle] = numbers[angle]
+            return None
+        return total(
+            self.ring, (self.value(y) * Fraction(-e, own) for y, e in zip(list(numbers)[1:], others, strict=True))
+        )
 
     def log(self, x: RationalFunction) -> RationalFunction:
         if not x:
@@ -244,7 +286,7 @@ class Elementary(Atoms):
 
     def _quadratic_log(self, x: RationalFunction) -> RationalFunction | None:
         """Write the logarithm of a positive `a + b sqrt(d)` by that of its norm, and of a number of norm 1 or -1."""
-        terms = dict((monomial, c) for c, monomial in self.terms(x))
+        terms = {monomial: c for c, monomial in self.terms(x)}
         a = terms.pop(x**0, Fraction(0))
         if len(terms) != 1 or sign(self.node(x)) != 1:
             return None

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ..constants.signs import sign
 from ..errors import NotHypergeometricError, SizeLimitError, TelescopeError, UndecidedError, UndefinedSumError
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
-from ..syntax.nodes import INFINITY, ZERO, Algebraic, Node, Number, Power, Sum, Symbol, add, is_call, multiply
+from ..syntax.nodes import INFINITY, ONE, ZERO, Algebraic, Node, Power, Sum, Symbol, add, is_call, linear_form, multiply
 from .book_forms import book_form, divisors
 from .convergence import convergence
-from .integer_parameters import exceptional_points, from_first_term, is_analytic
+from .integer_parameters import exceptional_points, from_first_term, has_endless_poles, is_analytic, is_natural
 from .lerch import by_partial_fractions, dirichlet_series
 from .masters import ROWS
 from .neighbours import Series, by_rows, read_series
@@ -28,21 +29,27 @@ def evaluate(total: Sum, integers: Iterable[str] = (), q: Node | None = None) ->
         found = _ordinary(total, integers)
         if found is None:
             return None
-        value = book_form(found.value, integers, _is_real(total.term))
+        value = book_form(found.value, integers, _is_real(total.term, integers | {total.index}))
     except (NotHypergeometricError, UndecidedError, SizeLimitError, ZeroDivisionError):
         return None
-    return _with_exceptions(total, Evaluation(value, found.theorems, tuple(dict.fromkeys(divisors(value)))), integers)
+    if has_endless_poles(value, integers):
+        return None
+    conditions = dict.fromkeys(x for x in divisors(value) if not is_natural(x - 1, integers))
+    return _with_exceptions(total, Evaluation(value, found.theorems, tuple(conditions)), integers)
 
 
-def _is_real(term: Node) -> bool:
-    """Tell whether a term is written without `i`, logarithms and fractional powers of negative numbers."""
-    for node in term.walk():
-        if isinstance(node, Algebraic) and node.value.imag() or is_call(node, fn.LOG) and node.names():
-            return False
-        if isinstance(node, Power) and isinstance(node.base, Number) and node.base.value < 0:
-            if any(isinstance(x, Number) and x.value.denominator != 1 for x in node.exponent.walk()):
-                return False
-    return True
+def _is_real(term: Node, integers: frozenset[str]) -> bool:
+    """Tell whether a term is written without `i`, logarithms of symbols, and roots of negative numbers."""
+
+    def is_whole(x: Node) -> bool:
+        return is_call(x, fn.FLOOR) or x == ONE or isinstance(x, Symbol) and x.name in integers
+
+    def is_complex(x: Node) -> bool:
+        if isinstance(x, Power) and not x.base.names() and sign(x.base) != 1:
+            return not all(c.denominator == 1 and is_whole(y) for y, c in linear_form(x.exponent).items())
+        return isinstance(x, Algebraic) and bool(x.value.imag()) or is_call(x, fn.LOG) and bool(x.names())
+
+    return not any(map(is_complex, term.walk()))
 
 
 def _ordinary(total: Sum, integers: frozenset[str]) -> Evaluation | None:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cached_property
 
 from flint import fmpz_poly
 
 from ..arithmetic.rational import RationalFunction, product, total
 from ..size_limits import limits
 from ..syntax import functions as fn
-from ..syntax.nodes import ONE, PI, Call, Constant, call
+from ..syntax.nodes import ONE, PI, Call, Constant, Node, call
+from ..syntax.trigonometry import is_wave
 from ..terms.definitions import definition
+from .atoms import FinerUnit
 from .elementary import HALF, Elementary
 from .rows import tree
 
@@ -37,14 +38,13 @@ _POLYLOGARITHMS = {2: "pi^2/12 - log(2)^2/2", 3: "7*zeta(3)/8 - pi^2*log(2)/12 +
 class HigherFunctions(Elementary):
     """Reads the gamma function and its relatives too."""
 
-    @cached_property
-    def gammas(self) -> dict[int, RationalFunction]:
+    def __init__(self, units: dict[tuple[Node, Node], Fraction], integers: frozenset[str], is_real: bool) -> None:
+        super().__init__(units, integers, is_real)
+        self.gammas: dict[int, RationalFunction] = {}
         """The arguments of the generators that are gamma functions."""
-        return {}
-
-    @cached_property
-    def _origins(self) -> dict[tuple[int, int], list[RationalFunction]]:
-        return {}
+        self._classes: list[RationalFunction] = []
+        self._origins: dict[tuple[int, int], list[RationalFunction]] = {}
+        self._arguments: dict[RationalFunction, Node] = {}
 
     def function(self, node: Call, e: int) -> RationalFunction:
         match node.function, node.arguments:
@@ -52,22 +52,28 @@ class HigherFunctions(Elementary):
                 return self.gamma(self.value(z), e)
             case fn.FACTORIAL, (m,):
                 return self.gamma(self.value(m + 1), e)
-            case fn.BINOMIAL, (_, m) if (length := self.value(m).integer()) is not None:
+            case fn.BINOMIAL, (_, m) if (count := self.value(m).integer()) is not None:
                 above, below = definition(node)
-                return self.value(above / below, e) if length >= 0 else self.number(0) ** e
+                return self.value(above / below, e) if count >= 0 else self.number(0) ** e
             case fn.POCHHAMMER, (a, m):
                 start, length = self.value(a), self.value(m)
                 if (steps := length.integer()) is not None:
                     return self.rising(start, steps) ** e
-                if self.is_positive(start):
+                if self.is_positive(start) or not self.is_integer(length * 2):
                     return self.gamma(start + length, e) * self.gamma(start, -e)
                 return self.applied(fn.POCHHAMMER, start, length) ** e
             case fn.ZETA, (s,):
                 return self.special(fn.ZETA, self.value(s)) ** e
+            case fn.PSI, (a,):
+                return (-self.lerch(1, 1, self.value(a))) ** e
+            case fn.HARMONIC, (m, _) if (self.value(m).integer() or 0) < 0:
+                raise ZeroDivisionError("a harmonic number at a pole")
+            case fn.HURWITZ_ZETA, (s, a) if (order := self.value(s).integer() or 0) > 1:
+                return self.lerch(1, order, self.value(a)) ** e
             case fn.HURWITZ_ZETA, (s, a):
                 return self.applied(fn.HURWITZ_ZETA, self.value(s), self.value(a)) ** e
             case fn.POLYLOG, (s, z):
-                return self._polylogarithm(self.value(s), self.value(z)) ** e
+                return self._polylogarithm(self.value(s), self.value(z), z) ** e
             case function, (z, m, a) if function == LERCH:
                 return self.lerch(1 if z == ONE else -1, self.value(m).integer() or 0, self.value(a)) ** e
         return super().function(node, e)
@@ -90,12 +96,14 @@ class HigherFunctions(Elementary):
             if value in _GAMMA_VALUES:
                 return self.value(tree(_GAMMA_VALUES[value]), e) * self.rising(origin, (z - origin).integer() or 0) ** e
         else:
-            origin = next((x for x in self.gammas.values() if (z - x).integer() is not None), z)
+            origin = next((x for x in self._classes if (z - x).integer() is not None), z)
         atom = self.applied(fn.GAMMA, origin)
-        self.gammas[min(atom.variables())] = origin
+        self._classes.append(origin)
+        if atom.num.total_degree() == 1:  # else a root of it is the generator
+            self.gammas[min(atom.variables())] = origin
         return (atom * self.rising(origin, (z - origin).integer() or 0)) ** e
 
-    def _polylogarithm(self, s: RationalFunction, z: RationalFunction) -> RationalFunction:
+    def _polylogarithm(self, s: RationalFunction, z: RationalFunction, written: Node) -> RationalFunction:
         m = s.integer()
         if m == 1:
             return -self.log(1 - z)
@@ -103,11 +111,15 @@ class HigherFunctions(Elementary):
             return z * self.lerch(z.integer() or 0, m, z**0)
         if m in _POLYLOGARITHMS and z == HALF:
             return self.value(tree(_POLYLOGARITHMS[m]))
-        return self.applied(fn.POLYLOG, s, z)
+        has_waves = any(is_wave(self.generators[i].base) for i in z.variables())
+        argument = self._arguments.setdefault(z, written if has_waves else self.node(z))
+        return self.atom(call(fn.POLYLOG, self.node(s), argument))
 
     def lerch(self, z: int, m: int, a: RationalFunction) -> RationalFunction:
         """Return the sum that ``LERCH`` stands for. Of a class of `a` and `-a` modulo 1, one value is kept."""
         origins, value = self._origins.setdefault((z, m), []), a.rational()
+        if value is not None and value <= 0 and value.denominator == 1:
+            raise ZeroDivisionError("a zeta function at a pole")
         if value is not None and abs(value) <= _LONGEST_SHIFT:
             origin = self.number(value % 1 or 1)
         else:
@@ -118,15 +130,27 @@ class HigherFunctions(Elementary):
             return (self.lerch(z, m, origin) - between) * z ** (steps % 2)
         if value is not None and 0 < value <= 1 and (known := self._at_fraction(z, m, value)) is not None:
             return known
-        if a not in origins:
-            mirrors = ((a + x).integer() for x in origins if not self.is_integer(a))
-            if any(gap is not None and abs(gap) <= _LONGEST_SHIFT for gap in mirrors):
-                return self._bilateral(z, m, a) - self.lerch(z, m, 1 - a) * (z * (-1) ** m)
-            origins.append(a)
+        sign = z * (-1) ** m
+        if a not in origins and not self.is_integer(a):
+            for other in origins:
+                if (gap := (a + other).integer()) is not None and abs(gap) <= _LONGEST_SHIFT:
+                    if (key := (call(LERCH, z, m, self.node(other)), ONE)) not in self.units:
+                        self.units[key] = Fraction(1)
+                        raise FinerUnit
+                    return self._bilateral(z, m, a) - self.lerch(z, m, 1 - a) * sign
+        origins.append(a)
+        if (call(LERCH, z, m, self.node(a)), ONE) in self.units:
+            # The mirror image is to come. Both get half of their sum, which keeps conjugate values together.
+            return (self._bilateral(z, m, a) + self._plain(z, m, a) - self._plain(z, m, 1 - a) * sign) / 2
         if z == -1:
             return (self.lerch(1, m, a / 2) - self.lerch(1, m, (a + 1) / 2)) / 2**m
         if value is None and self.is_integer(a) and all(c > 0 or x == 1 for c, x in self.terms(a)):
             return self.lerch(1, m, a**0) - self.applied(fn.HARMONIC, a - 1, self.number(m))
+        return self._plain(z, m, a)
+
+    def _plain(self, z: int, m: int, a: RationalFunction) -> RationalFunction:
+        if z == -1:
+            return (self._plain(1, m, a / 2) - self._plain(1, m, (a + 1) / 2)) / 2**m
         return -self.applied(fn.PSI, a) if m == 1 else self.applied(fn.HURWITZ_ZETA, self.number(m), a)
 
     def _bilateral(self, z: int, m: int, a: RationalFunction) -> RationalFunction:

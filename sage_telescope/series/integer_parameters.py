@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Set
 from fractions import Fraction
 
 from ..errors import TelescopeError
 from ..syntax import functions as fn
-from ..syntax.nodes import ONE, ZERO, Call, Mul, Node, Number, Power, Symbol, add, linear_form
+from ..syntax.nodes import ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, add, linear_form
 from .book_forms import book_form
 from .rows import Evaluation
 
@@ -20,7 +21,7 @@ def _integer_form(node: Node, integers: Set[str]) -> dict[Node, Fraction] | None
     return form if all(x == ONE or isinstance(x, Symbol) and x.name in integers for x in form) else None
 
 
-def _is_natural(node: Node, integers: Set[str]) -> bool:
+def is_natural(node: Node, integers: Set[str]) -> bool:
     form = _integer_form(node, integers)
     return form is not None and all(c > 0 for c in form.values())
 
@@ -31,12 +32,21 @@ def is_analytic(term: Node, k: str, integers: Set[str]) -> bool:
     for node in term.calls():
         if node.function in (fn.BINOMIAL, fn.POCHHAMMER) and node.names() & integers and k in node.names():
             first, length = node.arguments
-            is_safe = _is_natural(length, both) or _is_natural(
-                first if node.function == fn.BINOMIAL else first - 1, both
-            )
+            is_safe = is_natural(length, both) or is_natural(first if node.function == fn.BINOMIAL else first - 1, both)
             if not is_safe and _integer_form(first, both) is not None:
                 return False
     return True
+
+
+def has_endless_poles(value: Node, integers: Set[str]) -> bool:
+    """Tell whether a formula has a gamma function above the bar that meets poles as the integers grow."""
+    for level, _ in _levels(value, -1):
+        form = _integer_form(level, integers) or {}
+        slopes = [c for x, c in form.items() if x != ONE]
+        period = math.lcm(*(c.denominator for c in slopes))
+        if slopes and max(slopes) < 0 and (form.get(ONE, Fraction(0)) * period).denominator == 1:
+            return True
+    return any(has_endless_poles(x, integers) for x in value.children() if isinstance(value, Add) or isinstance(x, Add))
 
 
 def from_first_term(term: Node, k: str, integers: Set[str]) -> tuple[Node, Node]:
@@ -52,7 +62,7 @@ def from_first_term(term: Node, k: str, integers: Set[str]) -> tuple[Node, Node]
             continue
         before = max(0, -int(form.get(ONE, 0)))
         first = add(c * x for x, c in form.items())
-        is_cut = _is_natural(top.substitute({k: index - before}), both) and _is_natural(first + before, integers)
+        is_cut = is_natural(top.substitute({k: index - before}), both) and is_natural(first + before, integers)
         surplus = add(term.substitute({k: -j}) for j in range(1, min(before, _MOST_SURPLUS) + 1))
         if is_cut and before <= _MOST_SURPLUS:
             return term.substitute({k: index + first}), surplus

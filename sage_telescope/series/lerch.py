@@ -22,7 +22,22 @@ from ..difference.automorphism import is_root_of_unity
 from ..formulas.roots import roots
 from ..size_limits import limits
 from ..syntax import functions as fn
-from ..syntax.nodes import EULER, MINUS_ONE, ONE, PI, ZERO, Node, Number, Power, Symbol, add, as_node, call, linear_form
+from ..syntax.nodes import (
+    EULER,
+    MINUS_ONE,
+    ONE,
+    PI,
+    ZERO,
+    Algebraic,
+    Node,
+    Number,
+    Power,
+    Symbol,
+    add,
+    as_node,
+    call,
+    linear_form,
+)
 from ..syntax.radicals import IMAGINARY_UNIT, fraction
 from .book_forms import book_form
 from .higher_functions import LERCH
@@ -41,14 +56,15 @@ def by_partial_fractions(series: Series) -> Evaluation | None:
     """Return the value of a series whose term is a rational function times a power."""
     ring, z, poles = series.sigma.ring, series.kernel.expand(), series.remainder.poles
     start = series.start([Factored.power(p, -1) for p in poles])
-    tail, theorems = [], {}
+    tail, theorems = [], dict[str, None]()
     for p, (numerator, order) in poles.items():
         for m, c in _laurent_coefficients(numerator, p, order):
             if p.degrees[0] == 1:
                 a = parameter(series.sigma, p) + start
                 places = [(series.node(c), series.node(a))]
+            elif not (found := _roots(series, RationalFunction.of(p))):
+                return None
             else:
-                found = roots(series.frame, RationalFunction.of(p), 0)
                 places = [(series.node(c).substitute({ring.names[0]: root}), start - root) for root in found]
             for coefficient, place in places:
                 if (known := _lerch(series, z, m, place)) is None:
@@ -57,6 +73,16 @@ def by_partial_fractions(series: Series) -> Evaluation | None:
                 theorems |= dict.fromkeys(known.theorems)
     ends = series.telescoped(total(ring, series.remainder.preimage.summands()), start)
     return None if ends is None else Evaluation(series.completed(start, add([*tail, ends])), tuple(theorems))
+
+
+def _roots(series: Series, p: RationalFunction) -> list[Node]:
+    """Return the roots of an irreducible polynomial; none if Sage would be slow to compute with them."""
+    if p.degree() == 2:
+        c, b, a = p.coefficients()
+        centre = -b / a / 2
+        return [series.node(centre) + side * series.root(centre**2 - c / a, 2) for side in (1, -1)]
+    found = roots(series.frame, p, 0)
+    return [] if p.degree() > 4 and any(isinstance(x, Algebraic) for x in found) else found
 
 
 def dirichlet_series(series: Series, radicals: Sequence[Node]) -> Evaluation | None:
@@ -69,13 +95,12 @@ def dirichlet_series(series: Series, radicals: Sequence[Node]) -> Evaluation | N
         return None
     s, a = -add(x.children()[1] for x in radicals), base.substitute({k: 0}) / slope
     poles = series.shell.denominator().factors
-    if series.start([]) > _MOST_ROOTS or any(p.degrees[0] > 1 for p in poles):
+    if series.start([]) or any(p.degrees[0] > 1 for p in poles):
         return None
     if any(book_form(series.node(parameter(series.sigma, p)) - a) != ZERO for p in poles):
         return None
-    # With H = 1 at the start, the term is a constant times z^k times a polynomial in k + a, over a power of that.
-    order, start = sum(poles.values()), series.start([])
-    polynomial = series.shell
+    # The term is a constant times z^k times a polynomial in k + a, over a power of that.
+    order, polynomial = sum(poles.values()), series.shell
     for p in poles:
         polynomial *= Factored.of(series.sigma.variable + parameter(series.sigma, p)) ** order
     coefficients, tail = list(map(series.node, polynomial.expand().coefficients())), []
@@ -85,8 +110,8 @@ def dirichlet_series(series: Series, radicals: Sequence[Node]) -> Evaluation | N
             if (value := _zeta(series, z, s + order - j, a)) is None:
                 return None
             tail.append(c * value)
-    scale = series.first_terms(start)[-1] * series.node(z**-start / series.at(series.shell.expand(), start))
-    return Evaluation(scale * as_node(slope) ** -s * add(tail), (_HURWITZ if z in (1, -1) else _POLYLOGARITHM,))
+    value = series.completed(0, as_node(slope) ** -s * add(tail))
+    return Evaluation(value, (_HURWITZ if z in (1, -1) else _POLYLOGARITHM,))
 
 
 def _zeta(series: Series, z: RationalFunction, s: Node, a: Node) -> Node | None:

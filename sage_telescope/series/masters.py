@@ -100,6 +100,15 @@ ROWS = (
         "a", weight="(a + 2*k)/a",
     ),
     Row(
+        "Nörlund's series of the digamma function", "a, 1", "c, 2", "1",
+        "(c - 1)*(psi(c - 1) - psi(c - a))/(a - 1)", "c",
+    ),
+    Row("Nörlund's series of the trigamma function", "1, 1", "c, 2", "1", "(c - 1)*zeta(2, c - 1)", "c"),
+    Row(
+        "the derivative of Euler's beta integral", "a, b, b", "b + 1, b + 1, 1", "1",
+        "b^2*(psi(1 + b - a) - psi(b))*" + _gammas("b, 1 - a", "1 + b - a"), "-a",
+    ),
+    Row(
         "Dougall's bilateral sum (DLMF 15.4.25)", "a, b", "c, d", "1",
         _gammas("1 - a, 1 - b, c, d, c + d - a - b - 1", "c - a, d - a, c - b, d - b"), "c", bilateral=True,
     ),

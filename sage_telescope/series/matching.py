@@ -14,7 +14,7 @@ from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.rings import Irreducible
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError
-from ..syntax.nodes import Add, Mul, Node, Number, Power, Symbol
+from ..syntax.nodes import MINUS_ONE, ONE, Add, Mul, Node, Number, Power, Symbol, linear_form
 from .rows import Row, tree, trees
 
 _LONGEST_SHIFT = 2
@@ -119,9 +119,13 @@ class Instance:
         return Instance(self.sigma, self.row, values)
 
     def is_regular(self) -> bool:
-        """Tell whether the series has neither a last term nor a pole; a bilateral one, on either side."""
+        """Tell whether the series has no last term on either side, and neither it nor its value has a pole."""
         levels = (self.sigma.position(a) for a in self.shape.upper + self.shape.lower)
-        return all(level is None or level > 0 and not self.row.bilateral for level in levels)
+        divisors = (x.base for x in tree(self.row.value).walk() if isinstance(x, Power) and x.exponent == MINUS_ONE)
+        factors = (y for x in divisors for y in (x.factors if isinstance(x, Mul) else [x]))
+        linear = (x for x in factors if all(y == ONE or str(y) in self.values for y in linear_form(x)))
+        has_value = all(map(self.at, linear))
+        return has_value and all(level is None or level > 0 and not self.row.bilateral for level in levels)
 
 
 class Matcher:
@@ -192,7 +196,7 @@ class Matcher:
                 choices.append([kernel.z if argument == Symbol(name) else -kernel.z])
         # Where a row halves its parameters, their parity decides on the class.
         has_halves = not self.sigma.is_q_shift and any("/2" in x for x in (row.upper, row.lower))
-        parities = [{}, *(_shifts(self._movable(row), 1) if has_halves else ())]
+        parities: list[dict[str, int]] = [{}, *(_shifts(self._movable(row), 1) if has_halves else ())]
         seen = set()
         for values in itertools.product(*choices):
             first = Instance(self.sigma, row, dict(zip(row.parameters, values, strict=True)))

@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
@@ -37,6 +37,8 @@ from .q_products import infinite_product, levels_off
 from .rows import Evaluation, Row, tree
 
 Vector: TypeAlias = dict[tuple[Irreducible | None, int, int], RationalFunction]
+_Tracked: TypeAlias = tuple[dict[Any, RationalFunction], dict[Any, RationalFunction]]
+"""A vector, and the multiples of the masters that it holds."""
 
 _MOST_STEPS = 40
 """How far an instance is moved in the direction of its row, to make it converge."""
@@ -145,7 +147,7 @@ class Series:
     @cached_property
     def exponent(self) -> RationalFunction | None:
         """The `s` for which the terms behave like `k^s`, if they do."""
-        s = self.shape and self.shape.exponent
+        s = None if self.shape is None else self.shape.exponent
         return None if s is None else s + self.shell.degree()
 
     def by_rows(self, rows: Sequence[Row]) -> Evaluation | None:
@@ -215,11 +217,12 @@ class Series:
 
     def _convergent(self, instance: Instance) -> Instance | None:
         """Move an instance in the direction of its row until it is regular, and converges wherever the series does."""
-        direction = Counter(instance.row.direction.split())
+        direction = Counter(x.lstrip("-") for x in instance.row.direction.split())
+        steps = {name: -m if f"-{name}" in instance.row.direction else m for name, m in direction.items()}
         for _ in range(_MOST_STEPS if direction else 1):
             if instance.is_regular() and self._converges(instance):
                 return instance
-            instance = instance.moved(direction)
+            instance = instance.moved(steps)
         return None
 
     def _converges(self, instance: Instance) -> bool:
@@ -275,7 +278,7 @@ def proportion(first: Remainder, second: Remainder) -> RationalFunction | None:
 def _combination(target: Remainder, masters: Iterator[Master]) -> list[tuple[RationalFunction, Master]] | None:
     """Write a remainder by those of the first masters that span it. Elimination tracks the multiples of each."""
 
-    def subtract(pair: tuple[dict, dict], key: object, pivot: tuple[dict, dict]) -> None:  # type: ignore[type-arg]
+    def subtract(pair: _Tracked, key: object, pivot: _Tracked) -> None:
         if key in pair[0]:
             c = pair[0][key] / pivot[0][key]
             for mine, other in zip(pair, pivot, strict=True):
@@ -283,9 +286,9 @@ def _combination(target: Remainder, masters: Iterator[Master]) -> list[tuple[Rat
                     if value := mine.pop(i, 0) - c * x:
                         mine[i] = value
 
-    rest: tuple[Vector, dict[int, RationalFunction]] = _vector(target), {}
+    rest: _Tracked = _vector(target), {}
     used: list[Master] = []
-    pivots: list[tuple[object, tuple[Vector, dict[int, RationalFunction]]]] = []
+    pivots: list[tuple[object, _Tracked]] = []
     while rest[0]:
         if (master := next(masters, None)) is None:
             return None

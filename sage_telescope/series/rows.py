@@ -41,7 +41,8 @@ class Row:
     power ``gaussian``, and the weight is written in ``y``, which is `q^k`. All but the value are rational functions.
 
     Each parameter must stand alone in one of the lists, or be the argument up to its sign. In the value, ``w`` is
-    any root of the argument of the degree ``root``. A step of each parameter in ``direction`` speeds convergence.
+    any root of the argument of the degree ``root``. A step of each parameter in ``direction`` speeds convergence;
+    a minus sign marks a step down.
     """
 
     theorem: str
