@@ -16,7 +16,9 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 
 from ..constants.signs import sign
-from ..syntax.nodes import ONE, Add, Algebraic, Mul, Node, Number, Power, Symbol, add, linear_form, multiply
+from ..syntax import functions as fn
+from ..syntax.nodes import ONE, Add, Algebraic, Mul, Node, Number, Power, Symbol, add, is_call, linear_form, multiply
+from .inequalities import Inequality
 
 
 class Angle(NamedTuple):
@@ -111,6 +113,23 @@ class Region:
                 if all(form.get(x, 0) == scale * other.get(x, 0) for x in (form | other).keys() - {ONE}):
                     discs.append((form.get(ONE, 0) - scale * other.get(ONE, 0), radius * QQ(abs(scale))))
         return any(size is not None and centre > 0 and size <= QQ(centre) for centre, size in discs)
+
+
+def region_of(inequalities: Iterable[Inequality]) -> Region:
+    """Return a region that holds the points at which some inequalities do, but for the zeros of what is positive."""
+    bounds, positive = [], []
+    ends: dict[tuple[Node, bool], Fraction] = {}
+    for left, relation, right in (x for x in inequalities if x.sign != "!="):
+        small, large = (left, right) if relation[0] == "<" else (right, left)
+        positive.append(large - small)
+        if is_call(small, fn.ABS):
+            bounds.append((small.arguments[0], large))
+        form = linear_form(large - small)
+        constant = form.pop(ONE, Fraction(0))
+        if len(form) == 1 and isinstance(x := next(iter(form)), Symbol):
+            ends[x, form[x] > 0] = abs(constant / form[x])
+    bounds += [(x, Number(max(end, ends[x, False]))) for (x, is_lower), end in ends.items() if (x, False) in ends and is_lower]
+    return Region.of(bounds, positive)
 
 
 def _modulus(node: Node) -> Any:

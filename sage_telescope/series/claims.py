@@ -1,0 +1,214 @@
+"""
+Decide a claim that holds series, or closed values.
+
+It is true only by a proof, false only by disjoint balls at a point at which all its series converge, and else
+undecided. The balls are asked first, so they also guard every proof.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+from ..constants.balls import Ball
+from ..errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
+from ..syntax import functions as fn
+from ..syntax.nodes import ZERO, Add, Node, Sum, as_node
+from .angles import region_of
+from .convergence import convergence, terminates
+from .enclosures import enclosure
+from .equality import vanishes
+from .evaluation import Evaluation, evaluate
+from .walls import is_continuous, poles, regular_from
+from .guard import sample_points
+from .inequalities import Facts, Inequality
+from .merging import merged
+from .tails import has_series, is_series
+
+_FIRST_TRY, _LAST_TRY = (3, 80), (8, 400)
+"""The numbers of points and of bits with which a refutation is tried, before a proof is and after it has failed."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The sides agree wherever the inequalities ``where`` hold and all series converge."""
+
+    left: Node
+    right: Node
+    integers: tuple[str, ...] = ()
+    q: Node | None = None
+    where: tuple[Inequality, ...] = ()
+
+    @cached_property
+    def convergence(self) -> tuple[Inequality, ...]:
+        return convergence(self.left - self.right, self.integers, self.q, self.where)
+
+    @property
+    def inequalities(self) -> tuple[Inequality, ...]:
+        return (*self.where, *self.convergence)
+
+    def names(self) -> set[str]:
+        return self.left.names() | self.right.names()
+
+    def at(self, name: str, value: int) -> Claim | None:
+        """Return the claim at one value of an integer, or ``None`` if the inequalities rule that out."""
+        point: dict[str, Node] = {name: as_node(value)}
+        where = [x.substitute(point) for x in self.where]
+        integers = tuple(x for x in self.integers if x != name)
+        if any(not x.names() and x.truth() is False for x in where) or Facts(where, integers).is_contradictory():
+            return None
+        left, right = self.left.substitute(point), self.right.substitute(point)
+        return Claim(left, right, integers, self.q, tuple(x for x in where if x.names()))
+
+
+class Refutation(NamedTuple):
+    """At the ``point``, the ``balls`` of the two sides are disjoint."""
+
+    point: dict[str, Fraction]
+    balls: tuple[Ball, Ball]
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """
+    Why a claim is true wherever none of the ``conditions`` is 0, and the ``narrowing`` inequalities hold too.
+
+    Some series are replaced by their ``values``. What is left is settled by the ``theorems`` if there are any, by the
+    proof ``finite`` of an identity in the integers, or else by normal forms. The ``walls`` are values of an integer
+    that are treated apart, each with its own derivation.
+    """
+
+    values: tuple[tuple[Node, Evaluation], ...] = ()
+    theorems: tuple[str, ...] = ()
+    conditions: tuple[Node, ...] = ()
+    narrowing: tuple[Inequality, ...] = ()
+    finite: Any = None
+    walls: tuple[tuple[str, int, Derivation], ...] = ()
+
+
+FiniteProver: TypeAlias = Callable[[Claim], Any]
+"""Decides a claim in which every sum terminates. Its result is true or false, and has the ``point`` of a failure."""
+
+
+def decide(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
+    """Prove or refute a claim. Raises :class:`UndecidedError`, or :class:`DivergentSeriesError` if it is about nothing."""
+    search = _Search(claim, finite)
+    if (found := search.refutation(*_FIRST_TRY) or search.derivation() or search.refutation(*_LAST_TRY)) is not None:
+        return found
+    evidence = "their balls overlap, which proves nothing" if search.has_balls else "no balls were found for them"
+    raise UndecidedError(f"cannot tell whether the two sides are equal: {search.obstacle}, and {evidence}")
+
+
+class _Search:
+    def __init__(self, claim: Claim, finite: FiniteProver) -> None:
+        self.claim, self.finite = claim, finite
+        self.region = region_of(claim.inequalities)
+        self.obstacle, self.has_balls = "no known relation turns one into the other", False
+        self._suspects: list[dict[str, int]] = []
+
+    def refutation(self, count: int, bits: int) -> Refutation | None:
+        claim = self.claim
+        for point in self._points(count + 2 * bool(claim.integers)):
+            try:
+                left, right = enclosure(claim.left, point, bits), enclosure(claim.right, point, bits)
+            except TelescopeError:
+                continue
+            self.has_balls = True
+            if not left.overlaps(right):
+                return Refutation(point, (left, right))
+        return None
+
+    def _points(self, count: int) -> Iterator[dict[str, Fraction]]:
+        """Yield points inside the conditions: first with the integers at which a finite proof has failed."""
+        claim = self.claim
+        for fixed in [*self._suspects, {}]:
+            values = {name: as_node(value) for name, value in fixed.items()}
+            sides = [side.substitute(values) for side in (claim.left, claim.right)]
+            inequalities = [x.substitute(values) for x in claim.inequalities]
+            for point in sample_points(sides, inequalities, claim.integers, count):
+                yield point | {name: Fraction(value) for name, value in fixed.items()}
+
+    def derivation(self) -> Derivation | Refutation | None:
+        claim = self.claim
+        return self._by_values(claim.left, claim.right) or self._by_merging()
+
+    def _by_merging(self) -> Derivation | Refutation | None:
+        """Treat the series of both sides as one: their terms may telescope together."""
+        whole = merged(self.claim.left - self.claim.right)
+        return None if whole is None else self._by_values(whole, ZERO)
+
+    def _by_values(self, left: Node, right: Node) -> Derivation | Refutation | None:
+        claim, values = self.claim, dict[Node, Evaluation]()
+
+        def replaced(node: Node) -> Node:
+            if not isinstance(node, Sum):
+                return node.map(replaced)
+            if is_series(node) and node not in values and (found := self._value(node)) is not None:
+                values[node] = found
+            return values[node].value if node in values else node
+
+        rest = replace(claim, left=replaced(left), right=replaced(right), where=claim.inequalities)
+        conditions = [x for found in values.values() for x in found.conditions]
+        doubtful = [*conditions, *(x for found in values.values() for x in poles(found.value))]
+        if (starts := regular_from(doubtful, Facts(claim.inequalities, claim.integers))) is None:
+            self.obstacle = "the value of a series is not known at all values of the integers"
+            return None
+        bounds = (Inequality(name, ">=", as_node(start)) for name, start in starts.items())
+        if (derivation := self._closed(replace(rest, where=(*rest.where, *bounds)))) is None:
+            return None
+        generic = tuple(dict.fromkeys(x for x in conditions if not x.names() <= set(claim.integers)))
+        derivation = replace(derivation, values=tuple(values.items()), conditions=generic)
+        return self._with_walls(derivation, [(str(x), i) for x, start in starts.items() for i in range(start)])
+
+    def _value(self, total: Sum) -> Evaluation | None:
+        claim = self.claim
+        if terminates(total, claim.integers, claim.q):
+            return None
+        if isinstance(total.term, Add) and total.lo == ZERO and self._cancels(total):
+            return Evaluation(ZERO, ("the terms cancel",))
+        try:
+            found = evaluate(total, claim.integers, claim.q)
+        except UndecidedError:
+            found = None
+        if found is None and self.obstacle.startswith("no known"):
+            self.obstacle = f"no value is found for {shortened(total)}"
+        return found
+
+    def _cancels(self, total: Sum) -> bool:
+        return is_continuous(total.term, {total.index, *self.claim.integers}) and vanishes(total.term, self.region)
+
+    def _closed(self, rest: Claim) -> Derivation | None:
+        """Prove what is left of the claim when the values are put in."""
+        difference = rest.left - rest.right
+        if is_continuous(difference, rest.integers) and vanishes(difference, self.region):
+            return Derivation()
+        sums = [x for x in difference.walk() if isinstance(x, Sum)]
+        is_endless = any(is_series(x) and not terminates(x, rest.integers, rest.q) for x in sums)
+        if is_endless or not sums and not rest.integers:
+            return None
+        try:
+            proof = self.finite(rest)
+        except TelescopeError:
+            return None
+        if not proof:
+            self._suspects.append({name: int(value) for name, value in proof.point.items()})
+            return None
+        return Derivation(finite=proof)
+
+    def _with_walls(self, derivation: Derivation, walls: Sequence[tuple[str, int]]) -> Derivation | Refutation:
+        """Decide the claim at the values of the integers that a formula does not reach."""
+        parts = []
+        for name, value in walls:
+            try:
+                instance = self.claim.at(name, value)
+                found = None if instance is None else decide(instance, self.finite)
+            except (DivergentSeriesError, UndefinedSumError):
+                continue
+            if isinstance(found, Refutation):
+                return found._replace(point=found.point | {name: Fraction(value)})
+            parts += [] if found is None else [(name, value, found)]
+        return replace(derivation, walls=tuple(parts))

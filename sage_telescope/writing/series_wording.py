@@ -1,0 +1,83 @@
+"""The words for a proof or a refutation of a claim about series or closed values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ..constants.balls import Ball
+from ..series.claims import Claim, Derivation, Refutation
+from ..series.inequalities import Inequality
+from ..series.tails import has_series
+from ..syntax.nodes import Symbol, as_node
+from .typesetting import Formula, Heading, Paragraph, display, inline, listing, with_commas
+
+_DIGITS = 15
+
+
+def _inequalities(inequalities: Iterable[Inequality]) -> Paragraph:
+    return listing(inline(left, f" {sign} ", right) for left, sign, right in inequalities)
+
+
+def refutation(claim: Claim, found: Refutation) -> Iterator[Paragraph]:
+    place = with_commas(inline(Symbol(name), " = ", as_node(value)) for name, value in sorted(found.point.items()))
+    opening: Paragraph = [" at ", *place, ","] if place else []
+    if place and has_series(claim.left - claim.right):
+        opening.append(" where all series converge,")
+    first, second = found.balls
+    # Enough digits to show the gap, so that the printed balls are disjoint too.
+    gap = (abs(first) + abs(second)).upper() / abs(first - second).lower()
+    digits = max(_DIGITS, int(float(gap.log()) / 2.3) + 5) if gap.is_finite() else 10 * _DIGITS
+    left, right = (display(x, " = ", _ball(y, digits)) for x, y in ((claim.left, first), (claim.right, second)))
+    yield [Heading("False:"), *opening, left, "but", right, "These balls are certified, and disjoint."]
+
+
+def _ball(value: Ball, digits: int) -> str:
+    real = str(value.real.str(digits))
+    return real if value.imag.is_zero() else f"{real} + {value.imag.str(digits)}*I"
+
+
+def statement(claim: Claim, derivation: Derivation) -> Iterator[Paragraph]:
+    """Say that a claim is true, and where."""
+    integers = [Symbol(name) for name in sorted(claim.integers)]
+    generic = [Symbol(name) for name in sorted(claim.names() - set(claim.integers))]
+    scope = Paragraph()
+    if integers:
+        scope += [" for all integers ", *with_commas([*integers[:-1], inline(integers[-1], " >= 0")])]
+    if generic:
+        scope += [" and" if scope else " for", " generic ", *with_commas(generic)]
+    if inequalities := [*claim.inequalities, *derivation.narrowing]:
+        scope += [" with ", *_inequalities(inequalities)]
+    yield [Heading("True:"), *scope, "," * bool(scope), display(claim.left, " = ", claim.right)]
+    if derivation.conditions:
+        yield ["Nothing is claimed where ", *listing(derivation.conditions, "or"), " is 0."]
+
+
+def argument(claim: Claim, derivation: Derivation, finite: Iterable[Paragraph]) -> Iterator[Paragraph]:
+    """Give the steps of a derivation. ``finite`` has the words for the identity in the integers that it leads to."""
+    opening: Paragraph = [Heading("Proof."), " "]
+    if has_series(claim.left - claim.right):
+        opening += ["The growth of the terms shows convergence. "]
+    for paragraph in _steps(derivation):
+        yield [*opening, *paragraph]
+        opening = []
+    yield from finite
+    for name, value, part in derivation.walls:
+        place: Formula = inline(Symbol(name), f" = {value}")
+        first, *others = _steps(part)
+        yield from [[Heading("Case"), " ", place, ". ", *first], *others]
+
+
+def _steps(derivation: Derivation) -> Iterator[Paragraph]:
+    for total, found in derivation.values:
+        yield [f"By {_cited(found.theorems or ['telescoping'])},", display(total, " = ", found.value)]
+    if derivation.theorems:
+        yield [f"The claim follows by {_cited(derivation.theorems)}."]
+    elif derivation.finite is not None:
+        yield ["What is left is an identity without series, which has its own proof."]
+    else:
+        yield ["The two sides have the same normal form under the functional equations of their functions."]
+
+
+def _cited(theorems: Iterable[str]) -> str:
+    *others, last = dict.fromkeys(theorems)
+    return f"{'; '.join(others)} and {last}" if others else last
