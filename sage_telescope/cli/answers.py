@@ -213,9 +213,13 @@ class Question:
         yield {"status": "ok" if proof else "false"}
 
 
+def _number(value: Any) -> int | str:
+    return int(value) if value.is_integer() else str(value)
+
+
 def _proof_fields(proof: Proof) -> Record:
     counterexample = None if proof.counterexample is None else int(proof.counterexample)
-    point = None if proof.point is None else {name: int(value) for name, value in proof.point.items()}
+    point = None if proof.point is None else {name: _number(value) for name, value in proof.point.items()}
     return {"counterexample": counterexample, "point": point, "proof": str(proof)}
 
 

@@ -162,6 +162,23 @@ class Proof(Stored, kind="proof"):
         """
         return [expression(node) for node in self._jumps]
 
+    @cached_property
+    def convergence(self) -> list[Any]:
+        r"""
+        The inequalities under which the series of the claim converge, and to which it is confined.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: prove('sum(binomial(2*k, k)*x^k, k, 0, oo) == 1/sqrt(1 - 4*x)').convergence
+            [abs(x) < (1/4)]
+        """
+        return list(self._convergence)
+
+    @property
+    def _convergence(self) -> Sequence[Any]:
+        return ()
+
     def document(self, path: str | os.PathLike[str] | None = None) -> str | None:
         r"""
         Return the proof as a complete LaTeX document, or write that to the file ``path``.

@@ -18,6 +18,7 @@ from .proofs import Proof
 from .recurrences import Recurrence
 from .regional_recurrences import recurrence_of
 from .series_forms import is_endless, series_form
+from .series_proofs import first_proof, series_proof
 from .subjects import Subject
 from .system_proofs import proof_of
 
@@ -53,9 +54,13 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
         variables = {*named, *in_bounds(left), *in_bounds(right)}
         left, right = with_euler_of(right, left, variables), with_euler_of(left, right, variables)
     sides, base = read_with_base([left, right], (), q)
-    sides, named = _without_series(sides, base, named)
-    n, domain = _setting(sides, None, named, where)
-    return proof_of(sides, n, base, domain)
+
+    def without_series() -> Proof:
+        finite, integers = _without_series(sides, base, named)
+        n, domain = _setting(finite, None, integers, where)
+        return proof_of(finite, n, base, domain)
+
+    return first_proof(sides, without_series, lambda: series_proof(sides, named, base, where))
 
 
 def closed_form(expression: Any, *, integers: Any = None, where: Any = None, q: Any = None) -> ClosedForm | None:

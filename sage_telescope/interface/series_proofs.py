@@ -2,33 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ..constants.signs import Premises
+from ..errors import DivergentSeriesError, EndlessSumError, NotHypergeometricError, TelescopeError, UndecidedError
 from ..progress import shown
 from ..series.claims import Claim, Derivation, Refutation, decide
+from ..series.convergence import terminates
 from ..series.inequalities import Inequality
+from ..series.tails import is_series
+from ..sums.routing import needs_system
 from ..syntax import functions as fn
-from ..syntax.from_sage import read_inequality
-from ..syntax.nodes import ONE, ZERO, Node, Symbol, fresh_name, is_call, linear_form
+from ..syntax.nodes import ONE, Node, Sum, Symbol, fresh_name, is_call, linear_form
 from ..terms.frames import Frame
 from ..writing import series_wording, typesetting
 from ..writing.arguments import Lemma
-from .domains import as_list, in_bounds, integer_symbols, read_domain
+from .domains import in_bounds, integer_symbols, read_domain
 from .proofs import Proof
+from .series_forms import read_facts, sage_inequality
 from .system_proofs import proof_of
+
+
+def first_proof(sides: Sequence[Node], finite: Callable[[], Proof], infinite: Callable[[], Proof]) -> Proof:
+    """
+    Decide a claim by one of two methods, and if that cannot, by the other.
+
+    That for finite sums comes first, unless a single series is seen not to end at any integers. If both fail, the
+    refusal is that of the one that is meant for the claim.
+    """
+    sums = [x for side in sides for x in side.walk() if isinstance(x, Sum)]
+    series = list(filter(is_series, sums))
+    if sums and not series:
+        return finite()
+    is_endless = any(map(_is_endless, series))
+    first, second = (infinite, finite) if is_endless else (finite, infinite)
+    try:
+        return first()
+    except (EndlessSumError, NotHypergeometricError, UndecidedError) as error:
+        if is_endless and isinstance(error, DivergentSeriesError):
+            raise
+        try:
+            return second()
+        except TelescopeError as other:
+            raise (other if isinstance(error, EndlessSumError) and not is_endless else error) from None
+
+
+def _is_endless(total: Sum) -> bool:
+    """Tell whether a series of terms has infinitely many that are not 0, whichever of its symbols is an integer."""
+    if needs_system([total], ()) or len(total.lo.names() | total.hi.names()) > 1:
+        return False
+    return not terminates(total, total.names(), None) and not terminates(total, (), None)
 
 
 def series_proof(sides: Sequence[Node], named: Sequence[str], q: Node | None, where: Any) -> Proof:
     """Decide a claim whose series need not terminate. ``named`` are the symbols that are said to be integers."""
     integers = integer_symbols(list(map(_without_harmonic_functions, sides)), named)
-    given = [x for item in as_list(where) for x in read_inequality(item)]
-    return _SeriesProof(sides, integers, q, [*given, *assumed(sides)])
+    return _SeriesProof(
+        sides, integers, q, read_facts(sides[0].names() | sides[1].names(), integers, where).inequalities
+    )
 
 
 def _without_harmonic_functions(node: Node) -> Node:
@@ -45,7 +80,11 @@ def _finite_proof(claim: Claim) -> Proof:
     sides, integers = [claim.left, claim.right], set(claim.integers)
     if not in_bounds(claim.left - claim.right) <= integers:
         raise UndecidedError("a symbol that is no integer stands where one is needed")
-    n = "n" if "n" in integers else min(integers, default=fresh_name("n", {str(x) for y in sides for x in y.walk() if isinstance(x, Symbol)}))
+    n = (
+        "n"
+        if "n" in integers
+        else min(integers, default=fresh_name("n", {str(x) for y in sides for x in y.walk() if isinstance(x, Symbol)}))
+    )
     whole = {ONE, *map(Symbol, integers)}
     usable = [
         str(x)
@@ -84,8 +123,8 @@ class _SeriesProof(Proof, kind="series proof"):
         return self._found if isinstance(self._found, Derivation) else Derivation()
 
     @property
-    def _convergence(self) -> Sequence[Inequality]:
-        return (*self._claim.convergence, *self._derivation.narrowing)
+    def _convergence(self) -> Sequence[Any]:
+        return [sage_inequality(x) for x in (*self._claim.convergence, *self._derivation.narrowing)]
 
     @cached_property
     def recurrence(self) -> None:

@@ -82,8 +82,13 @@ class Region:
                 return size ** QQ(e)
         return None
 
+    def sign(self, node: Node) -> int | None:
+        """Return the sign of a tree where it is not 0. A symbol in an exponent need not be real."""
+        exponents = (x.exponent for x in node.walk() if isinstance(x, Power) and x.exponent.names())
+        return sign(node, self.positive) if all(sign(x, self.positive) for x in exponents) else None
+
     def angle(self, node: Node) -> Angle:
-        if sign(node, self.positive) == 1:
+        if self.sign(node) == 1:
             return FLAT
         bounds = [ANY, ACUTE] if self._is_near_a_positive_number(node) else [ANY]
         match node:
@@ -94,8 +99,9 @@ class Region:
             case Add(terms):
                 # A sector within the right half plane is convex. A positive term moves any point toward its axis.
                 angles = list(map(self.angle, terms))
+                has_number = linear_form(node).get(ONE, 0) > 0
                 if (widest := max(angles)) <= RIGHT or sum(x != FLAT for x in angles) == 1:
-                    bounds.append(min(widest, ACUTE) if FLAT in angles and widest <= RIGHT else widest)
+                    bounds.append(min(widest, ACUTE) if has_number and widest <= RIGHT else widest)
             case Algebraic(value) if value.real() >= 0:
                 bounds.append(ACUTE if value.real() else RIGHT)
             case Algebraic(value) if value.imag():
@@ -128,7 +134,9 @@ def region_of(inequalities: Iterable[Inequality]) -> Region:
         constant = form.pop(ONE, Fraction(0))
         if len(form) == 1 and isinstance(x := next(iter(form)), Symbol):
             ends[x, form[x] > 0] = abs(constant / form[x])
-    bounds += [(x, Number(max(end, ends[x, False]))) for (x, is_lower), end in ends.items() if (x, False) in ends and is_lower]
+    bounds += [
+        (x, Number(max(end, ends[x, False]))) for (x, is_lower), end in ends.items() if (x, False) in ends and is_lower
+    ]
     return Region.of(bounds, positive)
 
 

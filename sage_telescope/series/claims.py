@@ -7,8 +7,7 @@ undecided. The balls are asked first, so they also guard every proof.
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -16,18 +15,17 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..constants.balls import Ball
 from ..errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
-from ..syntax import functions as fn
 from ..syntax.nodes import ZERO, Add, Node, Sum, as_node
 from .angles import region_of
 from .convergence import convergence, terminates
 from .enclosures import enclosure
 from .equality import vanishes
 from .evaluation import Evaluation, evaluate
-from .walls import is_continuous, poles, regular_from
 from .guard import sample_points
 from .inequalities import Facts, Inequality
 from .merging import merged
-from .tails import has_series, is_series
+from .tails import is_series
+from .walls import is_continuous, poles, regular_from
 
 _FIRST_TRY, _LAST_TRY = (3, 80), (8, 400)
 """The numbers of points and of bits with which a refutation is tried, before a proof is and after it has failed."""

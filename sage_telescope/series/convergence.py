@@ -17,6 +17,7 @@ from typing import NamedTuple
 from ..constants.balls import is_nonzero
 from ..errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
 from ..size_limits import limits
+from ..sums.boundary import PoleInRange
 from ..sums.finite import spare_name
 from ..sums.single_sum import SingleSum
 from ..syntax import functions as fn
@@ -77,7 +78,7 @@ def _terminates(total: Sum, integers: tuple[str, ...], q: Node | None) -> bool:
             single = SingleSum.accepted(total, name, q)
             if single is not None and single.terminates() and all(single.range(n) is not None for n in range(4)):
                 return True
-        except TelescopeError:
+        except (TelescopeError, PoleInRange):
             continue
     return False
 

@@ -171,7 +171,7 @@ class NormalForms:
             return self._logarithm(x)
         if node.function == fn.HURWITZ_ZETA:
             return self._zeta(*arguments)
-        if node.function == fn.ABS and (direction := sign(self.tree(x), self.region.positive)):
+        if node.function == fn.ABS and (direction := self.region.sign(self.tree(x))):
             return x * direction
         if node.function == fn.ARCSINH and x.is_number():
             return self._logarithm(x + self._raised(1 + x**2, x**0 / 2))
@@ -281,7 +281,7 @@ class NormalForms:
     def _raised(self, u: RationalFunction, exponent: RationalFunction) -> RationalFunction:
         """Return the principal value of a power."""
         if not u:
-            if sign(self.tree(exponent), self.region.positive) != 1:
+            if sign(self.tree(exponent)) != 1:
                 raise UndecidedError("a power of 0 has no known value")
             return u
         split, direction = self._split(u), 1

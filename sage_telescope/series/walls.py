@@ -5,7 +5,24 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 
 from ..syntax import functions as fn
-from ..syntax.nodes import INFINITY, ONE, PI, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, as_node, call, linear_form, add, multiply
+from ..syntax.nodes import (
+    INFINITY,
+    ONE,
+    PI,
+    ZERO,
+    Add,
+    Call,
+    Mul,
+    Node,
+    Number,
+    Power,
+    Symbol,
+    add,
+    as_node,
+    call,
+    linear_form,
+    multiply,
+)
 from .inequalities import Facts, Inequality
 
 _MOST_WALLS = 8
@@ -81,7 +98,9 @@ def _has_parameter(node: Node, fixed: Collection[str]) -> bool:
 
 def _is_unit(node: Node, fixed: Collection[str]) -> bool:
     base = node.base if isinstance(node, Power) else node
-    return isinstance(base, Symbol) and (base.name not in fixed or isinstance(node, Power) and bool(node.exponent.names()))
+    return isinstance(base, Symbol) and (
+        base.name not in fixed or isinstance(node, Power) and bool(node.exponent.names())
+    )
 
 
 def _is_positive_power(z: Node, base: Node, facts: Facts) -> bool:
@@ -115,7 +134,11 @@ def is_continuous(node: Node, integers: Collection[str]) -> bool:
             case Call(fn.BINOMIAL, (top, _)):
                 return _is_off_poles(top + 1, facts)
             case Call(fn.QPOCHHAMMER, (z, base, length)):
-                return length == INFINITY or _has_parameter(z, facts.integers | base.names()) or _is_positive_power(z, base, facts)
+                return (
+                    length == INFINITY
+                    or _has_parameter(z, facts.integers | base.names())
+                    or _is_positive_power(z, base, facts)
+                )
             case Call(function):
                 return function.kind is not fn.Kind.GAMMA or function in (fn.GAMMA, fn.FACTORIAL)
             case Power(base, exponent):
