@@ -93,7 +93,7 @@ FiniteProver: TypeAlias = Callable[[Claim], Any]
 
 
 def decide(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
-    """Prove or refute a claim. Raises :class:`UndecidedError`, or :class:`DivergentSeriesError` if it is about nothing."""
+    """Prove or refute a claim. Raises :class:`UndecidedError`, or :class:`DivergentSeriesError`."""
     search = _Search(claim, finite)
     if (found := search.refutation(*_FIRST_TRY) or search.derivation() or search.refutation(*_LAST_TRY)) is not None:
         return found
