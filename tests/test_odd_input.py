@@ -1,8 +1,10 @@
 """One test for each entry of ``cases/odd.jsonl``: sums that other systems' users reported, and that fit no mould."""
 
+import math
 from fractions import Fraction
 
 import brute
+import mpmath
 import pytest
 
 from sage_telescope import DefiniteSum, TelescopeError, additive_decomposition, is_summable, summation
@@ -66,18 +68,18 @@ def test_odd_infinite_summable():
 
 
 def test_odd_infinite_transcendental():
-    with pytest.raises(TelescopeError, match="terminate"):
-        summation("factorial(4*k)/factorial(4*k+4)", k, 1, "oo")
+    value = summation("factorial(4*k)/factorial(4*k+4)", k, 1, "oo")
+    assert float(value.n()) == pytest.approx(float((6 * math.log(2) - math.pi - 1) / 24))
 
 
 def test_odd_infinite_divergent_parts():
-    with pytest.raises(TelescopeError, match="terminate"):
-        summation("1/(5*k) - 1/(5*k+1)", k, 2, "oo")
+    value = summation("1/(5*k) - 1/(5*k+1)", k, 2, "oo")
+    assert float(value.n()) == pytest.approx(float((mpmath.psi(0, 2.2) - mpmath.psi(0, 2)) / 5))
 
 
 def test_odd_one_sided_support():
-    with pytest.raises(TelescopeError, match="terminate"):
-        summation("binomial(2*k,k)/5^k", k, "-oo", "oo")
+    value = summation("binomial(2*k,k)/5^k", k, "-oo", "oo")
+    assert float(value.n()) == pytest.approx(float(math.sqrt(5)))
 
 
 def test_odd_harmonic_answer():

@@ -134,8 +134,8 @@ def test_series_with_an_evident_limit(term, value):
     assert number(summation(term, "k", 1, "oo")) == value
 
 
-@pytest.mark.parametrize("term", ["1/k^2", "(-1)^k", "x^k", "1/(5*k)-1/(5*k+1)", "2^k"])
-def test_other_series_are_refused(term):
+@pytest.mark.parametrize("term", ["1/k", "(-1)^k", "1/(5*k)+1/(5*k+1)", "2^k"])
+def test_divergent_series_are_refused(term):
     with pytest.raises(TelescopeError, match="does not terminate"):
         summation(term, "k", 1, "oo")
 
@@ -171,7 +171,7 @@ def test_tail_of_a_series():
     tail = summation("1/2^k", "k", "floor(n/2)", "oo")
     assert [number(tail, n=n) for n in range(6)] == [Fraction(2, 2 ** (n // 2)) for n in range(6)]
     with pytest.raises(TelescopeError, match="does not terminate"):
-        summation("1/k^2", "k", "n", "oo")
+        summation("1/(k+1)", "k", "n", "oo")
 
 
 def test_long_sum_with_a_distant_pole():

@@ -176,4 +176,4 @@ def test_series_in_whole_formulas():
     form = closed_form("hypergeometric([-n, a], [c], 1)")
     assert "n >= 0" in str(form) and form.expression.subs(n=1, a=2, c=5) == 1 - QQ((2, 5))
     with pytest.raises(EndlessSumError):
-        closed_form("sum(1/k^2, k, 1, oo)")
+        closed_form("sum(1/k, k, 1, oo)")

@@ -145,7 +145,8 @@ def test_eulers_number_prints_apart_from_a_parameter():
 def test_a_constant_factor_ends_no_series():
     assert abs(put(s("1/(gamma(1-a)*2^k)", 0, oo), a=HALF).n() - float(2 / mpmath.gamma(0.5))) < 1e-14
     assert put(s("binomial(3,m)/(k*(k+1))", 1, oo), m=2) == 3
-    for term in "1/gamma(1-a)", "1/gamma(-a)", "binomial(3,m)/k^2":
+    assert abs(put(s("binomial(3,m)/k^2", 1, oo), m=2).n() - float(3 * mpmath.zeta(2))) < 1e-14
+    for term in "1/gamma(1-a)", "1/gamma(-a)":
         with pytest.raises(EndlessSumError):
             s(term, 1, oo)
 
@@ -176,8 +177,8 @@ def test_assumptions_of_sage_count():
 def test_a_series_that_does_not_terminate_at_the_first_index():
     result = s("(-1/2)^k*binomial(n-1,k)*binomial(k,n)", 0, oo, integers=[n])
     assert [put(result, n=i) for i in range(4)] == [2, 0, 0, 0]
-    with pytest.raises(EndlessSumError, match="n = 0"):
-        s("binomial(n-1,k)", 0, oo)
+    with pytest.warns(AssumptionWarning, match="if n > 0"):
+        assert put(s("binomial(n-1,k)", 0, oo, integers=n), n=4) == 8
 
 
 def test_a_condition_that_the_result_does_not_show_is_warned_of():

@@ -121,9 +121,10 @@ class SeriesForm(ClosedForm, kind="closed form of a series"):
         return cls(node, value.node, value.conditions, value.convergence, facts.inequalities, integers)
 
     def _on_integers(self) -> Iterator[Inequality]:
-        """Yield the stated inequalities that are linear in the integers."""
+        """Yield the inequalities that are linear in the integers."""
         allowed = {ONE, *map(Symbol, self._integers)}
-        return (x for x in self._stated if x.sign != "!=" and linear_form(x.left - x.right).keys() <= allowed)
+        every = (*self._stated, *self._convergence)
+        return (x for x in every if x.sign != "!=" and linear_form(x.left - x.right).keys() <= allowed)
 
     def _written(self) -> Any:
         return written(self._solution.node, self._integers)
@@ -133,7 +134,7 @@ class SeriesForm(ClosedForm, kind="closed form of a series"):
         return self._source
 
     def _inequalities(self, typeset: bool) -> list[str]:
-        shown = [x for x in self._stated if x not in self._on_integers()] + self._convergence
+        shown = [x for x in (*self._stated, *self._convergence) if x not in self._on_integers()]
         return [f"{latex(x.left)} {_LATEX[x.sign]} {latex(x.right)}" if typeset else str(x) for x in shown]
 
     def _state(self) -> dict[str, Any]:

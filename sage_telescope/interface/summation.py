@@ -118,10 +118,11 @@ def summation(
             if isinstance(refusal, EndlessSumError):
                 return expression(tree, known)
             raise refusal from None
-    # A value for generic parameters is better than the series itself, or than an integer that nobody asked for.
+    # A value for generic parameters beats the series itself; and an assumed integer, if it needs no assumption.
     if (answer.node == tree or answer.assumed not in {None, *known}) and is_endless(tree, known, base):
         with suppress(UndecidedError, *[DivergentSeriesError] * (answer.node != tree)):
-            if not has_series((value := series_value(tree, known, where, base)[0]).node):
+            value, _ = series_value(tree, known, where, base)
+            if not has_series(value.node) and (answer.node == tree or not value.convergence):
                 return bare_value(value, known)
     if answer.assumed is not None and answer.assumed not in known:
         known.add(answer.assumed)

@@ -152,7 +152,7 @@ def _refusal(
     if any(_may_cancel(*pair) for group in groups for pair in itertools.combinations(group, 2)):
         return UndecidedError(f"parts of {shortened(total)} diverge, but they may cancel")
     if any(not is_nonzero(x) for tail in suspects for x in tail.constants) or _may_end(suspects, facts.integers):
-        return UndecidedError(f"{shortened(total)} diverges unless its terms vanish, which they may")
+        return UndecidedError(f"{shortened(total)} is not known to terminate, and diverges wherever it does not")
     if failing:
         reason = _reason(*failing[0], facts)
     else:

@@ -19,12 +19,14 @@ from ..errors import (
 from ..formulas.cases import with_exceptions
 from ..sums.closed_forms import Solution
 from ..sums.strategy import without_series
-from ..syntax.nodes import ONE, ZERO, Node, Number, Sum, Symbol, as_node, linear_form
+from ..syntax import functions as fn
+from ..syntax.nodes import ONE, ZERO, Call, Node, Number, Power, Sum, Symbol, as_node, linear_form
 from ..syntax.to_sage import expression
 from .convergence import convergence, terminates
 from .evaluation import evaluate
 from .guard import guard
-from .inequalities import Facts, Inequality, essential
+from .inequalities import Facts, Inequality, essential, real_part
+from .poles import term_conditions
 from .rows import Evaluation
 from .tails import has_series, is_series
 
@@ -66,7 +68,7 @@ def value_of(node: Node, facts: Facts, q: Node | None, finite: FiniteSolver) -> 
             inequalities.extend(needed)
             if is_endless:
                 found = _guarded_value(tree, facts.including(needed), q)
-                conditions.extend(found.conditions if found else ())
+                conditions.extend([*term_conditions(tree, facts.integers), *(found.conditions if found else ())])
                 return found.value if found else tree
         if (solution := finite(tree, facts.integers)) is None:
             return tree
@@ -79,8 +81,16 @@ def value_of(node: Node, facts: Facts, q: Node | None, finite: FiniteSolver) -> 
     if facts.including(inequalities).is_contradictory():
         raise UndecidedError(f"no point is known at which all series of {shortened(node)} converge")
     known = facts.including(inequalities)
-    open_conditions = (x for x in dict.fromkeys(conditions) if not known.implies(Inequality(x, "!=", ZERO)))
+    open_conditions = (x for x in dict.fromkeys(conditions) if not known.implies(_nonzero(x)))
     return SeriesValue(value, tuple(essential(inequalities, facts)), tuple(open_conditions), tuple(hidden))
+
+
+def _nonzero(condition: Node) -> Inequality:
+    """Return an inequality from which it follows that a condition does not vanish."""
+    match condition:
+        case Power(Call(fn.GAMMA, (x,)), Number(-1)):
+            return real_part(x, ">", 0)
+    return Inequality(condition, "!=", ZERO)
 
 
 def _without_sums(node: Node) -> Node:
