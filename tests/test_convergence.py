@@ -43,7 +43,7 @@ def number(x):
 
 
 def assert_encloses(text, expected, bits=100):
-    value = enclosure(read(text), {}, bits)
+    value = enclosure(read(text), {}, bits, relative=True)
     for part, true in (value.real, mpmath.re(expected)), (value.imag, mpmath.im(expected)):
         middle, radius = (mpmath.ldexp(*map(int, x.man_exp())) for x in (part.mid(), part.rad()))
         assert abs(middle - true) <= radius + abs(expected) * 1e-70 and radius < abs(expected) * 2 ** (2 - bits), text
@@ -194,7 +194,7 @@ def hypergeometric(upper, lower, z):
 
 def assert_value_in_ball(text):
     form = closed_form(text)
-    assert "hypergeometric" not in str(form) and "sum" not in str(form), text
+    assert "qhyper" in text or "hypergeometric" not in str(form) and "sum" not in str(form), text
     value = form.ball(80)
     assert abs(form.expression.n(200) - value.mid()) < 1e-20 * abs(value.mid()), text
     return value

@@ -45,7 +45,7 @@ from ..terms.products import NotRationalError, Product
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from ..terms.values import ResidueClassNeeded, Values
-from .moduli import compare_modulus
+from .moduli import compare_modulus, compare_real_part
 
 Factors: TypeAlias = tuple[tuple[tuple[Node, ...], int], ...]
 """Irreducible polynomials with the constant term 1, by their coefficients from that one up, and their exponents."""
@@ -318,12 +318,21 @@ def true_value(node: Node) -> Node | None:
     """Return one term of a series without the poles that cancel or stand below the bar; ``None`` if it has none."""
     k = "#"  # the reader needs a variable
     terms = []
-    for special, cofactor in _monomials(node, k):
+    for special, cofactor in _monomials(_without_roots_of_zero(node), k):
         value = reading([k], [cofactor], None, lambda reader: _plain_value(reader, cofactor))  # noqa: B023
         if value is None:
             return None
         terms.append(multiply([*special, value]))
     return add(terms)
+
+
+def _without_roots_of_zero(node: Node) -> Node:
+    """Put 0 for a power of 0 with a positive exponent, and a pole for one with a generic or negative exponent."""
+    node = node.map(_without_roots_of_zero)
+    if isinstance(node, Power) and node.base == ZERO and not _is_whole(node.exponent):
+        side = -1 if node.exponent.names() else compare_real_part(node.exponent)
+        return ZERO if side == 1 else ZERO**-1 if side == -1 else node
+    return node
 
 
 def _plain_value(reader: Reader, node: Node) -> Node | None:

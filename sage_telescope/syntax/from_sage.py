@@ -85,6 +85,9 @@ def read_equation(value: Any, variables: tuple[str, ...] = ()) -> tuple[Node, No
 
 def read_inequality(value: Any, unequal: bool = False) -> list[Relation]:
     """Return an inequality as ``(left, sign, right)`` in a list; a chain such as ``'0 < x <= 1'`` gives several."""
+    if unequal and isinstance(value, str) and value.count(" != ") == 1:  # with both spaces it is no factorial
+        left, right = value.split(" != ")
+        return [(read(left), "!=", read(right))]
     links = _relations(value, ())
     if not links or any(sign == "==" or sign == "!=" and not unequal for _, sign, _ in links):
         raise TelescopeError(f"{shortened(value)} is not an inequality: write it with <, <=, > or >=")
