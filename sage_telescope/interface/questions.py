@@ -46,6 +46,11 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
         sage: claim = 'Sum[(-1)^k Binomial[n, k], {k, 0, n}] == 0'
         sage: prove(claim).point, bool(prove(claim, where='n >= 1'))
         ({'n': 0}, True)
+
+    A claim with series is one about where they converge::
+
+        sage: prove('sum(binomial(a, k)*x^k, k, 0, oo) == (1 + x)^a').convergence
+        [abs(x) < 1]
     """
     integers, where = with_declarations(claim, integers, where)
     named = tuple(integers)
@@ -60,7 +65,7 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
         n, domain = _setting(finite, None, integers, where)
         return proof_of(finite, n, base, domain)
 
-    return first_proof(sides, without_series, lambda: series_proof(sides, named, base, where))
+    return first_proof(sides, named, without_series, lambda: series_proof(sides, named, base, where))
 
 
 def closed_form(expression: Any, *, integers: Any = None, where: Any = None, q: Any = None) -> ClosedForm | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -23,11 +24,13 @@ from ..writing import series_wording, typesetting
 from ..writing.arguments import Lemma
 from .domains import in_bounds, integer_symbols, read_domain
 from .proofs import Proof
-from .series_forms import read_facts, sage_inequality
+from .series_forms import INTEGER_NAMES, read_facts, sage_inequality
 from .system_proofs import proof_of
 
 
-def first_proof(sides: Sequence[Node], finite: Callable[[], Proof], infinite: Callable[[], Proof]) -> Proof:
+def first_proof(
+    sides: Sequence[Node], named: Sequence[str], finite: Callable[[], Proof], infinite: Callable[[], Proof]
+) -> Proof:
     """
     Decide a claim by one of two methods, and if that cannot, by the other.
 
@@ -41,7 +44,7 @@ def first_proof(sides: Sequence[Node], finite: Callable[[], Proof], infinite: Ca
     is_endless = any(map(_is_endless, series))
     first, second = (infinite, finite) if is_endless else (finite, infinite)
     try:
-        return first()
+        proof = first()
     except (EndlessSumError, NotHypergeometricError, UndecidedError) as error:
         if is_endless and isinstance(error, DivergentSeriesError):
             raise
@@ -49,6 +52,16 @@ def first_proof(sides: Sequence[Node], finite: Callable[[], Proof], infinite: Ca
             return second()
         except TelescopeError as other:
             raise (other if isinstance(error, EndlessSumError) and not is_endless else error) from None
+    # A series that only a symbol like a or x would end, by being an integer, is more likely meant to go on.
+    integers = {*integer_symbols(sides, named), *INTEGER_NAMES}
+    if (
+        proof
+        and not is_endless
+        and any(not needs_system([x], ()) and not terminates(x, integers, None) for x in series)
+    ):
+        with suppress(TelescopeError):
+            return infinite() or proof
+    return proof
 
 
 def _is_endless(total: Sum) -> bool:

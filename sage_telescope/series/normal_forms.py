@@ -173,14 +173,17 @@ class NormalForms:
             return self._zeta(*arguments)
         if node.function == fn.ABS and (direction := self.region.sign(self.tree(x))):
             return x * direction
-        if node.function == fn.ARCSINH and x.is_number():
-            return self._logarithm(x + self._raised(1 + x**2, x**0 / 2))
         if node.function in (fn.ARCSINH, fn.ERF) and (not x or self._is_backward(x)):
-            return -self._opaque(node.function, (-x,)) if x else x
+            return -self(Call(node.function, (self.frame.node(-x),))) if x else x
+        if node.function == fn.ARCSINH and self._sine(u := self._exponential_of_arcsinh(x)) is None:
+            return self._logarithm(u)
         if node.function.kind is fn.Kind.CONSTANT and all(x.is_number() for x in arguments):
             known = self.reader.rational(Call(node.function, tuple(map(self.frame.node, arguments))))
             return self._special(known)
         return self._opaque(node.function, arguments)
+
+    def _exponential_of_arcsinh(self, x: RationalFunction) -> RationalFunction:
+        return x + self._raised(self._reduced(1 + x**2), x**0 / 2)
 
     def _special(self, known: RationalFunction) -> RationalFunction:
         """Take in a value from the reader, which may hold constants that have a normal form here."""
@@ -242,7 +245,7 @@ class NormalForms:
                 exponent, result = rest, result * self._simple_power(base, slope)
             elif (x := self._sines.get(atom)) is not None and (e := slope.integer()):
                 limits._check("exponent", e, "the multiple of an angle")
-                exponent, result = rest, result * (x + self._raised(self._reduced(1 + x**2), x**0 / 2)) ** e
+                exponent, result = rest, result * self._exponential_of_arcsinh(x) ** e
         return result * self._simple_power(EULER, exponent)
 
     def _simple_power(self, base: Node, exponent: RationalFunction) -> RationalFunction:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from ..constants.balls import Ball
 from ..series.claims import Claim, Derivation, Refutation
+from ..series.equality import simplified
 from ..series.inequalities import Inequality
 from ..series.tails import has_series
 from ..syntax.nodes import Symbol, as_node
@@ -29,6 +30,8 @@ def refutation(claim: Claim, found: Refutation) -> Iterator[Paragraph]:
     digits = max(_DIGITS, int(float(gap.log()) / 2.3) + 5) if gap.is_finite() else 10 * _DIGITS
     left, right = (display(x, " = ", _ball(y, digits)) for x, y in ((claim.left, first), (claim.right, second)))
     yield [Heading("False:"), *opening, left, "but", right, "These balls are certified, and disjoint."]
+    if suspects := [Symbol(x) for x in sorted(claim.names() - set(claim.integers)) if x in "mnMN"]:
+        yield ["It may hold for integer ", *with_commas(suspects), ": declare that with integers=."]
 
 
 def _ball(value: Ball, digits: int) -> str:
@@ -69,7 +72,7 @@ def argument(claim: Claim, derivation: Derivation, finite: Iterable[Paragraph]) 
 
 def _steps(derivation: Derivation) -> Iterator[Paragraph]:
     for total, found in derivation.values:
-        yield [f"By {_cited(found.theorems or ['telescoping'])},", display(total, " = ", found.value)]
+        yield [f"By {_cited(found.theorems or ['telescoping'])},", display(total, " = ", simplified(found.value))]
     if derivation.theorems:
         yield [f"The claim follows by {_cited(derivation.theorems)}."]
     elif derivation.finite is not None:

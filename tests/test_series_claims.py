@@ -1,0 +1,73 @@
+"""Claims with series that do not terminate. The identities are those of the textbooks."""
+
+import pickle
+
+import mpmath
+import pytest
+
+from sage_telescope import DivergentSeriesError, UndecidedError, prove
+
+GAUSS = "sum(pochhammer(a,k)*pochhammer(b,k)/(pochhammer(c,k)*factorial(k)), k, 0, oo)"
+CLAIMS = [
+    "sum(x^k/factorial(k), k, 0, oo) == exp(x)",
+    "sum((-1)^k*x^(2*k + 1)/factorial(2*k + 1), k, 0, oo) == sin(x)",
+    "sum(binomial(2*k, k)*x^k, k, 0, oo) == sqrt(1/(1 - 4*x))",
+    "sum(x^k/factorial(k), k, 0, oo)^2 == sum((2*x)^k/factorial(k), k, 0, oo)",
+    f"{GAUSS} == gamma(c)*gamma(c - a - b)/(gamma(c - a)*gamma(c - b))",
+    "sum(x^k, k, n, oo) + sum(x^k, k, 0, n - 1) == 1/(1 - x)",
+    "sum(x^k/factorial(k)^3, k, 1, oo) == x*sum(x^j/factorial(j + 1)^3, j, 0, oo)",
+    "psi(1, 1/4) == pi^2 + 8*catalan",
+]
+
+
+@pytest.mark.parametrize("claim", CLAIMS)
+def test_a_true_claim_is_proved_and_its_neighbour_refuted(claim):
+    assert prove(claim)
+    assert not prove(f"{claim} + 1/10^12")
+
+
+def test_a_series_without_a_value_is_refuted_inside_its_disc():
+    proof = prove("sum(binomial(2*k, k)^3*x^k, k, 0, oo) == 1/(1 - 8*x)")
+    x = mpmath.mpf(int(proof.point["x"].numerator())) / int(proof.point["x"].denominator())
+    assert not proof and abs(x) <= 1 / 64
+    assert mpmath.nstr(mpmath.hyper([0.5] * 3, [1, 1], 64 * x), 12)[:-2] in str(proof)
+
+
+def test_a_tiny_error_is_found():
+    assert not prove("sum(1/factorial(k), k, 0, oo) == exp(1) + 1/10^90")
+
+
+def test_agreement_of_balls_proves_nothing():
+    with pytest.raises(UndecidedError, match="balls overlap"):
+        prove("sum(1/factorial(k)^3, k, 0, oo) == sum(1/factorial(k)^3, k, 0, 100)")
+
+
+def test_a_divergent_series_equals_nothing():
+    with pytest.raises(DivergentSeriesError):
+        prove("sum(2^k, k, 0, oo) == -1")
+    with pytest.raises(DivergentSeriesError):
+        prove("sum(x^k, k, 0, oo) == 1/(1 - x)", where="x > 1")
+
+
+def test_a_branch_depends_on_the_domain():
+    claim = "sum(x^k, k, 1, oo) == sqrt(x^2)/(1 - x)"
+    assert prove(claim).point["x"] < 0
+    assert prove(claim, where="x > 0")
+
+
+def test_a_late_failure_at_one_integer_is_found():
+    proof = prove("sum(1/binomial(n + k, k), k, 0, oo) == n/(n - 1) + kronecker_delta(n, 17)", integers="n")
+    assert proof.point == {"n": 17}
+
+
+def test_a_proof_says_where_it_holds_and_why():
+    proof = prove(CLAIMS[4])
+    (condition,) = proof.convergence
+    assert condition.subs(a=1, b=1, c=3) and not condition.subs(a=1, b=1, c=2)
+    assert "Gauss" in str(proof) and "Gauss" in proof.document()
+
+
+@pytest.mark.parametrize("claim", [CLAIMS[2], f"{CLAIMS[2]} + x"])
+def test_a_proof_can_be_saved(claim):
+    proof = prove(claim, where="x > 0")
+    assert str(pickle.loads(pickle.dumps(proof))) == str(proof)
