@@ -170,8 +170,8 @@ class Proof(Stored, kind="proof"):
         EXAMPLES::
 
             sage: from sage_telescope import prove
-            sage: prove('sum(binomial(2*k, k)*x^k, k, 0, oo) == 1/sqrt(1 - 4*x)').convergence
-            [abs(x) < (1/4)]
+            sage: prove('sum((2*x)^k, k, 0, oo) == 1/(1 - 2*x)').convergence
+            [abs(x) < (1/2)]
         """
         return list(self._convergence)
 

@@ -7,7 +7,8 @@ undecided. The balls are asked first, so they also guard every proof.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -27,8 +28,12 @@ from .merging import merged
 from .tails import is_series
 from .walls import is_continuous, poles, regular_from
 
-_FIRST_TRY, _LAST_TRY = (3, 80), (8, 400)
-"""The numbers of points and of bits with which a refutation is tried, before a proof is and after it has failed."""
+_POINTS = 3
+_BITS, _MOST_BITS = 80, 400
+"""The precision of the balls. The higher one is for a claim that has no proof, but may be wrong by very little."""
+
+_SCALES = Fraction(-1), Fraction(13, 10), Fraction(17, 8), Fraction(-17, 8), Fraction(31, 3)
+_MOST_MOVES = 12
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,7 @@ FiniteProver: TypeAlias = Callable[[Claim], Any]
 def decide(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
     """Prove or refute a claim. Raises :class:`UndecidedError`, or :class:`DivergentSeriesError`."""
     search = _Search(claim, finite)
-    if (found := search.refutation(*_FIRST_TRY) or search.derivation() or search.refutation(*_LAST_TRY)) is not None:
+    if (found := search.first_refutation() or search.derivation() or search.last_refutation()) is not None:
         return found
     evidence = "their balls overlap, which proves nothing" if search.has_balls else "no balls were found for them"
     raise UndecidedError(f"cannot tell whether the two sides are equal: {search.obstacle}, and {evidence}")
@@ -108,9 +113,29 @@ class _Search:
         self.obstacle, self.has_balls = "no known relation turns one into the other", False
         self._suspects: list[dict[str, int]] = []
 
-    def refutation(self, count: int, bits: int) -> Refutation | None:
+    def first_refutation(self) -> Refutation | None:
+        return self._refutation(self._points(_POINTS + bool(self.claim.integers)), _BITS)
+
+    def last_refutation(self) -> Refutation | None:
+        """Look further: a claim may fail only beyond a branch point, or by very little."""
+        points = list(self._points(2 * _POINTS))
+        moved = itertools.islice(self._moved(points[:1]), _MOST_MOVES)
+        return self._refutation([*points, *moved], _BITS) or self._refutation(points[:2], _MOST_BITS)
+
+    def _moved(self, points: Sequence[dict[str, Fraction]]) -> Iterator[dict[str, Fraction]]:
+        """Yield the points inside the conditions that differ from some others in one parameter."""
         claim = self.claim
-        for point in self._points(count + 2 * bool(claim.integers)):
+        bases = (x.base for x in (claim.left - claim.right).calls() if x.base is not None)
+        fixed = set(claim.integers).union(*(x.names() for x in bases))
+        for point, scale, name in itertools.product(points, _SCALES, sorted(claim.names() - fixed)):
+            other = point | {name: point[name] * scale}
+            values = {x: as_node(value) for x, value in other.items()}
+            if all(x.substitute(values).truth() for x in claim.inequalities):
+                yield other
+
+    def _refutation(self, points: Iterable[dict[str, Fraction]], bits: int) -> Refutation | None:
+        claim = self.claim
+        for point in points:
             try:
                 left, right = enclosure(claim.left, point, bits), enclosure(claim.right, point, bits)
             except TelescopeError:
