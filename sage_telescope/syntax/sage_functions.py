@@ -25,6 +25,7 @@ from ..errors import TelescopeError
 from ..size_limits import limits
 from . import functions as fn
 from .nodes import Call, Constant, Node
+from .product_expansions import MonomialProduct, ProductDerivative, truncated_series
 
 
 def visible_integer(x: Any) -> int | None:
@@ -62,6 +63,19 @@ def _infinite_product(a: Any, q: Any) -> Any:
     return result
 
 
+def _visible_product(a: Any, q: Any) -> Any:
+    """Return `(a; q)_oo` if it has visibly a factor 0, or none but 1 after the first."""
+    if a.is_trivial_zero() or q.is_trivial_zero():
+        return 1 - a
+    if q.is_numeric() and abs(q.n()) >= 1:
+        return None
+    if a.is_numeric() and q.is_numeric():
+        steps = round(float(abs(a.n(100)).log() / -abs(q.n(100)).log()))
+    else:
+        steps = visible_integer(-q * a.derivative(q) / a) or 0 if q.is_symbol() else 0
+    return ZZ(0) if 0 <= steps <= limits.exponent and (a * q**steps - 1).is_trivial_zero() else None
+
+
 def _numerical_qpochhammer(a: Any, q: Any, m: Any) -> Any:
     return _infinite_product(a, q) / (1 if m.is_infinity() else _infinite_product(a * q**m, q))
 
@@ -92,7 +106,7 @@ class _Function(BuiltinFunction):
     def _eval_(self, *arguments: Any) -> Any:
         return self._exact(*arguments)
 
-    def _derivative_(self, *arguments: Any, diff_param: int) -> Any:
+    def _partial(self, *arguments: Any, diff_param: int) -> Any:
         return _derivative(FUNCTIONS.index(self), *(int(i == diff_param) for i in range(len(arguments))), *arguments)
 
 
@@ -202,6 +216,8 @@ class QPochhammer(_Recorded, _Function):
         (a*q - 1)*(a - 1)
         sage: qpochhammer(1/2, 1/2, oo).n(digits=10)
         0.2887880951
+        sage: (1/qpochhammer(q, q, oo)).series(q, 6)
+        1 + 1*q + 2*q^2 + 3*q^3 + 5*q^4 + 7*q^5 + Order(q^6)
         sage: latex(qpochhammer(a, q, k))
         {\left(a; q\right)_{k}}
     """
@@ -210,10 +226,23 @@ class QPochhammer(_Recorded, _Function):
         super().__init__(fn.QPOCHHAMMER)
 
     def _exact(self, a: Any, q: Any, m: Any) -> Any:
-        return _product(lambda i: 1 - a * q**i, m)
+        return _visible_product(SR(a), SR(q)) if SR(m).is_positive_infinity() else _product(lambda i: 1 - a * q**i, m)
 
     def _numerical(self, a: Any, q: Any, m: Any) -> Any:
         return _numerical_qpochhammer(a, q, m)
+
+    def _tderivative_(self, *arguments: Any, diff_param: Any) -> Any:
+        a, q, m = map(SR, arguments)
+        if m.is_positive_infinity() and (product := MonomialProduct.of(a, q, diff_param)) and product.i >= 0:
+            return _product_derivative(1, *product, diff_param)
+        inner = {i: x.derivative(diff_param) for i, x in enumerate((a, q, m)) if x.has(diff_param)}
+        return SR(0).add(*(x * self._partial(a, q, m, diff_param=i) for i, x in inner.items()))
+
+    def _series_(self, a: Any, q: Any, m: Any, *, var: Any, at: Any, order: int, options: int) -> Any:
+        if SR(m).is_positive_infinity() and SR(at).is_trivial_zero() and (product := MonomialProduct.of(a, q, var)):
+            return truncated_series(product.coefficients(order), var, at, order)
+        derivatives = {e: self(a, q, m).derivative(var, e).subs({var: at}) for e in range(order)}
+        return truncated_series({e: c / ZZ(e).factorial() for e, c in derivatives.items()}, var, at, order)
 
 
 class QBinomial(_Recorded, _Function):
@@ -231,6 +260,8 @@ class QBinomial(_Recorded, _Function):
         sage: latex(qbinomial(n, k, q))
         {\genfrac{[}{]}{0pt}{}{n}{k}_{q}}
     """
+
+    _derivative_ = _Function._partial
 
     def __init__(self) -> None:
         super().__init__(fn.QBINOMIAL)
@@ -263,6 +294,8 @@ class QFactorial(_Recorded, _Function):
         {\left[k\right]_{q}!}
     """
 
+    _derivative_ = _Function._partial
+
     def __init__(self) -> None:
         super().__init__(fn.QFACTORIAL)
 
@@ -274,6 +307,7 @@ class QFactorial(_Recorded, _Function):
 
 
 pochhammer, qpochhammer, qbinomial, qfactorial = Pochhammer(), QPochhammer(), QBinomial(), QFactorial()
+_product_derivative = ProductDerivative(qpochhammer._partial)
 
 
 class Fibonacci(_Recorded):
