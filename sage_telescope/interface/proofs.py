@@ -11,10 +11,11 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from ..constants.signs import stating
-from ..errors import EndlessSumError, TelescopeError
+from ..errors import EndlessSumError, TelescopeError, warn
 from ..formulas.jumps import Summand, jump_conditions
 from ..formulas.readable import readable_node
 from ..progress import shown
+from ..series.q_limits import limit_of_identity
 from ..storage import Stored
 from ..sums.boundary import PoleInRange
 from ..sums.closed_forms import summands_of
@@ -208,6 +209,35 @@ class Proof(Stored, kind="proof"):
             Graphics object consisting of ... graphics primitives
         """
         return self._picture(plots.extent(last))
+
+    def limit(self) -> Any:
+        r"""
+        Return the equation that a true `q`-identity becomes as its integer grows, for a base inside the unit circle.
+
+        Limits are taken term by term where Tannery's theorem is seen to allow it; otherwise this raises
+        :class:`UndecidedError`. Infinite products that are factors of the left side are moved to the right. If the
+        series need more than `|q| < 1` to converge, a warning says what.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import prove
+            sage: prove('sum(q^k*qbinomial(n, k, q^2), k, 0, n) == qpochhammer(-q, q, n)').limit()
+            definite_sum(q^k/qpochhammer(q^2, q^2, k), k, 0, +Infinity) == qpochhammer(-q, q, +Infinity)
+        """
+        question = self._endless_question()
+        if not self or question is None:
+            raise TelescopeError("only a true claim about all large values of one integer has a limit")
+        sides, needed = limit_of_identity(*question, self._frame)
+        if needed:
+            warn(f"the limit holds if {' and '.join(map(str, needed))}")
+        return expression(sides[0]) == expression(sides[1])
+
+    def _endless_question(self) -> tuple[Sequence[Node], str] | None:
+        """Return the sides and the variable, if the claim is about all large values of that variable."""
+        workspace = getattr(self, "_workspace", None)  # the proofs about series have none
+        if workspace is None or not self._has_variable or self._domain.last is not None:
+            return None
+        return workspace.nodes, workspace.n
 
     def _picture(self, last: int) -> Any:
         raise TelescopeError("only the proof of a true claim in two integers has a picture")

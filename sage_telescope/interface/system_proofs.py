@@ -123,6 +123,10 @@ class _SystemProof(Proof, kind="system proof"):
     def _jumps(self) -> tuple[Node, ...]:
         return possible_jumps(self._setting.nodes, *self._setting.integers) if self else ()
 
+    def _endless_question(self) -> tuple[Sequence[Node], str] | None:
+        is_endless = self._n in self._symbols and not self._domain.others and self._domain.last is None
+        return (self._setting.nodes, self._n) if is_endless else None
+
     def _picture(self, last: int) -> Any:
         if len(self._setting.integers) != 2 or not self:
             return super()._picture(last)
