@@ -194,7 +194,7 @@ class _Search:
         if isinstance(total.term, Add) and total.lo == ZERO and self._cancels(total):
             return Evaluation(ZERO, ("the terms cancel",))
         try:
-            found = evaluate(total, claim.integers, claim.q)
+            found = evaluate(total, claim.integers, claim.q, claim.where)
         except UndecidedError:
             found = None
         if found is None and self.obstacle.startswith("no known"):

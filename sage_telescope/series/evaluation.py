@@ -9,8 +9,10 @@ from ..errors import NotHypergeometricError, SizeLimitError, TelescopeError, Und
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
 from ..syntax.nodes import INFINITY, ONE, ZERO, Algebraic, Node, Power, Sum, Symbol, add, is_call, linear_form, multiply
+from . import q_series
 from .book_forms import book_form, divisors
 from .convergence import convergence
+from .inequalities import Inequality
 from .integer_parameters import exceptional_points, from_first_term, has_endless_poles, is_analytic, is_natural
 from .lerch import by_partial_fractions, dirichlet_series
 from .masters import ROWS
@@ -22,10 +24,14 @@ from .tails import End, Tail, ends, halves, true_value
 _MOST_FIRST_TERMS = 2000
 
 
-def evaluate(total: Sum, integers: Iterable[str] = (), q: Node | None = None) -> Evaluation | None:
+def evaluate(
+    total: Sum, integers: Iterable[str] = (), q: Node | None = None, where: Iterable[Inequality] = ()
+) -> Evaluation | None:
     """Return the value of a series that is known to converge. ``None`` says that none was found, and proves nothing."""
     integers = frozenset(integers) - {total.index} | total.lo.names() | total.hi.names()
     try:
+        if q_series.bases(total, q):
+            return q_series.evaluate(total, integers, q, where)
         found = _ordinary(total, integers)
         if found is None:
             return None

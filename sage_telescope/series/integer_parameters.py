@@ -30,9 +30,11 @@ def is_analytic(term: Node, k: str, integers: Set[str]) -> bool:
     """Tell whether the terms at integer parameters are the limits of those nearby: no two poles meet in a function."""
     both = integers | {k}
     for node in term.calls():
-        if node.function in (fn.BINOMIAL, fn.POCHHAMMER) and node.names() & integers and k in node.names():
-            first, length = node.arguments
-            is_safe = is_natural(length, both) or is_natural(first if node.function == fn.BINOMIAL else first - 1, both)
+        if node.function == fn.QPOCHHAMMER and node.length.names() & integers and node.arguments[0].names() & both:
+            return False
+        if node.function in (*fn.BINOMIALS, fn.POCHHAMMER) and node.names() & integers and k in node.names():
+            first, length = node.arguments[:2]
+            is_safe = is_natural(length, both) or is_natural(first - int(node.function == fn.POCHHAMMER), both)
             if not is_safe and _integer_form(first, both) is not None:
                 return False
     return True
@@ -77,8 +79,10 @@ def _levels(node: Node, side: int) -> Iterator[tuple[Node, Node]]:
                 yield from _levels(factor, side)
         case Power(base, Number(e)) if e.denominator == 1 and e:
             yield from _levels(base, side if e > 0 else -side)
-        case Call(fn.BINOMIAL, (u, v)) if side > 0:
+        case Call(fn.BINOMIAL | fn.QBINOMIAL, (u, v, *_)) if side > 0:
             yield from ((v, ZERO), (u - v, u))
+        case Call(fn.QPOCHHAMMER, (a, base, m)) if side < 0 and a == base:
+            yield m, ZERO
         case Call(fn.FACTORIAL | fn.GAMMA, (x,)) if side < 0:
             yield x if node.function == fn.FACTORIAL else x - 1, ZERO
 

@@ -2,7 +2,8 @@
 The value of a convergent `q`-series, one-sided or bilateral, by infinite products.
 
 The quotient of its terms is written in each base `q^m` that it allows. There the series is reduced to the rows of
-:mod:`.q_masters`, or else :mod:`.q_iteration` looks for a product. A symbolic base lies inside the unit circle.
+:mod:`.q_masters`, or else :mod:`.q_iteration` looks for a product. A symbolic base is small
+unless it is said to be large.
 
 EXAMPLES::
 
@@ -17,7 +18,7 @@ from __future__ import annotations
 import itertools
 import math
 import operator
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from sage.rings.integer_ring import ZZ
@@ -25,18 +26,19 @@ from sage.rings.integer_ring import ZZ
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..difference.automorphism import QShift, past_roots
-from ..errors import NotHypergeometricError, TelescopeError
-from ..syntax import functions as fn
-from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Mul, Node, Sum, Symbol, add, is_call, multiply
+from ..errors import NotHypergeometricError, TelescopeError, UndefinedSumError
+from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Mul, Node, Sum, Symbol, add, multiply
 from ..terms.quotients import Quotients, reading
 from ..terms.values import ResidueClassNeeded
 from .convergence import convergence
+from .inequalities import Facts, Inequality, modulus
+from .integer_parameters import from_first_term, is_analytic
 from .neighbours import Series, read_series
 from .q_iteration import iterations
 from .q_masters import ROWS
 from .q_products import denominators, is_regular, tidied
 from .rows import Evaluation, added
-from .tails import halves, is_large, true_value
+from .tails import ends, halves, is_large, true_value
 
 _ITERATION = "a q-difference equation of the first order in the parameters, iterated to its limit"
 
@@ -44,25 +46,42 @@ _FARTHEST_CENTRE = 12
 """A centre of symmetry is sought up to this distance from the start, in half steps."""
 
 
-def evaluate(series: Sum, integers: Iterable[str] = (), q: Node | None = None) -> Evaluation | None:
-    """Return the value of a `q`-series that is known to converge. ``None`` says that none was found."""
-    integers = set(integers) & series.names()
-    if (found := _value(series, integers, q)) is None:
+def bases(series: Sum, q: Node | None = None) -> set[Node]:
+    """Return the bases in the quotients of the terms of a series. An ordinary one has none."""
+    return {tail.base for end in ends(series, q) for tail in end.tails if tail.base is not None}
+
+
+def evaluate(
+    series: Sum, integers: Iterable[str] = (), q: Node | None = None, where: Iterable[Inequality] = ()
+) -> Evaluation | None:
+    """Return the value of a `q`-series that is known to converge ``where`` some inequalities hold, if one is found."""
+    integers = frozenset(integers) & series.names()
+    facts, flip = Facts(where, integers), dict[str, Node]()
+    for base in bases(series, q) if facts.inequalities else ():
+        if base.names() and facts.implies(modulus(base, ">")):
+            # The series is summed in the reciprocal of a large base.
+            names = [name for name in base.names() if facts.implies(modulus(Symbol(name), ">"))]
+            if len(names) != len(base.names()):
+                return None
+            flip |= {name: 1 / Symbol(name) for name in names}
+    small = series.substitute(flip)
+    assert isinstance(small, Sum)
+    if (found := _value(small, integers, q)) is None or integers and not is_regular(found.value, integers):
         return None
-    if integers and not is_regular(found.value, integers):
-        return None
-    value = tidied(found.value, integers)
+    value = tidied(found.value.substitute(flip), integers)
     return Evaluation(value, found.theorems, tuple(x for x in dict.fromkeys(denominators(value)) if x.names()))
 
 
-def _value(series: Sum, integers: Collection[str], q: Node | None) -> Evaluation | None:
+def _value(series: Sum, integers: frozenset[str], q: Node | None) -> Evaluation | None:
     k, bilateral = series.index, series.lo == -INFINITY and series.hi == INFINITY
-    term = series.term if bilateral else halves(series)[0]
+    term, surplus = (series.term, ZERO) if bilateral else from_first_term(halves(series)[0], k, integers)
+    if not is_analytic(term, k, integers):
+        return None
     try:
         found = _two_sided(term, k, q) if bilateral else _one_sided(term, k, q)
-    except (NotHypergeometricError, ResidueClassNeeded):
-        found = None
-    return found or _from_its_first_term(series, integers, q) or _by_parts(series, integers, q)
+    except (NotHypergeometricError, ResidueClassNeeded, UndefinedSumError):
+        found = None  # a pole may be one of generic parameters only, and is for the caller to find
+    return added([found, Evaluation(-surplus)]) or _by_parts(series, integers, q)
 
 
 def _one_sided(term: Node, k: str, q: Node | None) -> Evaluation | None:
@@ -159,20 +178,7 @@ def _unfolded(series: Series) -> Evaluation | None:
     return found._replace(value=(found.value + (1 if c >= 0 else -1) * add(between)) / 2)
 
 
-def _from_its_first_term(series: Sum, integers: Collection[str], q: Node | None) -> Evaluation | None:
-    """Start a series at `n` if it has a factor such as ``qbinomial(k, n, q)``, which is 0 before."""
-    k = Symbol(series.index)
-    if series.hi != INFINITY or series.lo != ZERO:
-        return None
-    for factor in series.term.factors if isinstance(series.term, Mul) else [series.term]:
-        if is_call(factor, fn.QBINOMIAL) and factor.arguments[0] == k:
-            n = factor.arguments[1]
-            if isinstance(n, Symbol) and n.name in integers:
-                return _value(replace(series, lo=n), integers, q)
-    return None
-
-
-def _by_parts(series: Sum, integers: Collection[str], q: Node | None) -> Evaluation | None:
+def _by_parts(series: Sum, integers: frozenset[str], q: Node | None) -> Evaluation | None:
     """Multiply out the first sum among the factors of the term, if each part converges wherever the whole does."""
     factors = series.term.factors if isinstance(series.term, Mul) else (series.term,)
     for i, factor in enumerate(factors):

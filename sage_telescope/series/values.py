@@ -99,16 +99,16 @@ def _without_sums(node: Node) -> Node:
 
 def _guarded_value(total: Sum, facts: Facts, q: Node | None) -> Evaluation | None:
     """Return the value of a series that converges by the facts. One that no ball can confirm is withheld."""
-    if (found := _value(total, facts.integers, q)) is None:
+    if (found := _value(total, facts.integers, q, facts.inequalities)) is None:
         return None
     if len(integers := total.names() & facts.integers) == 1:
         found = _with_exceptions(total, found, min(integers), facts, q)
     return found if guard(total, found.value, facts.inequalities, facts.integers, found.conditions) else None
 
 
-def _value(total: Sum, integers: Collection[str], q: Node | None) -> Evaluation | None:
+def _value(total: Sum, integers: Collection[str], q: Node | None, where: Collection[Inequality]) -> Evaluation | None:
     with suppress(UndecidedError, NotHypergeometricError):
-        if (found := evaluate(total, sorted(integers), q)) is not None:
+        if (found := evaluate(total, sorted(integers), q, where)) is not None:
             return found
     with suppress(EndlessSumError, UndecidedError, NotHypergeometricError):
         if not has_series(value := without_series(total, q, sorted(integers))):
@@ -129,7 +129,7 @@ def _with_exceptions(total: Sum, found: Evaluation, n: str, facts: Facts, q: Nod
         assert isinstance(series, Sum)
         try:
             convergence(series, (), q, [x for x in there if x.names()])
-            special = _value(series, (), q) or Evaluation(series)
+            special = _value(series, (), q, [x for x in there if x.names()]) or Evaluation(series)
         except (UndefinedSumError, EndlessSumError):
             conditions.append(Symbol(n) - i)
             continue
