@@ -40,6 +40,9 @@ from .atoms import Atoms
 
 HALF = Fraction(1, 2)
 
+ROOT = fn.unknown("root")
+"""Stands for a principal root whose radicand may lie anywhere in the plane."""
+
 _TWINS = {fn.ARCSIN: fn.ARCSINH, fn.ARCTAN: fn.ARCTANH, fn.ERF: fn.ERFI}
 _TWINS |= {g: f for f, g in _TWINS.items()}
 """Odd functions with `f(ix) = i g(x)`."""
@@ -78,7 +81,7 @@ class Elementary(Atoms):
                 if (m := power.integer()) is not None:
                     limits._check("exponent", m, node)
                     return self.value(base, m * e) if m else power + 1
-                return self.exp(power * e) if base == EULER else self.power(self.value(base), power * e)
+                return self.exp(power * e) if base == EULER else self._polar(self.value(base), power * e)
             case Algebraic(value) if node != IMAGINARY_UNIT:
                 if (radicals := radical_form(value)) is not None:
                     return self.value(radicals, e)
@@ -95,6 +98,8 @@ class Elementary(Atoms):
             return self.wave(kind, self.value(node.arguments[0])) ** e
         if kind in _TWINS:
             return self.odd(kind, self.value(node.arguments[0])) ** e
+        if kind == ROOT:
+            return self.power(self.value(node.arguments[0]), ~self.value(node.arguments[1])) ** e
         if kind == fn.LOG:
             return self.log(self.value(node.arguments[0])) ** e
         return self.atom(node) ** e
@@ -107,6 +112,24 @@ class Elementary(Atoms):
         node = call(function, self.node(x))
         known = None if node.names() else special_value(node)
         return self.atom(node) if known is None else self.value(known)
+
+    def _is_right(self, x: RationalFunction) -> bool:
+        """Tell whether `P + iQ` has a `Q`, and both it and `P - iQ` have positive real parts."""
+        p, q = self.parts(x)
+        if any(IMAGINARY_UNIT in self.generators[j].base.walk() for j in x.variables() - {0}):
+            return False
+        if not q or self.node(x).names():
+            # In a series without i this is some 1 - u. Its conjugate is there too, and |u| <= 1 for both.
+            return bool(q) and self.is_real
+        return sign(self.node(p)) == 1 and bool(sign(self.node(q)))
+
+    def _polar(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
+        if not self.is_real or not self._is_right(base):
+            return self.power(base, exponent)
+        p, q = self.parts(base)
+        angle = self.odd(fn.ARCTAN, self.reduced(q / p)) * exponent
+        turn = self.wave(fn.COS, angle) + self.i * self.wave(fn.SIN, angle)
+        return self.power(self.reduced(p * p + q * q), exponent / 2) * turn
 
     def power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
         if (m := exponent.integer()) is not None:
@@ -164,8 +187,11 @@ class Elementary(Atoms):
             unit, m = (c, 1) if node == PI else self.multiple(call(fn.COS, node), PI, c)
             unit, m = (unit, m) if abs(m) <= _MOST_TURNS else (c, 1)
             cos, sin = (self.wave(f, monomial * unit) for f in (fn.COS, fn.SIN))
-            if node != PI and (g := self.generator_of(sin)) and g.unit == 1 and self.generator_of(cos):
-                self.roots[self.index(g)] = 2, 1 - cos * cos
+            if (g := self.generator_of(sin) or self.generator_of(-sin)) and g.unit == 1:
+                # The sine of one angle may be the cosine of another, and only one of the two can give way.
+                others = set[int]().union(*(self.roots[j][1].variables() for j in cos.variables() if j in self.roots))
+                if self.index(g) not in others | cos.variables():
+                    self.roots[self.index(g)] = 2, 1 - cos * cos
             result = self.reduced(result * (cos + self.i * sin * (1 if m > 0 else -1)) ** abs(m))
         return result
 
@@ -276,11 +302,9 @@ class Elementary(Atoms):
             logarithms = {p: self.i * self.value(PI) if p < 0 else self.atom(call(fn.LOG, p)) for p in _primes(value)}
             return total(self.ring, (logarithms[p] * m for p, m in _primes(value).items()))
         p, q = self.parts(x)
-        has_symbols = bool(self.node(x).names())
-        # In a series without i, such a logarithm is that of 1 - u. Its conjugate is there too, and |u| <= 1 for both.
-        if q and (self.is_real if has_symbols else sign(self.node(p)) == 1 and sign(self.node(q))):
+        if self._is_right(x):
             return self.log(self.reduced(p * p + q * q)) / 2 + self.i * self.odd(fn.ARCTAN, self.reduced(q / p))
-        if not has_symbols and not q and (known := self._quadratic_log(x)) is not None:
+        if not self.node(x).names() and not q and (known := self._quadratic_log(x)) is not None:
             return known
         return self.atom(call(fn.LOG, self.node(x, expanded=True)))
 

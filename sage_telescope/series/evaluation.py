@@ -9,6 +9,7 @@ from ..errors import NotHypergeometricError, SizeLimitError, TelescopeError, Und
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
 from ..syntax.nodes import INFINITY, ONE, ZERO, Algebraic, Node, Power, Sum, Symbol, add, is_call, linear_form, multiply
+from ..syntax.trigonometry import is_wave
 from . import q_series
 from .book_forms import book_form, divisors
 from .convergence import convergence
@@ -51,7 +52,7 @@ def _is_real(term: Node, integers: frozenset[str]) -> bool:
         return is_call(x, fn.FLOOR) or x == ONE or isinstance(x, Symbol) and x.name in integers
 
     def is_complex(x: Node) -> bool:
-        if isinstance(x, Power) and not x.base.names() and sign(x.base) != 1:
+        if isinstance(x, Power) and (any(map(is_wave, x.base.walk())) or not x.base.names() and sign(x.base) != 1):
             return not all(c.denominator == 1 and is_whole(y) for y, c in linear_form(x.exponent).items())
         return isinstance(x, Algebraic) and bool(x.value.imag()) or is_call(x, fn.LOG) and bool(x.names())
 
@@ -103,9 +104,10 @@ def _of_tail(tail: Tail, k: str, start: int) -> Evaluation | None:
 
 def _with_exceptions(total: Sum, generic: Evaluation, integers: frozenset[str]) -> Evaluation:
     """Where the formula fails at a value of an integer, put that into the series and start again."""
-    for name in sorted(integers & generic.value.names()):
+    points = {name: exceptional_points(generic, name, integers) for name in sorted(integers & generic.value.names())}
+    for name, places in points.items():
         found = {}
-        for n in exceptional_points(generic, name, integers):
+        for n in places:
             special = total.substitute({name: n})
             assert isinstance(special, Sum)
             try:

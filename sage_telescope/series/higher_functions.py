@@ -122,6 +122,8 @@ class HigherFunctions(Elementary):
             raise ZeroDivisionError("a zeta function at a pole")
         if value is not None and abs(value) <= _LONGEST_SHIFT:
             origin = self.number(value % 1 or 1)
+        elif not self.node(a).names() and abs(c := next((c for c, x in self.terms(a) if x == 1), 0)) <= _LONGEST_SHIFT:
+            origin = a - math.ceil(c) + 1 if value is None else a
         else:
             origin = next((x for x in origins if abs((a - x).integer() or math.inf) <= _LONGEST_SHIFT), a)
         if steps := (a - origin).integer():

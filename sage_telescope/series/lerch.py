@@ -28,7 +28,6 @@ from ..syntax.nodes import (
     ONE,
     PI,
     ZERO,
-    Algebraic,
     Node,
     Number,
     Power,
@@ -40,6 +39,7 @@ from ..syntax.nodes import (
 )
 from ..syntax.radicals import IMAGINARY_UNIT, fraction
 from .book_forms import book_form
+from .elementary import ROOT
 from .higher_functions import LERCH
 from .matching import parameter
 from .neighbours import Series
@@ -76,13 +76,18 @@ def by_partial_fractions(series: Series) -> Evaluation | None:
 
 
 def _roots(series: Series, p: RationalFunction) -> list[Node]:
-    """Return the roots of an irreducible polynomial; none if Sage would be slow to compute with them."""
-    if p.degree() == 2:
-        c, b, a = p.coefficients()
-        centre = -b / a / 2
-        return [series.node(centre) + side * series.root(centre**2 - c / a, 2) for side in (1, -1)]
-    found = roots(series.frame, p, 0)
-    return [] if p.degree() > 4 and any(isinstance(x, Algebraic) for x in found) else found
+    """Return the roots of an irreducible polynomial; none if it takes more than Cardano's formula."""
+    degree, x = p.degree(), series.sigma.variable
+    centre = -p.coefficient(degree - 1) / p.coefficient(degree) / degree
+    coefficients = (p.substitute(0, x + centre) / p.coefficient(degree)).coefficients()
+    if not any(coefficients[1:-1]) and degree <= _MOST_ROOTS:
+        root = series.root(-coefficients[0], degree)
+        return [series.node(centre) + root * MINUS_ONE ** Fraction(2 * j, degree) for j in range(degree)]
+    if degree == 4 and not coefficients[1]:
+        half = -coefficients[2] / 2
+        squares = (series.node(half) + side * series.root(half**2 - coefficients[0], 2) for side in (1, -1))
+        return [series.node(centre) + side * call(ROOT, square, 2) for square in squares for side in (1, -1)]
+    return roots(series.frame, p, 0) if degree == 3 else []
 
 
 def dirichlet_series(series: Series, radicals: Sequence[Node]) -> Evaluation | None:

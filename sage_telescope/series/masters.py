@@ -47,6 +47,10 @@ ROWS = (
     ),
     Row("the cosine of a multiple arc (DLMF 15.4.12)", "a, -a", "1/2, 1", "z", "cos(2*a*arcsin(w))"),
     Row(
+        "the cosine of a multiple arc (DLMF 15.4.14)", "a, 1 - a", "1/2, 1", "z",
+        "cos((2*a - 1)*arcsin(w))/sqrt(1 - z)",
+    ),
+    Row(
         "the sine of a multiple arc (DLMF 15.4.16)", "a, 1 - a", "3/2, 1", "z",
         "sin((2*a - 1)*arcsin(w))/((2*a - 1)*w)",
     ),
@@ -107,6 +111,10 @@ ROWS = (
     Row(
         "the derivative of Euler's beta integral", "a, b, b", "b + 1, b + 1, 1", "1",
         "b^2*(psi(1 + b - a) - psi(b))*" + _gammas("b, 1 - a", "1 + b - a"), "-a",
+    ),
+    Row(
+        "Riemann's bilateral binomial series", "a", "c", "-1",
+        "2^(c - a - 1)*" + _gammas("1 - a, c", "c - a"), bilateral=True,
     ),
     Row(
         "Dougall's bilateral sum (DLMF 15.4.25)", "a, b", "c, d", "1",

@@ -32,6 +32,7 @@ from ..terms.products import Gamma
 from ..terms.quotients import Quotients, compact, reading
 from ..terms.reader import Reader
 from ..terms.values import Value, Values, gammas_of
+from .elementary import ROOT
 from .matching import Instance, Matcher, Shape, parameter, stepped
 from .q_products import infinite_product, levels_off
 from .rows import Evaluation, Row, tree
@@ -43,6 +44,7 @@ _Tracked: TypeAlias = tuple[dict[Any, RationalFunction], dict[Any, RationalFunct
 _MOST_STEPS = 40
 """How far an instance is moved in the direction of its row, to make it converge."""
 
+_MOST_SINGLES = 12
 _MOST_INSTANCES = 24
 """A row is given up after so many."""
 
@@ -152,9 +154,13 @@ class Series:
 
     def by_rows(self, rows: Sequence[Row]) -> Evaluation | None:
         """Return the value if the term telescopes, or does so once multiples of instances of the rows are taken off."""
-        combination = _combination(self.remainder, self._masters(rows))
+        masters, again = itertools.tee(self._masters(rows))
+        combination = _combination(self.remainder, masters)
         if combination is None:
             return None
+        # One master makes a shorter formula than two.
+        singles = (_combination(self.remainder, iter([x])) for x in itertools.islice(again, _MOST_SINGLES))
+        combination = next(filter(None, singles), combination) if len(combination) > 1 else combination
         start, ring = self.start([master.core for _, master in combination]), self.sigma.ring
         preimage = total(ring, self.remainder.preimage.summands())
         tail = []
@@ -187,15 +193,16 @@ class Series:
         if has_minus(self.node(f)):
             return MINUS_ONE ** (1 if degree % 2 else Fraction(1, degree)) * self.root(-f, degree)
         factored, roots = Factored.of(f), []
+        nodes = {p: self.node(RationalFunction.of(p)) for p in factored.factors}
+        is_plain = not any(EULER in node.walk() for p, node in nodes.items() if len(p.polynomial) > 1)
         for p, e in list(factored.factors.items()):
-            node = self.node(RationalFunction.of(p))
-            if isinstance(node, Power) and node.base == EULER:
+            if isinstance(node := nodes[p], Power) and node.base == EULER and is_plain:
                 roots.append(EULER ** (node.exponent * Fraction(e, degree)))
             else:
-                e = int(e / degree) * degree
+                e = int(e / degree) * degree if is_plain else 0
                 roots.append(node ** (e // degree))
             factored /= Factored.power(p, e)
-        return multiply([*roots, self.node(factored.expand()) ** Fraction(1, degree)])
+        return multiply([*roots, call(ROOT, self.node(factored.expand()), degree)])
 
     def _masters(self, rows: Sequence[Row]) -> Iterator[Master]:
         if self.shape is None:

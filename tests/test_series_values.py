@@ -1,0 +1,137 @@
+"""The values of ordinary series, against mpmath and against books."""
+
+import random
+from fractions import Fraction
+
+import mpmath
+import pytest
+from sage.symbolic.ring import SR
+
+from sage_telescope.constants.balls import ball, precision
+from sage_telescope.series.enclosures import enclosure
+from sage_telescope.series.evaluation import evaluate
+from sage_telescope.series.masters import ROWS
+from sage_telescope.series.rows import tree, trees
+from sage_telescope.syntax import functions as fn
+from sage_telescope.syntax.from_sage import read
+from sage_telescope.syntax.nodes import INFINITY, ZERO, Sum, Symbol, call, multiply
+from sage_telescope.syntax.to_sage import expression
+
+POINT = {"a": "1/3", "b": "2/7", "c": "3/11", "d": "4/13", "e": "2/17", "f": "5/19", "z": "-3/7"}
+POINT = {name: Fraction(x) for name, x in (POINT | {"x": "3/17", "t": "7/5", "s": "7/2"}).items()}
+
+
+def inside(row):
+    """A point at which the series of a row converges quickly, also on the circle."""
+    point = dict(POINT)
+    for step in row.direction.split() or ["c"]:
+        point[step.lstrip("-")] += -6 if step.startswith("-") else 6
+    return point
+
+
+def number(node, point):
+    with precision(100):
+        return complex(ball(node.substitute(point)).mid())
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row.theorem} {row.lower}")
+def test_row(row):
+    point = inside(row)
+    upper, lower = ([number(x, point).real for x in trees(side)] for side in (row.upper, row.lower))
+    z, first = number(tree(row.argument), point).real, number(tree(row.weight), point | {"k": 0}).real
+    if slope := number(tree(row.weight), point | {"k": 1}).real - first:
+        upper, lower = [*upper, first / slope + 1], [*lower, first / slope]
+    expected = mpmath.hyper([*upper, 1], lower, z)
+    if row.bilateral:
+        expected += mpmath.hyper([*(1 - b for b in lower), 1], [1 - a for a in upper], 1 / z) - 1
+    value = tree(row.value).substitute({"w": Symbol("z") ** Fraction(1, row.root)})
+    assert number(value, point) == pytest.approx(complex(first * expected), rel=1e-9)
+
+
+def agrees(total, value, point):
+    found = expression(value).subs({SR.var(name): SR(str(x)) for name, x in point.items()})
+    return complex(found.n(200)) == pytest.approx(complex(enclosure(total, point, 64).mid()), rel=1e-12, abs=1e-14)
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row.theorem} {row.lower}")
+def test_neighbours(row):
+    rng, k = random.Random(row.theorem + row.lower), Symbol("k")
+    for symbols in ([], row.parameters[:1]):
+        point = inside(row)
+        upper, lower = (
+            [x + rng.randint(0, 1) * side for x in trees(text)] for text, side in ((row.upper, 1), (row.lower, 2))
+        )
+        factors = [call(fn.POCHHAMMER, x, k) ** e for side, e in ((upper, 1), (lower, -1)) for x in side]
+        term = multiply([*factors, tree(row.argument) ** k, k + rng.randint(-3, 3)])
+        term = term.substitute({name: x for name, x in point.items() if name not in symbols})
+        total = Sum(term, "k", -INFINITY if row.bilateral else ZERO, INFINITY)
+        assert agrees(total, evaluate(total).value, {name: point[name] for name in symbols}), total
+
+
+@pytest.mark.parametrize(
+    ("series", "expected"),
+    [
+        ("1/k^2, k, 1", "pi^2/6"),
+        ("1/(k*(2*k + 1)), k, 1", "2 - 2*log(2)"),
+        ("1/(k^2 + 1), k, -oo", "pi*coth(pi)"),
+        ("(-1)^k/(k + a), k, -oo", "pi/sin(pi*a)"),
+        ("(-1)^k/(2*k + 1)^2, k, 0", "catalan"),
+        ("(-1)^k/(2*k + 1)^3, k, 0", "pi^3/32"),
+        ("(4/(8*k + 1) - 2/(8*k + 4) - 1/(8*k + 5) - 1/(8*k + 6))/16^k, k, 0", "pi"),
+        ("(-1)^k*x^(2*k + 1)/factorial(2*k + 1), k, 0", "sin(x)"),
+        ("(-1)^k*x^(2*k + 1)/(2*k + 1), k, 0", "arctan(x)"),
+        ("sin(k)/k, k, 1", "pi/2 - 1/2"),
+        ("cos(k*t)/factorial(k), k, 0", "exp(cos(t))*cos(sin(t))"),
+        ("binomial(2*k, k)/(4^k*(2*k + 1)^2), k, 0", "pi*log(2)/2"),
+        ("binomial(1/2, k)^2, k, 0", "4/pi"),
+        ("4^k/(k^2*binomial(2*k, k)), k, 1", "pi^2/2"),
+        ("k/(k + 1)^s, k, 0", "zeta(s - 1) - zeta(s)"),
+        ("binomial(a, k)^2, k, 0", "gamma(2*a + 1)/gamma(a + 1)^2"),
+    ],
+)
+def test_form_is_that_of_a_book(series, expected):
+    assert str(expression(evaluate(read(f"sum({series}, oo)")).value)) == str(expression(read(expected)))
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "x^k/(3*k + 1)",
+        "x^k/(k - 5/2)^2",
+        "1/(k^3 + 1)",
+        "1/(k^4 + k^2 + 3)^2",
+        "(-1)^floor(k/2)/(k + 1)",
+        "x^k*sin(k*t)/(k + 1)",
+        "binomial(a, k)*x^k*cos(k*t)",
+        "cos(t)^k*cos(k*t)/(2*k + 1)",
+        "cos(2*k*pi/7)/(k + 1)^2",
+        "(-1)^k/(2*k + 1)^s",
+        "1/gamma(k/2 + 1)",
+        "(a*b + k*(a + b - 1))*gamma(k + a)*gamma(k + b)/(gamma(k + a + b + 2)*factorial(k + 1))",
+    ],
+)
+def test_value(term):
+    total = read(f"sum({term}, k, 0, oo)")
+    assert agrees(total, evaluate(total).value, {name: POINT[name] for name in total.names()})
+
+
+@pytest.mark.parametrize(
+    "series",
+    ["1/(k*(k + n)), k, 1", "binomial(k, n)/3^k, k, 1", "1/(k^2 - n^2), k, n + 1", "binomial(2*k, k + n)/5^k, k, 0"],
+)
+def test_integer_parameter(series):
+    total = read(f"sum({series}, oo)")
+    value = evaluate(total, ["n"]).value
+    for n in range(4):
+        assert agrees(total.substitute({"n": n}), value, {"n": n})
+
+
+def test_theorems_and_conditions():
+    found = evaluate(read("sum((-1)^k*pochhammer(a, k)*pochhammer(b, k)/(pochhammer(2 + a - b, k)*k!), k, 0, oo)"))
+    assert [name.split()[0] for name in found.theorems] == ["Kummer's"]
+    assert list(map(str, found.conditions)) == ["b - 1"]
+
+
+@pytest.mark.parametrize("term", ["x^k/factorial(k)^2", "binomial(n - k, k - n)*x^k/factorial(k)", "1/(k^5 + k + 3)"])
+def test_no_value(term):
+    assert evaluate(read(f"sum({term}, k, 0, oo)"), ["n"]) is None
