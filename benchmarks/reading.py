@@ -4,7 +4,7 @@ import resource
 import time
 
 from sage_telescope import HypergeometricTerm, TelescopeError
-from sage_telescope.cli.batches import Entry, answered
+from sage_telescope.cli.batch_files import Entry, answered
 
 FAMILIES = {
     "product of m linear factors": lambda m: "*".join(f"(k+{i * i})" for i in range(m)),

@@ -17,12 +17,12 @@ from .errors import (
     UndefinedSumError,
 )
 from .interface.definite_sums import DefiniteSum
+from .interface.given_recurrences import solve_recurrence
 from .interface.hypergeometric_terms import HypergeometricTerm
 from .interface.indefinite import additive_decomposition, antidifference, is_summable
 from .interface.integrands import RationalIntegrand
 from .interface.questions import closed_form, prove, recurrence
 from .interface.recursive_sequences import recursive_sequence
-from .interface.solving import solve_recurrence
 from .interface.structure import factored_telescoper, order_bounds, prescoper
 from .interface.submodules import KernelSubmodule
 from .interface.summands import hypergeometric_summand, qhypergeometric_summand

@@ -11,7 +11,7 @@ import time
 import traceback
 
 from sage_telescope import HypergeometricTerm, TelescopeError
-from sage_telescope.cli.batches import Entry, answered
+from sage_telescope.cli.batch_files import Entry, answered
 from sage_telescope.syntax.from_sage import read
 from sage_telescope.syntax.printing import latex
 from sage_telescope.syntax.spellings import FUNCTIONS

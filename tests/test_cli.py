@@ -16,7 +16,7 @@ import pytest
 from sage_telescope import limits
 from sage_telescope.cli import main
 from sage_telescope.cli.answers import Question
-from sage_telescope.cli.batches import entries
+from sage_telescope.cli.batch_files import entries
 from sage_telescope.syntax.from_sage import read
 from sage_telescope.syntax.to_sage import expression
 

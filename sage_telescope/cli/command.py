@@ -18,7 +18,7 @@ from ..errors import TelescopeError, shortened
 from ..interface.telescopers import telescoper
 from ..size_limits import limits
 from .answers import EXIT_STATUS, Question, Record
-from .batches import Entry, answered, entries
+from .batch_files import Entry, answered, entries
 from .foreign import SYSTEMS
 
 _EPILOG = """\

@@ -2,8 +2,8 @@ r"""
 Writing sequences as formulas that a book would print.
 
 A sequence comes as terms, each known by its shift quotient in one residue class. ``grouping`` finds Pochhammer
-symbols with that quotient, ``binomials`` joins them, ``symbols`` fits their arguments, and ``products`` adds the
-powers. ``waves`` turns periodic factors into cosines, and ``display`` puts the terms together.
+symbols with that quotient, ``binomials`` joins them, ``symbols`` fits their arguments, and ``hypergeometric_terms``
+adds the powers. ``waves`` turns periodic factors into cosines, and ``display`` puts the terms together.
 ``conditions`` and ``jumps`` say for which parameters the formula holds.
 
 EXAMPLES:

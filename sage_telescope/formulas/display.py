@@ -15,8 +15,8 @@ from ..sequences.reading import FramedSpace
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
 from ..syntax.nodes import ZERO, Node, Symbol, add, call, multiply
-from .finite import finite_products
-from .products import algebraic_product, product, split_kernel
+from .finite_products import finite_products
+from .hypergeometric_terms import algebraic_product, product, split_kernel
 from .real_forms import real_form
 from .roots import roots, square_root
 from .tidying import in_class, joined_powers

@@ -16,8 +16,8 @@ from ..sequences.recurrent import RecurrentSequence
 from ..syntax import functions as fn
 from ..syntax.nodes import Call, Node, Symbol, as_node, call
 from ..terms.named_sequences import definition_of
+from .hypergeometric_terms import split_kernel
 from .polynomials import Formula, size
-from .products import split_kernel
 from .readable import readable_node
 from .roots import square_root
 from .values import FormulaValues

@@ -20,7 +20,7 @@ from ..syntax.cases import sides_of
 from ..syntax.nodes import Node, Number, Symbol, linear_form
 from ..syntax.to_sage import expression
 from ..systems.one_integer import SystemSequence
-from ..systems.products import NoFormulaError
+from ..systems.ore_sato import NoFormulaError
 from .domains import Domain, unmet_assumption
 from .exported import Exported
 from .numbers import bits_of, exact_point, sage_ball, sage_float

@@ -12,7 +12,7 @@ from sage.rings.integer_ring import ZZ
 from ..errors import TelescopeError
 from ..sums.telescoped import TelescopedSum
 from ..systems.affine import Slopes
-from ..systems.identities import Identity
+from ..systems.claims import Identity
 
 _MARGIN = 3
 _COLOURS = "#1f5fa8", "#c62828", "#2e7d32", "#e08a00", "#7b4fa3", "#00939c", "#8d6e3f", "#d4639c"

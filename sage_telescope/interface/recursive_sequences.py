@@ -19,8 +19,8 @@ from ..syntax.to_sage import expression
 from ..systems.atoms import Pole
 from ..systems.cones import Classes, inequalities
 from ..systems.setting import Setting
+from .given_recurrences import read_problem
 from .recurrences import Recurrence
-from .solving import read_problem
 
 
 def recursive_sequence(name: Any, recurrence: Any, initial_values: Any = None) -> RecursiveSequence:

@@ -20,7 +20,7 @@ from ..sums.routing import needs_system
 from ..sums.workspace import Workspace
 from ..syntax.nodes import Node
 from ..systems.affine import Slopes
-from ..systems.identities import Identity
+from ..systems.claims import Identity
 from ..systems.one_integer import SystemSequence
 from ..systems.setting import Setting
 from ..writing import cell_wording, typesetting, wording

@@ -22,9 +22,9 @@ from ..systems.atoms import Pole, Vector
 from ..systems.chambers import Chamber, Combination, chambers
 from ..systems.cones import Classes, Wall
 from ..systems.forms import PIECEWISE, Ratio
+from ..systems.prepared_trees import SPECIAL
 from ..systems.setting import Setting
 from ..systems.telescopers import Reduction
-from ..systems.trees import SPECIAL
 from ..terms.branches import require_no_assumption
 from ..terms.named_sequences import is_named
 from ..terms.quotients import MixedTermError

@@ -41,7 +41,7 @@ from ..syntax.nodes import (
 )
 from ..syntax.radicals import IMAGINARY_UNIT
 from ..syntax.trigonometry import by_exponentials
-from ..terms.identities import without_offset
+from ..terms.gamma_identities import without_offset
 from ..terms.reader import Reader
 from ..terms.sizes import check_product
 from ..terms.values import Values

@@ -16,7 +16,7 @@ from ..errors import (
     UndefinedSumError,
     shortened,
 )
-from ..formulas.cases import with_exceptions
+from ..formulas.exceptional_values import with_exceptions
 from ..sums.closed_forms import Solution
 from ..sums.strategy import without_series
 from ..syntax import functions as fn

@@ -22,7 +22,7 @@ from ..syntax import functions as fn
 from ..syntax.nodes import MINUS_ONE, ONE, PI, ZERO, Call, Constant, Node, Number, add, as_node, call
 from ..syntax.radicals import IMAGINARY_UNIT, fraction
 from ..terms.frames import Frame, rational_gcd
-from ..terms.identities import without_offset
+from ..terms.gamma_identities import without_offset
 
 _MOST_PIECES = 60
 _EULER_GAMMA = Constant("euler_gamma")

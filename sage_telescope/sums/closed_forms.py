@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 
-from ..formulas.cases import with_exceptions
 from ..formulas.conditions import conditions
 from ..formulas.display import Written, assembled, terms_of, written
+from ..formulas.exceptional_values import with_exceptions
 from ..formulas.jumps import Summand, jump_conditions, length_parameters
 from ..formulas.readable import readable_node
 from ..sequences.closed import Term

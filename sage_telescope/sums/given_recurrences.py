@@ -8,11 +8,11 @@ from dataclasses import replace
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import expanded_sum
 from ..errors import TelescopeError, UndecidedError
-from ..formulas.cases import with_exceptions
 from ..formulas.coefficients import size
 from ..formulas.conditions import conditions
 from ..formulas.display import Written, assembled
 from ..formulas.equations import Equation
+from ..formulas.exceptional_values import with_exceptions
 from ..formulas.jumps import length_parameters
 from ..formulas.readable import readable_node
 from ..ore.operator import Operator

@@ -14,7 +14,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from ..errors import EndlessSumError, NotHypergeometricError, TelescopeError, UndecidedError, UndefinedSumError
-from ..formulas.cases import with_exceptions
+from ..formulas.exceptional_values import with_exceptions
 from ..formulas.readable import readable_node
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, Call, Node, Power, Sum, as_node, is_call, multiply

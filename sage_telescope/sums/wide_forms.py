@@ -13,9 +13,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..errors import UndecidedError
-from ..formulas.cases import with_exceptions
 from ..formulas.conditions import conditions, conditions_with_sums
 from ..formulas.display import assembled
+from ..formulas.exceptional_values import with_exceptions
 from ..formulas.jumps import jump_conditions, possible_jumps
 from ..formulas.named import WITH_CONSTANT_COEFFICIENTS, as_one_polynomial, without_radicals
 from ..formulas.nested import NestedWriter

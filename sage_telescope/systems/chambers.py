@@ -19,8 +19,8 @@ from .affine import Affine, Place, Slopes
 from .atoms import Atom, Pole, Vector
 from .cones import Classes, Cone, Wall
 from .polyhedra import Polyhedron
+from .prepared_trees import Tree
 from .setting import Setting
-from .trees import Tree
 
 
 class Sliced(NamedTuple):

@@ -22,16 +22,16 @@ from ..syntax.nodes import ZERO, Node, Symbol, add, as_node
 from .affine import Affine, Slopes, dot
 from .atoms import Pole, Vector
 from .cells import Piece, cover
+from .claims import Identity
 from .cones import Classes, Wall, inequalities
 from .coordinates import Coordinates
 from .decisions import Decisions, Fit, Question
 from .factorials import Factorials
-from .identities import Identity
-from .products import NoFormulaError, Products
+from .first_order import Solver
+from .ore_sato import NoFormulaError, Products
+from .prepared_trees import Tree
 from .setting import Setting
-from .solving import Solver
 from .spelling import Spelling
-from .trees import Tree
 
 _BOX = {1: 8, 2: 6, 3: 4}
 """For each number of integers, how many values of each are tried before any proof. Past the table it is 3."""

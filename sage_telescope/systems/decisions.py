@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..syntax import functions as fn
 from ..syntax.cases import Cases, at_most
 from ..syntax.nodes import ONE, ZERO, Mul, Node, add, call, is_call, linear_form, multiply
-from .products import NoFormulaError
+from .ore_sato import NoFormulaError
 
 _WIDTH = 4
 """So many questions are tried at the top of a tree, and fewer further down."""

@@ -20,7 +20,7 @@ from .affine import Affine, dot
 from .atom_trees import AtomWriter
 from .atoms import is_hypergeometric
 from .chambers import Chamber, Combination, chambers
-from .identities import Identity
+from .claims import Identity
 from .polyhedra import Polyhedron
 from .setting import Setting
 

@@ -37,8 +37,8 @@ from .affine import Affine, Slopes, at_point
 from .atoms import Algebra, Vector
 from .cones import Cone
 from .forms import PIECEWISE, Forms, denominator
+from .prepared_trees import SPECIAL, Tree, Trees
 from .scalars import Scalars
-from .trees import SPECIAL, Tree, Trees
 
 _MOST_CLASSES = 64
 

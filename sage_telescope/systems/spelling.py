@@ -22,8 +22,8 @@ from .affine import Affine, dot
 from .atoms import Atom, Generator, Vector
 from .forms import Ratio
 from .generators import Plain, Rising
-from .powers import product_node
-from .products import NoFormulaError, Products
+from .merged_powers import product_node
+from .ore_sato import NoFormulaError, Products
 from .recursive import Member
 
 _MOST_GROUPINGS = 24

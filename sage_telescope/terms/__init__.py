@@ -30,5 +30,5 @@ A summand that is no single term is split into parts that are::
     4
 
 The reader hands each kind of factor to ``gammas``, ``powers`` or ``named_values``. A constant becomes a generator
-unless ``identities`` relates it to others, and ``independence`` tells whether a negative result can be trusted.
+unless ``gamma_identities`` relates it to others, and ``independence`` tells whether a negative result can be trusted.
 """

@@ -16,7 +16,7 @@ from ..constants.transcendence import are_independent, are_linearly_independent
 from ..errors import shortened
 from ..syntax import functions as fn
 from ..syntax.nodes import EULER, ONE, Algebraic, Call, Constant, Mul, Node, Number, Symbol, multiply
-from .identities import relation
+from .gamma_identities import relation
 from .products import Gamma
 from .protocols import Reading
 

@@ -17,7 +17,7 @@ from ..syntax.nodes import INFINITY, MINUS_ONE, ONE, PI, Call, Node, call, delta
 from .absolute_values import integer_level
 from .definitions import definition
 from .frames import Extension, Generator
-from .identities import relation
+from .gamma_identities import relation
 from .powers import adopt_base
 from .products import Gamma, NotRationalError, Product
 from .protocols import Reading

@@ -11,8 +11,8 @@ from ..sequences.relations import Relation
 from ..syntax.nodes import ZERO, Node, Symbol, add, fresh_name, linear_form
 from ..systems.affine import Affine, Slopes
 from ..systems.cells import Piece
+from ..systems.claims import Identity
 from ..systems.forms import Ratio
-from ..systems.identities import Identity
 from ..systems.setting import Setting
 from .typesetting import Formula, Heading, Paragraph, display, inline, listing, with_commas
 

@@ -11,7 +11,7 @@ from ..arithmetic.factored import Factored
 from ..formulas.tidying import collected
 from ..syntax.nodes import MINUS_ONE, ONE, ZERO, Add, Node, Symbol, add, as_node, linear_form, multiply
 from .atoms import Atom
-from .products import Powers
+from .ore_sato import Powers
 from .scalars import Scalars
 
 

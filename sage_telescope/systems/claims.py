@@ -17,8 +17,8 @@ from .atoms import Pole
 from .cells import Piece, cover
 from .cones import inequalities
 from .polyhedra import Polyhedron
+from .prepared_trees import Tree
 from .setting import Setting
-from .trees import Tree
 from .zero_test import Determination, reachable
 
 _FIRST_POINTS = 12

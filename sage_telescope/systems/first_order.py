@@ -23,7 +23,7 @@ from ..syntax.nodes import call
 from .atoms import Atom, Vector
 from .forms import Ratio
 from .generators import Plain
-from .products import NoFormulaError, Products
+from .ore_sato import NoFormulaError, Products
 from .summing import Element, Summing, Total
 
 _MOST_HARMONIC_NUMBERS = 16
