@@ -7,9 +7,9 @@ from fractions import Fraction
 import pytest
 from flint import fmpz_mat, nmod
 
+from sage_telescope.arithmetic.balanced import balanced
 from sage_telescope.arithmetic.rational import RationalFunction
 from sage_telescope.arithmetic.rings import Ring
-from sage_telescope.arithmetic.trees import balanced
 from sage_telescope.modular.elimination import Echelon, first_dependence, pivot_columns
 from sage_telescope.modular.randomness import seeded
 from sage_telescope.modular.reconstruction import reconstruct

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
+from .balanced import balanced
 from .protocols import SageElement
 from .rings import Irreducible, Polynomial, Ring, compose_into
-from .trees import balanced
 
 Operand: TypeAlias = "RationalFunction | int | Fraction"
 

@@ -12,9 +12,9 @@ from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from .balanced import balanced
 from .protocols import Coefficient, Context, SageElement, SageParent, as_flint
 from .protocols import Polynomial as Polynomial
-from .trees import balanced
 from .two_terms import factor_binomial
 
 

@@ -6,11 +6,11 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from .balanced import balanced
 from .factored import Factored, common_part
 from .protocols import as_flint
 from .rational import RationalFunction, common_denominator, primitive_part
 from .rings import Irreducible, Polynomial, Ring
-from .trees import balanced
 
 _LARGE = 1000
 _DEAR_TO_FACTOR = 150

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..arithmetic.arrays import Array
 from ..progress import report_step
-from .batches import Batch
+from .polynomial_tables import PolynomialTable
 from .prime_fields import PrimeField
 from .randomness import choices
 
@@ -28,13 +28,13 @@ class System(NamedTuple):
     """
     Plain data that defines `r + 1` polynomials, for `r` = ``order``.
 
-    The ``batches`` list a matrix of `r` rows by its `r + 1` columns; the last has `u_1..u_r`, `d_1..d_r` and one
+    The ``tables`` list a matrix of `r` rows by its `r + 1` columns; the last has `u_1..u_r`, `d_1..d_r` and one
     factor for each of the ``exponents``. Polynomial `i` is the signed minor without column `i`, times
     `u_1...u_i * d_(i+1)...d_r`, divided by the powers of the factors.
     """
 
     order: int
-    batches: tuple[Batch, ...]
+    tables: tuple[PolynomialTable, ...]
     exponents: tuple[int, ...]
 
 
@@ -88,14 +88,14 @@ class Image(NamedTuple):
 def image(system: System, grid: Grid, window: Window) -> Image:
     """Return the polynomials of ``system`` modulo a prime. This is the task that an executor runs."""
     field, lengths = PrimeField(grid.prime), grid.lengths
-    tables = [_on_lines(field, batch, grid) for batch in system.batches]
+    partial = [_on_lines(field, polynomials, grid) for polynomials in system.tables]
     # A line runs along the first axis. Lines are solved in groups, which bounds the size of the arrays.
-    points = max(2048, _VALUES_AT_ONCE // sum(batch.size for batch in system.batches))
+    points = max(2048, _VALUES_AT_ONCE // sum(polynomials.size for polynomials in system.tables))
     count, step = math.prod(lengths[1:]), max(1, points // lengths[0])
     lows = np.array(window.lows)
     result = np.empty((count, system.order + 1, lengths[0]))
     for start in range(0, count, step):
-        lines = _lines(field, system, [table[:, :, start : start + step] for table in tables], lengths[0], lows[:, 0])
+        lines = _lines(field, system, [table[:, :, start : start + step] for table in partial], lengths[0], lows[:, 0])
         if lines is None:
             return Image(grid.prime, None)
         result[start : start + step] = lines.swapaxes(0, 1)
@@ -104,25 +104,25 @@ def image(system: System, grid: Grid, window: Window) -> Image:
     return Image(grid.prime, np.array([part for part, _ in parts], np.int32), all(fits for _, fits in parts))
 
 
-def _on_lines(field: PrimeField, batch: Batch, grid: Grid) -> Array:
+def _on_lines(field: PrimeField, polynomials: PolynomialTable, grid: Grid) -> Array:
     """Evaluate in all variables but the first axis. The result is indexed by degree, polynomial and line."""
-    values = batch.residues(field)
-    tops = batch.exponents.max(axis=1, initial=0).tolist()
+    values = polynomials.residues(field)
+    tops = polynomials.exponents.max(axis=1, initial=0).tolist()
     # Scaling a variable scales each term by a power. After that, the points are plain roots of unity.
-    for exponents, top, scaling in zip(batch.exponents, tops, grid.scalings, strict=True):
+    for exponents, top, scaling in zip(polynomials.exponents, tops, grid.scalings, strict=True):
         values = field.multiply(values, field.powers(scaling, top + 1)[exponents])
     # Add the terms into a box. On the other axes an exponent matters only modulo the length.
     shape, places = [], np.zeros(len(values), np.intp)
     for axis, length in zip(grid.axes[1:], grid.lengths[1:], strict=True):
         shape.append(min(tops[axis] + 1, length))
-        places = places * shape[-1] + batch.exponents[axis] % length
+        places = places * shape[-1] + polynomials.exponents[axis] % length
     size = tops[grid.axes[0]] + 1
-    places = (places * size + batch.exponents[grid.axes[0]]) * batch.size + batch.owners
-    table = np.bincount(places, values, math.prod(shape) * size * batch.size).astype(float, copy=False)
-    table = field.reduce(table).reshape(*shape, size, batch.size)
+    places = (places * size + polynomials.exponents[grid.axes[0]]) * polynomials.size + polynomials.owners
+    table = np.bincount(places, values, math.prod(shape) * size * polynomials.size).astype(float, copy=False)
+    table = field.reduce(table).reshape(*shape, size, polynomials.size)
     for length in grid.lengths[1:]:
         table = field.transform(table, length)
-    return table.reshape(size, batch.size, -1)
+    return table.reshape(size, polynomials.size, -1)
 
 
 def _lines(field: PrimeField, system: System, tables: list[Array], length: int, lows: Array) -> Array | None:

@@ -15,8 +15,8 @@ import numpy as np
 from flint import nmod_poly
 
 from ..arithmetic.arrays import Array
-from .batches import Batch
 from .grid_images import Image, minors
+from .polynomial_tables import PolynomialTable
 from .prime_fields import PrimeField
 from .randomness import choices
 
@@ -31,8 +31,8 @@ class Iteration(NamedTuple):
     ``step`` is `(a, b)`. The relation is solved from the ``rows``, whose leading minors must not vanish.
     """
 
-    matrix: Batch
-    vector: Batch
+    matrix: PolynomialTable
+    vector: PolynomialTable
     step: tuple[Fraction, Fraction]
     rows: tuple[int, ...]
 
@@ -93,10 +93,10 @@ def _iterates(field: PrimeField, iteration: Iteration, nodes: _Nodes, count: int
     return np.array(columns)
 
 
-def _fractions(field: PrimeField, batch: Batch, nodes: _Nodes) -> tuple[Array, Array]:
+def _fractions(field: PrimeField, polynomials: PolynomialTable, nodes: _Nodes) -> tuple[Array, Array]:
     """Return the values of the numerators, and the inverses of those of the denominator."""
-    coefficients = np.zeros((batch.size, batch.exponents.max() + 1))
-    coefficients[batch.owners, batch.exponents[0]] = batch.residues(field)
+    coefficients = np.zeros((polynomials.size, polynomials.exponents.max() + 1))
+    coefficients[polynomials.owners, polynomials.exponents[0]] = polynomials.residues(field)
     values = nodes.evaluate(coefficients)
     return values[:-1], field.inverse(values[-1])
 

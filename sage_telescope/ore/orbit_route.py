@@ -12,10 +12,10 @@ from flint import nmod, nmod_mat
 from ..arithmetic.arrays import Array, Dense, Sparse
 from ..arithmetic.rational import RationalFunction, common_denominator
 from ..difference.automorphism import Automorphism
-from ..modular.batches import Batch
 from ..modular.elimination import Echelon
 from ..modular.orbit_images import SPARE_POINTS, Iteration, image, orbit
 from ..modular.points import Point
+from ..modular.polynomial_tables import PolynomialTable
 from ..modular.prime_fields import grids
 from .confirmation import CONFIRMATIONS, UnluckyError, confirmed_relation
 from .modules import Module
@@ -72,8 +72,8 @@ class ShiftMatrix:
         for vector in shifts:
             if not echelon.extend(dict(enumerate(vector))):
                 break
-        batches = Batch.of(self._matrix, [self.index]), Batch.of(self._vector, [self.index])
-        return Iteration(*batches, self._step, tuple(echelon.pivots))
+        tables = PolynomialTable.of(self._matrix, [self.index]), PolynomialTable.of(self._vector, [self.index])
+        return Iteration(*tables, self._step, tuple(echelon.pivots))
 
     def holds(self, coefficients: Sequence[Dense]) -> bool:
         """Tell whether an operator annihilates the vector at a fresh random point."""

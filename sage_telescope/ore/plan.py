@@ -13,8 +13,8 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.protocols import as_flint
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
-from ..modular.batches import Batch
 from ..modular.grid_images import Grid, System, Window, image
+from ..modular.polynomial_tables import PolynomialTable
 from ..modular.prime_fields import PrimeField, grids
 from .confirmation import UnluckyError
 from .shifts import Shifts
@@ -46,7 +46,9 @@ class Plan:
         ratios = [(before / after).expand() for before, after in itertools.pairwise(scales)]
         self._multipliers = [ratio.num for ratio in ratios] + [ratio.den for ratio in ratios]
         self._matrix = [[shifts.table(j, row) for row in shifts.rows] for j in range(self.order + 1)]
-        self._batches = [Batch.of(column, self.variables) for column in self._matrix] if len(self.variables) > 1 else []
+        self._tables = (
+            [PolynomialTable.of(column, self.variables) for column in self._matrix] if len(self.variables) > 1 else []
+        )
         self._divisor: dict[Irreducible, int] = {}
         self.system = self._system()
         self._candidates = {p for scale in scales for p in scale.factors}
@@ -72,9 +74,11 @@ class Plan:
             else:
                 groups.append((p.polynomial, e))
         rest = [Sparse.of(p) for p in (*self._multipliers, *(p for p, _ in groups))]
-        if not self._batches:
-            self._batches = [Batch.of([p for column in self._matrix for p in column], self.variables)]
-        return System(self.order, (*self._batches, Batch.of(rest, self.variables)), tuple(e for _, e in groups))
+        if not self._tables:
+            self._tables = [PolynomialTable.of([p for column in self._matrix for p in column], self.variables)]
+        return System(
+            self.order, (*self._tables, PolynomialTable.of(rest, self.variables)), tuple(e for _, e in groups)
+        )
 
     def _probe(self, axis: int, bound: int) -> list[tuple[int, int]]:
         """Find the factors that divide the polynomials on a line. Return their least and top exponents."""

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from flint import fmpz
 
+from ..arithmetic.balanced import balanced
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..arithmetic.trees import balanced
 from ..difference.automorphism import logarithm
 from ..errors import NotHypergeometricError, TelescopeError
 from ..syntax.nodes import Node

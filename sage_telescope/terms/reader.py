@@ -7,9 +7,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from ..arithmetic.balanced import balanced
 from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.rational import RationalFunction, product, total
-from ..arithmetic.trees import balanced
 from ..constants.balls import is_nonzero
 from ..difference.automorphism import Automorphism, QShift, Shift
 from ..difference.normal_forms import rational_normal_form

@@ -11,7 +11,7 @@ from ..arithmetic.arrays import Array, Sparse
 from .prime_fields import PrimeField
 
 
-class Batch(NamedTuple):
+class PolynomialTable(NamedTuple):
     """
     The terms of ``size`` polynomials together, ready to be reduced modulo many primes.
 
@@ -25,11 +25,11 @@ class Batch(NamedTuple):
     limbs: Array
 
     @staticmethod
-    def of(polynomials: Sequence[Sparse], variables: Sequence[int]) -> Batch:
+    def of(polynomials: Sequence[Sparse], variables: Sequence[int]) -> PolynomialTable:
         coefficients = [c for p in polynomials for c in p.coefficients]
         width = max(map(int.bit_length, coefficients), default=0) // 16 + 1
         data = b"".join([c.to_bytes(2 * width, "little", signed=True) for c in coefficients])
-        return Batch(
+        return PolynomialTable(
             len(polynomials),
             np.repeat(np.arange(len(polynomials), dtype=np.int32), [len(p.coefficients) for p in polynomials]),
             np.concatenate([p.exponents[list(variables)] for p in polynomials], axis=1),
