@@ -23,6 +23,7 @@ from .interface.indefinite import additive_decomposition, antidifference, is_sum
 from .interface.integrands import RationalIntegrand
 from .interface.questions import closed_form, prove, recurrence
 from .interface.recursive_sequences import recursive_sequence
+from .interface.series_questions import contiguous_relation, differential_equation
 from .interface.structure import factored_telescoper, order_bounds, prescoper
 from .interface.submodules import KernelSubmodule
 from .interface.summands import hypergeometric_summand, qhypergeometric_summand
@@ -52,7 +53,9 @@ __all__ = [
     "additive_decomposition",
     "antidifference",
     "closed_form",
+    "contiguous_relation",
     "creative_telescoping",
+    "differential_equation",
     "factored_telescoper",
     "has_telescoper",
     "hypergeometric_summand",

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import TelescopeError
+from ..errors import EndlessSumError, TelescopeError, UndecidedError, UndefinedSumError
+from ..series.relations import Context
 from ..sums.strategy import without_series
 from ..syntax.from_sage import read, read_equation, variable_name
 from ..syntax.named_constants import with_euler_of
@@ -17,8 +18,9 @@ from .hypergeometric_terms import HypergeometricTerm, read_with_base
 from .proofs import Proof
 from .recurrences import Recurrence
 from .regional_recurrences import recurrence_of
-from .series_forms import is_endless, series_form
+from .series_forms import is_endless, read_facts, series_form
 from .series_proofs import first_proof, series_proof
+from .series_relations import SeriesRecurrence, series_recurrence
 from .subjects import Subject
 from .system_proofs import proof_of
 
@@ -110,7 +112,7 @@ def recurrence(
     q: Any = None,
     homogeneous: bool = False,
     algebra: Any = None,
-) -> Recurrence:
+) -> Recurrence | SeriesRecurrence:
     r"""
     Return a proved recurrence of an expression in the integer ``n``, which may be left out if only one can be meant.
 
@@ -126,7 +128,15 @@ def recurrence(
         sage: recurrence('sum(binomial(n, k)^3, k, 0, n)^2').operator.order()
         3
     """
-    subject = _subject(expression, None if n is None else variable_name(n), integers, where, q)
+    n = None if n is None else variable_name(n)
+    node, base, name, named, stated = _formula(expression, n, integers, where, q)
+    if is_endless(node, symbols := integer_symbols([node], named), base):
+        try:
+            _without_series([node], base, named)
+        except (EndlessSumError, UndecidedError):
+            name = name or (symbols[0] if len(symbols) == 1 else None)
+            return series_recurrence(node, name, _context(node, named, stated, base), bool(homogeneous), algebra)
+    subject = _subject(expression, n, integers, where, q)
     if n is None and not subject.has_variable:
         raise TelescopeError(f"name the variable of the recurrence: no symbol of {subject.node} is an integer")
     has_sum = any(isinstance(x, Sum) for x in subject.node.walk())
@@ -160,6 +170,23 @@ def _formula(
     named = (*named, *declared)
     (node,), base = read_with_base([read(expression, named)], (), q)
     return node, base, n, named, where
+
+
+def _context(node: Node, named: Sequence[str], where: Any, q: Node | None) -> Context:
+    """Return what is known of the symbols of a tree, with the means to prove identities of finite sums in them."""
+    integers = integer_symbols([node], named)
+    facts = read_facts(node.names(), integers, where)
+    narrowing = [str(x) for x in facts.inequalities if x.sign != "!=" and x.names() <= set(integers)]
+
+    def holds(left: Node, right: Node) -> bool:
+        try:
+            sides, symbols = _without_series([left, right], q, integers)
+            n, domain = _setting(sides, None, symbols, narrowing)
+            return set(symbols) <= set(integers) and bool(proof_of(sides, n, q, domain))
+        except (UndecidedError, UndefinedSumError, EndlessSumError):
+            return False
+
+    return Context(tuple(integers), q, facts.inequalities, holds)
 
 
 def _without_series(

@@ -153,6 +153,8 @@ def latex_name(name: str) -> str:
 
 
 def _word(word: str) -> str:
+    if word.endswith("'"):  # a derivative
+        return _word(word[:-1]) + "'"
     if len(word) == 1 and (greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(word, ""))):
         spelled = greek[2].replace("LAMDA", "LAMBDA")
         spelled = spelled.lower() if greek[1] == "SMALL" else spelled.title()

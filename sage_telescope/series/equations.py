@@ -1,0 +1,89 @@
+"""
+The differential equation of an expression, or its `q`-difference equation.
+
+EXAMPLES::
+
+    sage: from sage_telescope.series.equations import equation_of
+    sage: from sage_telescope.series.relations import Context
+    sage: from sage_telescope.syntax.from_sage import read
+    sage: print(*equation_of(read('sum(x^k/factorial(k)^2, k, 0, oo)'), 'x', None, Context()).coefficients, sep=', ')
+    -1, 1, x
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from ..arithmetic.rational import RationalFunction
+from ..errors import TelescopeError
+from ..formulas.coefficients import coefficient_node
+from ..ore.modules import MatrixModule
+from ..ore.operator import Operator, minimal_operator
+from ..ore.vectors import Coordinates
+from ..sequences.reading import FramedSpace
+from ..syntax.nodes import ZERO, Node, Sum, Symbol, add, multiply
+from ..terms.quotients import reading
+from ..terms.reader import Reader
+from .holonomic import Functions
+from .inequalities import Facts, essential
+from .relations import Context, Dependency
+
+
+def base_of(node: Node, q: Node | None) -> Node | None:
+    """Return the base of an expression if it is in the `q`-case."""
+    if q is not None:
+        return q
+    for whole in (x for x in node.walk() if isinstance(x, Sum)):
+
+        def base(reader: Reader, whole: Sum = whole) -> Node | None:
+            reader.shift_quotient(reader.product(whole.term), whole.index)
+            frame = reader.frame
+            index = frame.index(frame.base, Symbol(whole.index))
+            return None if index is None else frame.q_base ** frame.generators[index].unit
+
+        with suppress(TelescopeError):
+            if (found := reading([whole.index], [whole.term], None, base)) is not None:
+                return found
+    return next((x.base for x in node.calls() if x.base is not None), None)
+
+
+def equation_of(node: Node, x: str, base: Node | None, context: Context, homogeneous: bool = False) -> Dependency:
+    """Return an equation for the derivatives, or with a ``base`` for the `q`-shifts. Its right side holds no sum."""
+
+    def attempt(reader: Reader) -> Dependency:
+        functions = Functions(reader, x, base, context)
+        vector, module, atoms = functions(node), functions.module, functions.atoms
+
+        def with_sums(vector: Coordinates) -> Coordinates:
+            return {label: c for label, c in vector.items() if any(atoms[i] is None for i in label)}
+
+        # The products without a sum form a submodule. What is annihilated modulo that has its right side there.
+        if homogeneous or not with_sums(vector):
+            operator = minimal_operator(module, vector)
+        else:
+            quotient = MatrixModule(functions.action, lambda label: with_sums(module.image(label)))
+            operator = minimal_operator(quotient, with_sums(vector))
+        rest = operator.apply(module, vector).items()
+        rhs = add(multiply([coefficient_node(reader.frame, c), *(atoms[i] or ZERO for i in y)]) for y, c in rest)
+        coefficients = tuple(coefficient_node(reader.frame, c) if c else ZERO for c in operator)
+        inequalities = essential(functions.convergence, Facts(context.where, context.integers))
+        return Dependency(coefficients, rhs, tuple(inequalities))
+
+    return reading(["#"], [node, Symbol(x), *([base] if base else [])], None, attempt)
+
+
+def made_homogeneous(found: Dependency, n: str, base: Node | None) -> Dependency:
+    """Multiply a recurrence by the operator of the first order that annihilates its right side."""
+
+    def attempt(reader: Reader) -> Dependency:
+        quotient = reader.shift_quotient(reader.product(found.rhs), n).expand()
+        coefficients = list(map(reader.rational, found.coefficients))
+        sigma = FramedSpace(reader, base is not None).sigma
+        killer = Operator(
+            sigma, [-RationalFunction(sigma.ring, quotient.num), RationalFunction(sigma.ring, quotient.den)]
+        )
+        nodes = (coefficient_node(reader.frame, c) if c else ZERO for c in killer * Operator(sigma, coefficients))
+        following = (y.substitute({n: Symbol(n) + 1}) for y in found.convergence)
+        return Dependency(tuple(nodes), ZERO, (*found.convergence, *following))
+
+    return reading([n], [*found.coefficients, found.rhs], base, attempt)
