@@ -161,8 +161,8 @@ def test_a_series_without_a_value():
     assert "hypergeometric" in str(value)
     assert float(value.subs(x=3).n()) == pytest.approx(float(mpmath.hyper([], [1, 1], 3) - 4))
     with pytest.warns(AssumptionWarning, match=r"abs\(x\) < 1"):
-        held = summation("sqrt(k)*x^k", "k", 1, "oo")
-    assert float(held.subs(x=QQ((1, 2))).n()) == pytest.approx(float(mpmath.re(mpmath.polylog(-0.5, 0.5))))
+        held = summation("sqrt(k^2 + 1)*x^k", "k", 1, "oo")
+    assert float(held.subs(x=QQ((1, 2))).n()) == pytest.approx(sum((k * k + 1) ** 0.5 / 2**k for k in range(1, 60)))
     with pytest.raises(DivergentSeriesError):
         held.subs(x=2).n()
 

@@ -76,7 +76,8 @@ def test_a_function_means_what_it_does_in_sympy(text):
 
 @pytest.mark.parametrize("function", [f for f in FUNCTIONS if f.ball], ids=str)
 def test_a_ball_holds_the_value(function):
-    name = {"abs": "fabs", "psi": "digamma"}.get(function, function.replace("arc", "a"))
+    in_mpmath = {"abs": "fabs", "psi": "digamma", "real_part": "re", "hurwitz_zeta": "zeta"}
+    name = in_mpmath.get(function, function.replace("arc", "a"))
     expected = getattr(mpmath, name)(*[2, 0.375][-function.arity :])
     node = call(function, *[read("2"), read("3/8")][-function.arity :])
     assert complex(ball(node).mid()) == pytest.approx(complex(expected))

@@ -1,13 +1,16 @@
 """The values of ordinary series, against mpmath and against books."""
 
 import random
+from contextlib import suppress
 from fractions import Fraction
 
 import mpmath
 import pytest
 from sage.symbolic.ring import SR
 
+from sage_telescope import DivergentSeriesError
 from sage_telescope.constants.balls import ball, precision
+from sage_telescope.series.convergence import convergence
 from sage_telescope.series.enclosures import enclosure
 from sage_telescope.series.evaluation import evaluate
 from sage_telescope.series.masters import ROWS
@@ -53,18 +56,35 @@ def agrees(total, value, point):
     return complex(found.n(200)) == pytest.approx(complex(enclosure(total, point, 64).mid()), rel=1e-12, abs=1e-14)
 
 
+def neighbour(row, rng):
+    """Move each parameter by itself. A very well-poised series must keep its symmetry, so its row's parameters move."""
+    k = Symbol("k")
+    if row.weight == "1":
+        upper, lower = ([x + rng.randint(0, n) for x in trees(text)] for text, n in ((row.upper, 1), (row.lower, 2)))
+        weight = k + rng.randint(-3, 3)
+    else:
+        steps = {name: Symbol(name) + rng.randint(0, 1) for name in row.parameters}
+        upper, lower = ([x.substitute(steps) for x in trees(text)] for text in (row.upper, row.lower))
+        odd = tree(row.weight).substitute(steps)
+        weight = odd * (odd**2 + rng.randint(-3, 3))
+    factors = [call(fn.POCHHAMMER, x, k) ** e for side, e in ((upper, 1), (lower, -1)) for x in side]
+    return Sum(
+        multiply([*factors, tree(row.argument) ** k, weight]), "k", -INFINITY if row.bilateral else ZERO, INFINITY
+    )
+
+
+def converges(total):
+    with suppress(DivergentSeriesError):
+        return not convergence(total)
+
+
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row.theorem} {row.lower}")
-def test_neighbours(row):
-    rng, k = random.Random(row.theorem + row.lower), Symbol("k")
+def test_random_neighbours_lie_in_their_balls(row):
+    rng, point = random.Random(row.theorem + row.lower), inside(row)
     for symbols in ([], row.parameters[:1]):
-        point = inside(row)
-        upper, lower = (
-            [x + rng.randint(0, 1) * side for x in trees(text)] for text, side in ((row.upper, 1), (row.lower, 2))
-        )
-        factors = [call(fn.POCHHAMMER, x, k) ** e for side, e in ((upper, 1), (lower, -1)) for x in side]
-        term = multiply([*factors, tree(row.argument) ** k, k + rng.randint(-3, 3)])
-        term = term.substitute({name: x for name, x in point.items() if name not in symbols})
-        total = Sum(term, "k", -INFINITY if row.bilateral else ZERO, INFINITY)
+        drawn = (neighbour(row, rng) for _ in range(20))
+        total = next(x for x in drawn if converges(x.substitute(point)))
+        total = total.substitute({name: x for name, x in point.items() if name not in symbols})
         assert agrees(total, evaluate(total).value, {name: point[name] for name in symbols}), total
 
 

@@ -120,10 +120,11 @@ class HigherFunctions(Elementary):
         origins, value = self._origins.setdefault((z, m), []), a.rational()
         if value is not None and value <= 0 and value.denominator == 1:
             raise ZeroDivisionError("a zeta function at a pole")
+        constant: Fraction = sum((c for c, x in self.terms(a) if x == 1), Fraction(0))
         if value is not None and abs(value) <= _LONGEST_SHIFT:
             origin = self.number(value % 1 or 1)
-        elif not self.node(a).names() and abs(c := next((c for c, x in self.terms(a) if x == 1), 0)) <= _LONGEST_SHIFT:
-            origin = a - math.ceil(c) + 1 if value is None else a
+        elif not self.node(a).names() and abs(constant) <= _LONGEST_SHIFT:
+            origin = a - math.ceil(constant) + 1 if value is None else a
         else:
             origin = next((x for x in origins if abs((a - x).integer() or math.inf) <= _LONGEST_SHIFT), a)
         if steps := (a - origin).integer():

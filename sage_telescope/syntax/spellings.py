@@ -84,6 +84,13 @@ def _logarithm(x: Node, base: Node | None = None) -> Node:
     return call(fn.LOG, x) if base is None else call(fn.LOG, x) / call(fn.LOG, base)
 
 
+def _maples_zeta(*arguments: Node) -> Node:
+    """Read ``Zeta(s)``, and ``Zeta(0, s, a)``, whose first argument counts derivatives."""
+    if len(arguments) == 3 and arguments[0] != as_node(0):
+        raise TelescopeError("the derivatives of the zeta function are not known: write hurwitz_zeta(s, a)")
+    return call(fn.ZETA, *arguments) if len(arguments) == 1 else call(fn.HURWITZ_ZETA, *arguments[1:])
+
+
 def _by_arity(functions: Sequence[fn.Function], *arguments: Node) -> Node:
     return call(next(f for f in functions if f.arity == len(arguments)), *arguments)
 
@@ -171,6 +178,7 @@ _REWRITTEN = {
     "exp Exp": _Spelling("x", [1], lambda x: Constant("e") ** x),
     "log": _Spelling("x", [1, 2], _logarithm),
     "Log": _Spelling("x", [1, 2], lambda *arguments: _logarithm(*reversed(arguments))),
+    "Zeta": _Spelling("s", [1, 3], _maples_zeta),
     "dilog": _Spelling("x", [1], partial(call, fn.POLYLOG, 2)),
     "erfc Erfc": _Spelling("x", [1], lambda x: 1 - call(fn.ERF, x)),
     "sec Sec": _Spelling("x", [1], lambda x: 1 / call(fn.COS, x)),
