@@ -7,7 +7,7 @@ import brute
 import pytest
 from sage.functions.other import symbolic_sum
 
-from sage_telescope import AssumptionWarning, DefiniteSum, TelescopeError, summation, telescoper
+from sage_telescope import AssumptionWarning, DefiniteSum, TelescopeError, order_bounds, summation, telescoper
 from sage_telescope._bootstrap import SR, binomial, hypergeometric, rising_factorial
 from sage_telescope.syntax.from_sage import read, read_equation, read_inequality
 from sage_telescope.syntax.nodes import INFINITY, Constant, Sum, Symbol, as_node
@@ -149,7 +149,7 @@ def test_refusals(text, message):
 
 def test_a_sum_is_no_term():
     with pytest.raises(TelescopeError, match="is a sum, not a term"):
-        telescoper("binomial(n,k)*sum(1/j, j, 1, k)", k, n)
+        order_bounds("binomial(n,k)*sum(1/j, j, 1, k)", k, n)
 
 
 def test_constants_of_other_systems():

@@ -18,7 +18,7 @@ from ..series.convergence import terminates
 from ..series.inequalities import Facts, Inequality
 from ..series.standard_form import standard_form
 from ..series.tails import is_series
-from ..series.values import SeriesValue, value_of
+from ..series.whole_expressions import SeriesValue, value_of
 from ..sums.closed_forms import Solution
 from ..syntax.from_sage import read_inequality
 from ..syntax.nodes import ONE, Node, Sum, Symbol, fresh_name, linear_form

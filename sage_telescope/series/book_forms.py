@@ -11,7 +11,7 @@ from ..arithmetic.rational import RationalFunction
 from ..formulas.coefficients import affordably_factored, has_minus, in_order, size
 from ..syntax import functions as fn
 from ..syntax.nodes import EULER, ONE, PI, Call, Mul, Node, Number, Power, Sum, add, call, is_call, multiply
-from .atoms import FinerUnit
+from .atom_fields import FinerUnit
 from .higher_functions import HigherFunctions
 
 

@@ -36,7 +36,7 @@ from ..syntax.nodes import (
 from ..syntax.radicals import IMAGINARY_UNIT, fraction, radical_form
 from ..syntax.to_sage import expression
 from ..terms.frames import Generator
-from .atoms import Atoms
+from .atom_fields import Atoms
 
 HALF = Fraction(1, 2)
 

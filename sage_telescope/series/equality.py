@@ -24,7 +24,7 @@ from ..syntax.nodes import ZERO, Algebraic, Node, fresh_name
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .angles import Region
-from .normal_forms import NormalForms, SignNeeded, spelled
+from .canonical_values import NormalForms, SignNeeded, spelled
 
 T = TypeVar("T")
 

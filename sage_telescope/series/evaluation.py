@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ..constants.signs import sign
 from ..errors import NotHypergeometricError, SizeLimitError, TelescopeError, UndecidedError, UndefinedSumError
+from ..sums.finite import factors_of
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
 from ..syntax.nodes import INFINITY, ONE, ZERO, Algebraic, Node, Power, Sum, Symbol, add, is_call, linear_form, multiply
@@ -33,6 +35,14 @@ def evaluate(
     try:
         if q_series.bases(total, q):
             return q_series.evaluate(total, integers, q, where)
+        # By gamma functions, a constant such as binomial(3, m) would get poles at the integers where it has a value.
+        factors = factors_of(total.term)
+        constants = [x for x in factors if total.index not in x.names() and _has_removable_poles(x, integers)]
+        if constants:
+            found = evaluate(
+                replace(total, term=multiply(x for x in factors if x not in constants)), integers, q, where
+            )
+            return found and found._replace(value=multiply([*constants, found.value]))
         found = _ordinary(total, integers)
         if found is None:
             return None
@@ -43,6 +53,10 @@ def evaluate(
         return None
     conditions = dict.fromkeys(x for x in divisors(value) if not is_natural(x - 1, integers))
     return _with_exceptions(total, Evaluation(value, found.theorems, tuple(conditions)), integers)
+
+
+def _has_removable_poles(factor: Node, integers: frozenset[str]) -> bool:
+    return any(x.function in (*fn.BINOMIALS, fn.POCHHAMMER) and x.names() - integers for x in factor.calls())
 
 
 def _is_real(term: Node, integers: frozenset[str]) -> bool:

@@ -13,7 +13,7 @@ from ..syntax import functions as fn
 from ..syntax.nodes import ONE, PI, Call, Constant, Node, call
 from ..syntax.trigonometry import is_wave
 from ..terms.definitions import definition
-from .atoms import FinerUnit
+from .atom_fields import FinerUnit
 from .elementary import HALF, Elementary
 from .rows import tree
 

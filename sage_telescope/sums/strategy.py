@@ -22,6 +22,7 @@ from ..syntax.sage_functions import visible_integer
 from ..syntax.to_sage import expression
 from ..systems.atoms import Pole
 from ..systems.setting import Setting
+from ..terms.quotients import MixedTermError
 from .expressions import has_sum
 from .finite import factors_of, finite_sum, is_rational_in_parameters, partial_sums, spare_name, without_constant
 from .routing import needs_system
@@ -129,7 +130,7 @@ def held_value(tree: Sum) -> Node | None:
         return None
     try:
         return generic_value(tree)
-    except UndecidedError:
+    except (UndecidedError, MixedTermError):
         return None
 
 
