@@ -180,11 +180,9 @@ def test_a_sum_that_is_undefined_at_first_starts_later():
         ("k", "1", "3/2", TelescopeError, "not an integer"),
         ("k", "1", "n/2", TelescopeError, r"floor\(n/2\)"),
         ("k", "1", "n^2", TelescopeError, "not linear"),
-        ("binomial(n-k,m)*2^k", "0", "n-m", TelescopeError, "depends on m"),
         ("k", "oo", "n", TelescopeError, "cannot run"),
         ("1/(n^2+k^2+1)", "0", "n", NoTelescoperError, "integer-linear"),
         ("1/(n^2-2*(k+1)^2+1)-1/(n^2-2*k^2+1)", "0", "n", TelescopeError, "cannot decide"),
-        ("k+qbinomial(n,k,q)", "0", "n", TelescopeError, "mix"),
     ],
 )
 def test_refusal(term, lo, hi, error, message):

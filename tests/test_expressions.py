@@ -7,6 +7,7 @@ from fractions import Fraction
 import brute
 import pytest
 from sage.combinat.q_analogues import q_binomial, q_factorial, q_pochhammer
+from sage.symbolic.expression import symbol_table
 from sage.symbolic.function_factory import function
 
 import sage_telescope as st
@@ -113,7 +114,6 @@ def test_zero_may_be_meant():
         (SR("k(k+1)"), "write k*(...)"),
         (function("f")(k), "unknown function f"),
         (function("C")(n, k), "unknown function C"),
-        (function("binomial")(n, k), "your own"),
         (SR("GAMMA(k+1)"), "give a string"),
         (gamma(k, a), "write gamma(x)"),
         (sage.product(1 - a * q**j, j, 0, k - 1, hold=True), "qpochhammer(a, q, m)"),
@@ -136,6 +136,13 @@ def test_zero_may_be_meant():
 def test_refusals(term, message):
     with pytest.raises(TelescopeError, match=re.escape(message)):
         st.telescoper(term, k, n)
+
+
+def test_a_users_own_function_is_not_taken_for_ours(monkeypatch):
+    # Declaring it replaces Sage's binomial in the table by which SR reads text; that is undone afterwards.
+    monkeypatch.setitem(symbol_table["functions"], "binomial", binomial)
+    with pytest.raises(TelescopeError, match="your own"):
+        st.telescoper(function("binomial")(n, k), k, n)
 
 
 @pytest.mark.parametrize("variable", [sage.numerical_approx, I, 2 * k, 3, "", "k n", "_k", object()], ids=type)

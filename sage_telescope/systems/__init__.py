@@ -15,6 +15,6 @@ EXAMPLES::
     sage: Identity(Setting([inversion, read('kronecker_delta(n, m)')], ['n', 'm']), []).counterexample is None
     True
     sage: setting = Setting([inversion, read('0')], ['n', 'm'])
-    sage: setting.named(Identity(setting, [setting.variable('m') - 7]).counterexample)
+    sage: setting.named(Identity(setting, [setting.variable('m') - int(7)]).counterexample)
     {'m': 7, 'n': 7}
 """
