@@ -8,7 +8,7 @@ import mpmath
 import pytest
 from sage.symbolic.ring import SR
 
-from sage_telescope import DivergentSeriesError
+from sage_telescope import DivergentSeriesError, closed_form
 from sage_telescope.constants.balls import ball, precision
 from sage_telescope.series.convergence import convergence
 from sage_telescope.series.enclosures import enclosure
@@ -141,9 +141,34 @@ def test_value(term):
 )
 def test_integer_parameter(series):
     total = read(f"sum({series}, oo)")
-    value = evaluate(total, ["n"]).value
+    value = read(closed_form(f"sum({series}, oo)", integers="n").expression)
     for n in range(4):
         assert agrees(total.substitute({"n": n}), value, {"n": n})
+
+
+@pytest.mark.parametrize(
+    ("term", "where", "t", "expected"),
+    [
+        ("sin(k*t)/k", "7 < t < 8", 7.5, mpmath.clsin(1, 7.5)),
+        ("(-1)^k*cos(k*t)/k^2", "-pi <= t <= pi", -3, mpmath.clcos(2, mpmath.pi - 3)),
+    ],
+)
+def test_a_fourier_series_is_a_polynomial_on_one_period(term, where, t, expected):
+    form = closed_form(f"sum({term}, k, 1, oo)", where=where)
+    assert form.convergence == [] and form.expression.is_polynomial(SR.var("t"))
+    assert float(form.expression.subs(t=t)) == pytest.approx(float(mpmath.re(expected)))
+
+
+def test_two_integers_at_which_the_formula_fails():
+    value = closed_form("sum(1/(k*(k + n)*(k + m)), k, 1, oo)", integers="m, n").expression
+    for m, n in (0, 0), (0, 2), (3, 0), (1, 2):
+        expected = mpmath.nsum(lambda k: 1 / (k * (k + n) * (k + m)), [1, mpmath.inf])  # noqa: B023
+        assert float(value.subs(m=m, n=n)) == pytest.approx(float(expected))
+
+
+def test_a_steep_power_has_a_ball():
+    expected = mpmath.zeta(mpmath.mpf(1001) / 2, mpmath.mpf(4) / 3)
+    assert float(enclosure(read("sum((k + 4/3)^(-1001/2), k, 0, oo)")).real) / expected == pytest.approx(1)
 
 
 def test_theorems_and_conditions():

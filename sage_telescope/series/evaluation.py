@@ -6,17 +6,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ..constants.signs import sign
-from ..errors import NotHypergeometricError, SizeLimitError, TelescopeError, UndecidedError, UndefinedSumError
+from ..errors import NotHypergeometricError, SizeLimitError, UndecidedError, UndefinedSumError
 from ..sums.finite import factors_of
 from ..syntax import functions as fn
-from ..syntax.cases import Cases
 from ..syntax.nodes import INFINITY, ONE, ZERO, Algebraic, Node, Power, Sum, Symbol, add, is_call, linear_form, multiply
 from ..syntax.trigonometry import is_wave
 from . import q_series
 from .book_forms import book_form, divisors
-from .convergence import convergence
-from .inequalities import Inequality
-from .integer_parameters import exceptional_points, from_first_term, has_endless_poles, is_analytic, is_natural
+from .inequalities import Facts, Inequality
+from .integer_parameters import from_first_term, has_endless_poles, is_analytic, is_natural
 from .lerch import by_partial_fractions, dirichlet_series
 from .masters import ROWS
 from .neighbours import Series, by_rows, read_series
@@ -30,7 +28,11 @@ _MOST_FIRST_TERMS = 2000
 def evaluate(
     total: Sum, integers: Iterable[str] = (), q: Node | None = None, where: Iterable[Inequality] = ()
 ) -> Evaluation | None:
-    """Return the value of a series that is known to converge. ``None`` says that none was found, and proves nothing."""
+    """
+    Return the value of a series that is known to converge. ``None`` says that none was found, and proves nothing.
+
+    The formula may have poles at some values of the ``integers``; :mod:`.exceptional_integers` fills them in.
+    """
     integers = frozenset(integers) - {total.index} | total.lo.names() | total.hi.names()
     try:
         if q_series.bases(total, q):
@@ -43,7 +45,7 @@ def evaluate(
                 replace(total, term=multiply(x for x in factors if x not in constants)), integers, q, where
             )
             return found and found._replace(value=multiply([*constants, found.value]))
-        found = _ordinary(total, integers)
+        found = _ordinary(total, Facts(where, integers))
         if found is None:
             return None
         value = book_form(found.value, integers, _is_real(total.term, integers | {total.index}))
@@ -52,7 +54,7 @@ def evaluate(
     if has_endless_poles(value, integers):
         return None
     conditions = dict.fromkeys(x for x in divisors(value) if not is_natural(x - 1, integers))
-    return _with_exceptions(total, Evaluation(value, found.theorems, tuple(conditions)), integers)
+    return Evaluation(value, found.theorems, tuple(conditions))
 
 
 def _has_removable_poles(factor: Node, integers: frozenset[str]) -> bool:
@@ -73,23 +75,23 @@ def _is_real(term: Node, integers: frozenset[str]) -> bool:
     return not any(map(is_complex, term.walk()))
 
 
-def _ordinary(total: Sum, integers: frozenset[str]) -> Evaluation | None:
+def _ordinary(total: Sum, facts: Facts) -> Evaluation | None:
     k = total.index
-    found = added(_one_sided(term, k, integers) for term in halves(total))
+    found = added(_one_sided(term, k, facts) for term in halves(total))
     is_bilateral = total.lo == -INFINITY and total.hi == INFINITY
-    if found is None and is_bilateral and is_analytic(total.term, k, integers):
+    if found is None and is_bilateral and is_analytic(total.term, k, facts.integers):
         return by_rows(total.term, k, ROWS, bilateral=True)
     return found
 
 
-def _one_sided(term: Node, k: str, integers: frozenset[str]) -> Evaluation | None:
-    term, surplus = from_first_term(term, k, integers)
-    if not is_analytic(term, k, integers):
+def _one_sided(term: Node, k: str, facts: Facts) -> Evaluation | None:
+    term, surplus = from_first_term(term, k, facts.integers)
+    if not is_analytic(term, k, facts.integers):
         return None
-    return added([Evaluation(-surplus), *map(_of_end, ends(Sum(term, k, ZERO, INFINITY)))])
+    return added([Evaluation(-surplus), *(_of_end(end, facts) for end in ends(Sum(term, k, ZERO, INFINITY)))])
 
 
-def _of_end(end: End) -> Evaluation | None:
+def _of_end(end: End, facts: Facts) -> Evaluation | None:
     if end.start > _MOST_FIRST_TERMS:
         return None
     head = []
@@ -97,10 +99,10 @@ def _of_end(end: End) -> Evaluation | None:
         if (value := true_value(end.term.substitute({end.k: i}))) is None:
             raise UndefinedSumError(f"the series of {end.term} is undefined: a term has a pole")
         head.append(value)
-    return added([Evaluation(add(head)), *(_of_tail(tail, end.k, end.start) for tail in end.tails)])
+    return added([Evaluation(add(head)), *(_of_tail(tail, end.k, end.start, facts) for tail in end.tails)])
 
 
-def _of_tail(tail: Tail, k: str, start: int) -> Evaluation | None:
+def _of_tail(tail: Tail, k: str, start: int, facts: Facts) -> Evaluation | None:
     if tail.base is not None or tail.harmonics:
         return None
     shift = {k: Symbol(k) + start}
@@ -112,27 +114,5 @@ def _of_tail(tail: Tail, k: str, start: int) -> Evaluation | None:
     elif series.kernel.variables() & {0}:
         found = series.by_rows(ROWS)
     else:
-        found = by_partial_fractions(series)
+        found = by_partial_fractions(series, facts)
     return found and found._replace(value=multiply([*tail.constants, found.value]))
-
-
-def _with_exceptions(total: Sum, generic: Evaluation, integers: frozenset[str]) -> Evaluation:
-    """Where the formula fails at a value of an integer, put that into the series and start again."""
-    points = {name: exceptional_points(generic, name, integers) for name in sorted(integers & generic.value.names())}
-    for name, places in points.items():
-        found = {}
-        for n in places:
-            special = total.substitute({name: n})
-            assert isinstance(special, Sum)
-            try:
-                convergence(special, integers - {name})
-                found[n] = evaluate(special, integers - {name})
-            except TelescopeError:
-                continue
-        if known := {n: x for n, x in found.items() if x is not None}:
-            value = Cases(Symbol(name), 0, {n: x.value for n, x in known.items()}, generic.value).node()
-            kept = (x for x in generic.conditions if all(x.substitute({name: n}) != ZERO for n in known))
-            whole = added([generic._replace(conditions=tuple(kept)), *known.values()])
-            assert whole is not None
-            generic = whole._replace(value=value)
-    return generic

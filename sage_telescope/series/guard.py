@@ -11,12 +11,15 @@ from fractions import Fraction
 from ..constants.balls import ball, excludes_zero, precision
 from ..errors import InternalError, TelescopeError, shortened
 from ..syntax import functions as fn
-from ..syntax.nodes import ZERO, Node, Number, Power, Sum, is_call, linear_form
+from ..syntax.nodes import ZERO, Node, Number, Power, Sum, Symbol, as_node, is_call, linear_form
 from .enclosures import enclosure
 from .inequalities import Inequality
 
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "!=": operator.ne}
 _PRIMES = (7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
+
+_SCALES = (2, 3, 4, 5, 10, 100, 10_000)
+"""A search takes in the later of these as it goes on: the balls of series with large parameters are dear."""
 
 _STEPS = 300
 """A search for one point changes a coordinate so often."""
@@ -40,7 +43,8 @@ def sample_points(
     for attempt in range(count):
         generator = random.Random(attempt)
 
-        def draw(name: str, is_wide: bool, attempt: int = attempt, generator: random.Random = generator) -> Fraction:
+        def draw(name: str, width: int, attempt: int = attempt, generator: random.Random = generator) -> Fraction:
+            is_wide = width > 0
             if name in integers:
                 return Fraction(
                     generator.randrange(generator.choice((8, 8, 200))) if is_wide else (2, 0, 1, 5)[attempt % 4]
@@ -48,20 +52,21 @@ def sample_points(
             prime = _PRIMES[names.index(name) % len(_PRIMES)]
             value = Fraction(generator.randrange(prime // 5 + 1, 3 * prime // 4), prime)
             if is_wide:
-                scale = generator.choice((2, 3, 4, 5, 10, 100, 10_000))
-                value = generator.choice((value, value + scale, value / scale, value * scale, Fraction(1)))
+                scale = generator.choice(_SCALES[:width])
+                near = (bound + side * value / scale for bound in _bounds(name, inequalities) for side in (1, -1))
+                value = generator.choice((value, value + scale, value / scale, value * scale, Fraction(1), *near))
             may_turn = is_wide and generator.random() < 0.3 or attempt % 2 and name not in positive
             return -value if may_turn and generator.random() < 0.7 else value
 
-        point = {name: draw(name, False) for name in names}
+        point = {name: draw(name, 0) for name in names}
         # Well inside the conditions a series converges quickly. Failing that, any point will do.
         for margin in Fraction(5, 4), Fraction(1):
             faults = _faults(inequalities, point, margin)
-            for _ in range(_STEPS):
+            for step in range(_STEPS):
                 if not faults or not (suspects := sorted(generator.choice(faults).names())):
                     break
                 name = generator.choice(suspects)
-                other = point | {name: draw(name, True)}
+                other = point | {name: draw(name, 3 + step * len(_SCALES) // _STEPS)}
                 if other[name] in (1, -1) and margin > 1 and name not in integers:
                     continue
                 if len(found := _faults(inequalities, other, margin)) <= len(faults):
@@ -69,6 +74,13 @@ def sample_points(
         if not faults and point not in seen:
             seen.append(point)
             yield point
+
+
+def _bounds(name: str, inequalities: Sequence[Inequality]) -> Iterator[Fraction]:
+    """Yield the rational numbers but 0 with which a symbol is compared. Two may leave a narrow interval."""
+    for left, _, right in inequalities:
+        if Symbol(name) in (left, right):
+            yield from (x.value for x in (left, right) if isinstance(x, Number) and x.value)
 
 
 def _positive_names(node: Node, integers: set[str]) -> Iterator[str]:
@@ -87,6 +99,8 @@ def _faults(inequalities: Sequence[Inequality], point: dict[str, Fraction], marg
         if is_call(left, fn.ABS) and isinstance(right, Number):
             right = right / margin if sign[0] == "<" else right * margin
         gap = ball((left - right).substitute(point))
+        if sign in ("<=", ">=") and gap.contains(0):  # as on the unit circle
+            return bool(Inequality(left, sign, right).substitute({x: as_node(y) for x, y in point.items()}).truth())
         return excludes_zero(gap) if sign == "!=" else bool(gap.imag.contains(0) and _COMPARISONS[sign](gap.real, 0))
 
     with precision(64):

@@ -10,11 +10,11 @@ from flint import fmpz_poly
 from ..arithmetic.rational import RationalFunction, product, total
 from ..size_limits import limits
 from ..syntax import functions as fn
-from ..syntax.nodes import ONE, PI, Call, Constant, Node, call
+from ..syntax.nodes import ONE, PI, Call, Constant, Node, Number, Power, call
 from ..syntax.trigonometry import is_wave
 from ..terms.definitions import definition
 from .atom_fields import FinerUnit
-from .elementary import HALF, Elementary
+from .elementary import HALF, ROOT, Elementary
 from .rows import tree
 
 LERCH = fn.unknown("lerch")
@@ -33,6 +33,16 @@ _GAMMA_VALUES = {
 }
 _POLYLOGARITHMS = {2: "pi^2/12 - log(2)^2/2", 3: "7*zeta(3)/8 - pi^2*log(2)/12 + log(2)^3/6"}
 """The values at 1/2."""
+
+
+def _without_roots(node: Node) -> Node:
+    """Write the calls of :data:`ROOT` as powers, which users and balls know."""
+    match node := node.map(_without_roots):
+        case Call(function, (radicand, degree)) if function == ROOT:
+            return ONE if radicand == ONE else radicand ** (1 / degree)
+        case Power(_, Number(0)):
+            return ONE
+    return node
 
 
 class HigherFunctions(Elementary):
@@ -112,7 +122,7 @@ class HigherFunctions(Elementary):
         if m in _POLYLOGARITHMS and z == HALF:
             return self.value(tree(_POLYLOGARITHMS[m]))
         has_waves = any(is_wave(self.generators[i].base) for i in z.variables())
-        argument = self._arguments.setdefault(z, written if has_waves else self.node(z))
+        argument = self._arguments.setdefault(z, _without_roots(written) if has_waves else self.node(z))
         return self.atom(call(fn.POLYLOG, self.node(s), argument))
 
     def lerch(self, z: int, m: int, a: RationalFunction) -> RationalFunction:

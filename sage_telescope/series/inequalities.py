@@ -19,6 +19,7 @@ from ..errors import TelescopeError
 from ..syntax import functions as fn
 from ..syntax.nodes import (
     ONE,
+    PI,
     ZERO,
     Add,
     Call,
@@ -37,11 +38,13 @@ from ..syntax.nodes import (
 from ..terms.frames import rational_gcd
 from ..terms.quotients import reading
 from ..terms.reader import Reader
-from .moduli import algebraic, compare_modulus, compare_real_part
+from .moduli import algebraic, compare_modulus, compare_real_part, phase
 
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _SIGNS = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
+
+_TURNS = sorted(range(-8, 8), key=abs)
 
 _MOST_ROWS = 400
 """An elimination that grows beyond this proves nothing."""
@@ -206,6 +209,8 @@ class Facts:
         if claim in self.inequalities:
             return True
         if claim.sign == "!=":
+            if claim.right != ZERO and (angle := self.angle(claim.left / claim.right)) is not None:
+                return self.turns(angle, "<") is not None
             sizes = (modulus(claim.left / claim.right, sign) for sign in "<>" if claim.right != ZERO)
             return any(map(self.implies, sizes)) or self._sign(claim.left - claim.right) in ({1}, {-1})
         if self.including([claim.opposite()]).is_contradictory():
@@ -222,6 +227,18 @@ class Facts:
         if claim.sign == "!=":
             return not claim.names() and claim.truth() is False
         return self.implies(claim.opposite())
+
+    def angle(self, z: Node) -> Node | None:
+        """Return an argument of a tree that is seen to lie on the unit circle."""
+        return x if (x := phase(z)) is not None and self._is_real(x) else None
+
+    def turns(self, angle: Node, sign: str = "<=") -> int | None:
+        r"""Return a `j` for which a real tree is proved to lie between `2 \pi j` and `2 \pi (j + 1)`."""
+        for j in _TURNS:
+            sides = (2 * j * PI, angle), (angle, 2 * (j + 1) * PI)
+            if all(self.implies(Inequality(small, sign, large)) for small, large in sides):
+                return j
+        return None
 
     def is_contradictory(self) -> bool:
         linear, logarithmic = self._rows
@@ -257,8 +274,10 @@ class Facts:
                     linear.append(_Row(form, -form.pop(ONE, Fraction(0)), False))
             elif not x.names() and (ends := _interval(x)):
                 linear += [_Row({x: Fraction(1)}, ends[1], False), _Row({x: Fraction(-1)}, -ends[0], False)]
-        for x in {x for row in logarithmic for x in row.form if not x.names()}:
-            if (ends := _interval(call(fn.ABS, x))) and ends[0] > 0:
+        for x in {x for row in logarithmic for x in row.form}:
+            if x.names() and self.angle(x) is not None:
+                logarithmic += [_Row({x: Fraction(side)}, Fraction(1), False) for side in (1, -1)]
+            elif not x.names() and (ends := _interval(call(fn.ABS, x))) and ends[0] > 0:
                 logarithmic += [_Row({x: Fraction(1)}, ends[1], False), _Row({x: Fraction(-1)}, 1 / ends[0], False)]
         return linear, logarithmic
 

@@ -1,4 +1,4 @@
-"""A series is evaluated for generic parameters. This says when that holds for integers too, and where it fails."""
+"""A series is evaluated for generic parameters. This says when that holds for integers too."""
 
 from __future__ import annotations
 
@@ -6,13 +6,9 @@ import math
 from collections.abc import Iterator, Set
 from fractions import Fraction
 
-from ..errors import TelescopeError
 from ..syntax import functions as fn
 from ..syntax.nodes import ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, add, linear_form
-from .book_forms import book_form
-from .rows import Evaluation
 
-_FIRST_POINTS = range(4)
 _MOST_SURPLUS = 20
 
 
@@ -85,22 +81,3 @@ def _levels(node: Node, side: int) -> Iterator[tuple[Node, Node]]:
             yield m, ZERO
         case Call(fn.FACTORIAL | fn.GAMMA, (x,)) if side < 0:
             yield x if node.function == fn.FACTORIAL else x - 1, ZERO
-
-
-def exceptional_points(generic: Evaluation, name: str, integers: Set[str]) -> list[int]:
-    """Return the values of an integer at which a formula has a pole: the small ones, and zeros of linear divisors."""
-    points = set(_FIRST_POINTS)
-    for form in map(linear_form, generic.conditions):
-        if form.keys() == {Symbol(name), ONE} and (root := -form[ONE] / form[Symbol(name)]).denominator == 1:
-            points.add(max(0, int(root)))
-
-    def fails(n: int) -> bool:
-        try:
-            book_form(generic.value.substitute({name: n}), integers)
-        except ZeroDivisionError:
-            return True
-        except TelescopeError:
-            pass
-        return False
-
-    return list(filter(fails, sorted(points)))

@@ -41,6 +41,7 @@ from ..syntax.radicals import IMAGINARY_UNIT, fraction
 from .book_forms import book_form
 from .elementary import ROOT
 from .higher_functions import LERCH
+from .inequalities import Facts
 from .matching import parameter
 from .neighbours import Series
 from .rows import Evaluation
@@ -52,7 +53,7 @@ _POLYLOGARITHM = "the series of the polylogarithm (DLMF 25.12.10)"
 _MOST_ROOTS = 12
 
 
-def by_partial_fractions(series: Series) -> Evaluation | None:
+def by_partial_fractions(series: Series, facts: Facts) -> Evaluation | None:
     """Return the value of a series whose term is a rational function times a power."""
     ring, z, poles = series.sigma.ring, series.kernel.expand(), series.remainder.poles
     start = series.start([Factored.power(p, -1) for p in poles])
@@ -67,7 +68,7 @@ def by_partial_fractions(series: Series) -> Evaluation | None:
             else:
                 places = [(series.node(c).substitute({ring.names[0]: root}), start - root) for root in found]
             for coefficient, place in places:
-                if (known := _lerch(series, z, m, place)) is None:
+                if (known := _lerch(series, z, m, place, facts)) is None:
                     return None
                 tail.append(coefficient * known.value)
                 theorems |= dict.fromkeys(known.theorems)
@@ -154,7 +155,7 @@ def _laurent_coefficients(a: RationalFunction, p: Irreducible, order: int) -> It
             yield order - j, quotient[-1]
 
 
-def _lerch(series: Series, z: RationalFunction, m: int, a: Node) -> Evaluation | None:
+def _lerch(series: Series, z: RationalFunction, m: int, a: Node, facts: Facts) -> Evaluation | None:
     if z in (1, -1):
         return Evaluation(call(LERCH, series.node(z), m, a), (_HURWITZ,))
     period = int(z.sage_number().multiplicative_order()) if is_root_of_unity(z) else 0
@@ -168,16 +169,17 @@ def _lerch(series: Series, z: RationalFunction, m: int, a: Node) -> Evaluation |
     steps = int(a.value - first)
     limits._check("dispersion", steps, "the distance of a pole from the start of the series")
     between = total(z.ring, (z ** (j - steps) / (first + j) ** m for j in range(min(steps, 0), max(steps, 0))))
-    value = series.node(z**-steps) * _at_fraction(series, z, m, first) - series.node(between * (1 if steps > 0 else -1))
+    at_first = _at_fraction(series, z, m, first, facts)
+    value = series.node(z**-steps) * at_first - series.node(between * (1 if steps > 0 else -1))
     return Evaluation(value, (_LOGARITHM if m == 1 else _POLYLOGARITHM,))
 
 
-def _at_fraction(series: Series, z: RationalFunction, m: int, a: Fraction) -> Node:
+def _at_fraction(series: Series, z: RationalFunction, m: int, a: Fraction, facts: Facts) -> Node:
     r"""Return `\Phi(z, m, p/r)`, which is `r^{m-1}` times the sum of `u^{-p} Li_m(u)` over the roots of `u^r = z`."""
     p, r = a.numerator, a.denominator
-    if (angle := _angle(series, z)) is not None:
+    if (angle := _angle(series, z, facts)) is not None:
         angles = [(angle + 2 * j * PI) / r for j in range(r)]
-        return r ** (m - 1) * add(EULER ** (-p * IMAGINARY_UNIT * x) * _on_circle(m, x) for x in angles)
+        return r ** (m - 1) * add(EULER ** (-p * IMAGINARY_UNIT * x) * _on_circle(m, x, facts) for x in angles)
     root = series.root(z, r)
     points = [root * MINUS_ONE ** Fraction(2 * j, r) for j in range(r)]
     if m == 1 and r % 2 == 0:
@@ -185,27 +187,23 @@ def _at_fraction(series: Series, z: RationalFunction, m: int, a: Fraction) -> No
     return r ** (m - 1) * add(u**-p * call(fn.POLYLOG, m, u) for u in points)
 
 
-def _angle(series: Series, z: RationalFunction) -> Node | None:
+def _angle(series: Series, z: RationalFunction, facts: Facts) -> Node | None:
     """Return the argument of a root of unity, or of such a root times the exponential of an imaginary number."""
     factored = Factored.of(z)
     if not is_root_of_unity(factored.unit):
         return None
     angle = 2 * fraction(QQbar(z.ring.algebraic(factored.unit.sage_number())).rational_argument()) * PI
     for p, e in factored.factors.items():
-        node = series.node(RationalFunction.of(p))
-        if not isinstance(node, Power) or node.base not in (EULER, MINUS_ONE) or node.names():
-            return None
-        part = node.exponent * (PI if node.base == MINUS_ONE else -IMAGINARY_UNIT)
-        if not ball(part).imag.is_zero():
+        if (part := facts.angle(series.node(RationalFunction.of(p)))) is None:
             return None
         angle += e * part
     return angle
 
 
-def _on_circle(m: int, angle: Node) -> Node:
+def _on_circle(m: int, angle: Node, facts: Facts) -> Node:
     """Return `Li_m(e^{i x})` for a real number `x`. One of its two parts is a Bernoulli polynomial (DLMF 25.12.13)."""
     with precision(256):
-        turns = (ball(angle / (2 * PI)).real).floor().unique_fmpz()
+        turns = facts.turns(angle) if angle.names() else ball(angle / (2 * PI)).real.floor().unique_fmpz()
     forward, backward = (call(fn.POLYLOG, m, EULER ** (side * IMAGINARY_UNIT * angle)) for side in (1, -1))
     if turns is None:
         return forward

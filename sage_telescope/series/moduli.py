@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +12,10 @@ from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
 from ..constants.balls import PRECISIONS, Ball, ball, precision
-from ..syntax.nodes import Add, Algebraic, Mul, Node, Number, Power
+from ..errors import TelescopeError
+from ..syntax.nodes import EULER, MINUS_ONE, ONE, PI, ZERO, Add, Algebraic, Mul, Node, Number, Power, add
+from ..syntax.radicals import IMAGINARY_UNIT
+from ..terms.quotients import reading
 
 
 def algebraic(node: Node) -> Any:
@@ -30,6 +34,24 @@ def algebraic(node: Node) -> Any:
             return math.prod(values)
         case Power(_, Number(e)) if e > 0 or values[0]:
             return values[0] ** QQ(e)
+    return None
+
+
+def phase(node: Node) -> Node | None:
+    """Return an `x` for which a product of exponentials and signs is `e^{ix}`. It need not be real."""
+    match node:
+        case Number(1 | -1):
+            return ZERO if node == ONE else PI
+        case Mul(factors) if None not in (parts := list(map(phase, factors))):
+            return add(x for x in parts if x is not None)
+        case Power(base, exponent) if base == MINUS_ONE:
+            return PI * exponent
+        case Power(base, exponent) if base == EULER:
+            turned = -IMAGINARY_UNIT * exponent
+            with suppress(TelescopeError):
+                return reading(["#"], [turned], None, lambda reader: reader.frame.node(reader.rational(turned)))
+        case Power(base, Number(e)) if e.denominator == 1 and (inner := phase(base)) is not None:
+            return e * inner
     return None
 
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
 from ..sums.finite import factors_of
 from ..syntax import functions as fn
-from ..syntax.nodes import INFINITY, Add, Call, Node, Number, Power, Sum, Symbol, call, linear_form
+from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Call, Node, Number, Power, Sum, Symbol, add, call, linear_form
+from ..syntax.to_sage import expression
 from ..terms.quotients import reading
 from ..terms.reader import Reader
+from .inequalities import Facts, Inequality, modulus, not_one, real_part
 from .tails import halves
 
 
@@ -21,6 +23,24 @@ def term_conditions(total: Sum, integers: Collection[str]) -> Iterator[Node]:
             is_product = any(isinstance(x, Call) for x in condition.walk())
             if condition.names() - set(integers if is_product else ()):
                 yield condition
+
+
+def open_conditions(conditions: Iterable[Node], facts: Facts) -> tuple[Node, ...]:
+    """Return the conditions that the facts do not keep from vanishing, each once."""
+    distinct = {str(expression(x)): x for x in conditions}
+    return tuple(x for x in distinct.values() if not _is_excluded(x, facts))
+
+
+def _is_excluded(condition: Node, facts: Facts) -> bool:
+    match condition:
+        case Power(Call(fn.GAMMA, (x,)), Number(-1)):
+            return facts.implies(real_part(x, ">", 0))
+        case Call(fn.QPOCHHAMMER, (start, base, length)) if length == INFINITY:
+            return facts.implies(modulus(start, "<")) and facts.implies(modulus(base, "<"))
+    form = linear_form(condition)
+    if (constant := form.pop(ONE, 0)) and facts.implies(not_one(add(-c / constant * x for x, c in form.items()))):
+        return True
+    return facts.implies(Inequality(condition, "!=", ZERO))
 
 
 def _conditions(node: Node, k: str, is_below: bool) -> Iterator[Node]:

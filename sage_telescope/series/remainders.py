@@ -150,6 +150,11 @@ class Remainder:
         step = [acb(0), acb(0), *(-sum(e * (-a) ** j for a, e in powers) / j for j in range(2, order + 2))]
         bound = sum(-abs(e) * (1 - abs(a) / radius).log() for a, e in powers)
         shape = scale.exponential(scale.antidifference(step, bound))
+        if not tail.harmonics and s.real < -2:
+            # By the integral test. For a steep power this is negligible, and spares zeta values in a high precision.
+            rest = abs(term / sum(shape)) * sum(map(abs, shape)) * (1 + scale.start / (-s.real - 1))
+            if rest < abs(total) * arb(2) ** -ctx.prec:
+                return total + disc(rest)
         by_logarithms = [shape]
         for h, offset, value in zip(tail.harmonics, self.offsets, harmonics, strict=True):
             expansion = _harmonic_expansion(scale, h, offset, value)

@@ -5,36 +5,28 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from ..errors import (
     EndlessSumError,
     NotHypergeometricError,
-    TelescopeError,
     UndecidedError,
-    UndefinedSumError,
     shortened,
 )
-from ..formulas.exceptional_values import with_exceptions
 from ..sums.closed_forms import Solution
 from ..sums.strategy import without_series
-from ..syntax import functions as fn
-from ..syntax.nodes import ONE, ZERO, Call, Node, Number, Power, Sum, Symbol, as_node, linear_form
-from ..syntax.to_sage import expression
+from ..syntax.nodes import ONE, Node, Number, Sum
 from .convergence import convergence, terminates
 from .evaluation import evaluate
+from .exceptional_integers import with_special_values
 from .guard import guard
-from .inequalities import Facts, Inequality, essential, real_part
-from .poles import term_conditions
+from .inequalities import Facts, Inequality, essential
+from .poles import open_conditions, term_conditions
 from .rows import Evaluation
 from .tails import has_series, is_series
 
 FiniteSolver: TypeAlias = Callable[[Sum, Collection[str]], Solution | None]
 """Gives a formula for a sum with finitely many terms, which is right at all values of the integers."""
-
-_FIRST_INTEGERS = range(6)
-"""A formula for a generic parameter is looked at for poles at these integers, and at the roots of its conditions."""
 
 
 class SeriesValue(NamedTuple):
@@ -80,17 +72,8 @@ def value_of(node: Node, facts: Facts, q: Node | None, finite: FiniteSolver) -> 
     inequalities += convergence(_without_sums(value), facts.integers, q, facts.inequalities)  # of infinite products
     if facts.including(inequalities).is_contradictory():
         raise UndecidedError(f"no point is known at which all series of {shortened(node)} converge")
-    known = facts.including(inequalities)
-    open_conditions = (x for x in dict.fromkeys(conditions) if not known.implies(_nonzero(x)))
-    return SeriesValue(value, tuple(essential(inequalities, facts)), tuple(open_conditions), tuple(hidden))
-
-
-def _nonzero(condition: Node) -> Inequality:
-    """Return an inequality from which it follows that a condition does not vanish."""
-    match condition:
-        case Power(Call(fn.GAMMA, (x,)), Number(-1)):
-            return real_part(x, ">", 0)
-    return Inequality(condition, "!=", ZERO)
+    left_open = open_conditions(conditions, facts.including(inequalities))
+    return SeriesValue(value, tuple(essential(inequalities, facts)), left_open, tuple(hidden))
 
 
 def _without_sums(node: Node) -> Node:
@@ -99,14 +82,25 @@ def _without_sums(node: Node) -> Node:
 
 def _guarded_value(total: Sum, facts: Facts, q: Node | None) -> Evaluation | None:
     """Return the value of a series that converges by the facts. One that no ball can confirm is withheld."""
-    if (found := _value(total, facts.integers, q, facts.inequalities)) is None:
+    if (found := _value(total, facts, q)) is None:
         return None
-    if len(integers := total.names() & facts.integers) == 1:
-        found = _with_exceptions(total, found, min(integers), facts, q)
     return found if guard(total, found.value, facts.inequalities, facts.integers, found.conditions) else None
 
 
-def _value(total: Sum, integers: Collection[str], q: Node | None, where: Collection[Inequality]) -> Evaluation | None:
+def _value(total: Sum, facts: Facts, q: Node | None) -> Evaluation | None:
+    """Return the value of a series at all values of its integers."""
+
+    def anew(series: Sum, there: Facts) -> Evaluation:
+        convergence(series, there.integers, q, there.inequalities)
+        return _value(series, there, q) or Evaluation(series)
+
+    found = _generic_value(total, facts.integers, q, facts.inequalities)
+    return found and with_special_values(total, found, facts, anew)
+
+
+def _generic_value(
+    total: Sum, integers: Collection[str], q: Node | None, where: Collection[Inequality]
+) -> Evaluation | None:
     with suppress(UndecidedError, NotHypergeometricError):
         if (found := evaluate(total, sorted(integers), q, where)) is not None:
             return found
@@ -114,39 +108,3 @@ def _value(total: Sum, integers: Collection[str], q: Node | None, where: Collect
         if not has_series(value := without_series(total, q, sorted(integers))):
             return Evaluation(value)
     return None
-
-
-def _with_exceptions(total: Sum, found: Evaluation, n: str, facts: Facts, q: Node | None) -> Evaluation:
-    """Sum the series anew at those values of its integer at which the formula fails."""
-    roots = {x: root for x in found.conditions if (root := _root(x, n)) is not None}
-    natural = {int(root) for root in roots.values() if root >= 0 and root.denominator == 1}
-    exceptions, conditions = {}, [x for x in found.conditions if x not in roots]
-    for i in sorted({*_FIRST_INTEGERS, *natural}):
-        there = [x.substitute({n: as_node(i)}) for x in facts.inequalities]
-        if any(x.truth() is False for x in there if not x.names()) or i not in natural and not _fails_at(found, n, i):
-            continue
-        series = total.substitute({n: i})
-        assert isinstance(series, Sum)
-        try:
-            convergence(series, (), q, [x for x in there if x.names()])
-            special = _value(series, (), q, [x for x in there if x.names()]) or Evaluation(series)
-        except (UndefinedSumError, EndlessSumError):
-            conditions.append(Symbol(n) - i)
-            continue
-        exceptions[i] = special.value
-        conditions += special.conditions
-    return found._replace(value=with_exceptions(found.value, n, exceptions), conditions=tuple(conditions))
-
-
-def _root(condition: Node, n: str) -> Fraction | None:
-    form = linear_form(condition)
-    return -form.get(ONE, Fraction(0)) / form[Symbol(n)] if form.keys() - {ONE} == {Symbol(n)} else None
-
-
-def _fails_at(found: Evaluation, n: str, i: int) -> bool:
-    """Tell whether a formula has a pole at an integer, or one of its conditions vanishes there."""
-    try:
-        value, *conditions = (expression(x.substitute({n: i})) for x in (found.value, *found.conditions))
-    except TelescopeError:
-        return True
-    return bool(value.is_infinity()) or any(x.is_trivial_zero() for x in conditions)
