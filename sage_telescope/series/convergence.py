@@ -18,7 +18,7 @@ from ..constants.balls import is_nonzero
 from ..errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
 from ..size_limits import limits
 from ..sums.boundary import PoleInRange
-from ..sums.finite import spare_name
+from ..sums.numeric_bounds import spare_name
 from ..sums.single_sum import SingleSum
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, ONE, ZERO, Node, Sum, is_call

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..constants.signs import sign
 from ..errors import NotHypergeometricError, SizeLimitError, UndecidedError, UndefinedSumError
-from ..sums.finite import factors_of
+from ..sums.numeric_bounds import factors_of
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, ONE, ZERO, Algebraic, Node, Power, Sum, Symbol, add, is_call, linear_form, multiply
 from ..syntax.trigonometry import is_wave

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
-from ..sums.finite import factors_of
+from ..sums.numeric_bounds import factors_of
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Call, Node, Number, Power, Sum, Symbol, add, call, linear_form
 from ..syntax.to_sage import expression

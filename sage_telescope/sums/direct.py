@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import expanded_sum
 from ..errors import EndlessSumError, TelescopeError, UndefinedSumError
@@ -22,6 +21,7 @@ from ..terms.parts import Part, parts
 from .boundary import LineSum
 from .bounds import Bound
 from .lines import Line, critical_lines
+from .runs import Run, Walk
 
 
 @dataclass(frozen=True)
@@ -57,23 +57,38 @@ class DirectSum:
         """Return the first and the last `k` at ``n``."""
         return self.end(-1, n), self.end(1, n)
 
+    @cached_property
+    def _walks(self) -> list[Walk]:
+        return [Walk(self.space, part) for part in self.parts]
+
+    def runs(self, n: int, first: int, last: int) -> list[Run]:
+        """Return the runs of all parts from ``first`` to ``last``, but for those that are 0 or lie past a pole."""
+        return [run for walk in self._walks for run in walk.runs(n, first, last)]
+
+    def defined_runs(self, n: int) -> list[Run]:
+        """Return the runs of the sum at ``n``, or refuse it at its first pole. Nothing is added up for that."""
+        runs = self.runs(n, *self.range(n))
+        if poles := [run.place for run in runs if run.is_pole]:
+            where = f"{self.n} = {n}, " * (self.n in self._names)
+            raise UndefinedSumError(f"the summand {self.statement.term} has a pole at {where}{self.k} = {min(poles)}")
+        return runs
+
+    def _pairs(self, runs: list[Run]) -> Pairs:
+        return [(f, self.reader.one.unit) for run in runs for f in run.terms()]
+
     def terms_at(self, n: int, k: int) -> Pairs | None:
         """Return the nonzero parts of the summand at a point, or ``None`` at a pole."""
-        values = [self.space.values.exact(part.node.substitute({self.n: n, self.k: k})) for part in self.parts]
-        return None if None in values else [(f, self.reader.one.unit) for f in values if f]
+        runs = self.runs(n, k, k)
+        return None if any(run.is_pole for run in runs) else self._pairs(runs)
 
     def terms(self, n: int) -> Pairs:
-        """Return the nonzero terms of the sum at ``n``."""
+        """Return nonzero values that add up to the sum at ``n``."""
         if n not in self._terms:
-            (first, last), found = self.range(n), list[tuple[Factored, RationalFunction]]()
-            limits._check("terms", max(0, last - first + 1), f"the range of {self.k} at {self.n} = {n}")
-            for k in range(first, last + 1):
-                if (terms := self.terms_at(n, k)) is None:
-                    where = f"{self.n} = {n}, " * (self.n in self._names)
-                    raise UndefinedSumError(f"the summand {self.statement.term} has a pole at {where}{self.k} = {k}")
-                found += terms
+            runs = self.defined_runs(n)
+            longest = max((run.indices.stop - run.indices.start for run in runs), default=0)
+            limits._check("terms", longest, f"the range of {self.k} at {self.n} = {n}")
             report("direct sums", len(self._terms))
-            self._terms[n] = found
+            self._terms[n] = self._pairs(runs)
         return self._terms[n]
 
     def value(self, n: int) -> RationalFunction:
@@ -155,7 +170,7 @@ class DirectSum:
         """Return the refusal for a sum that is known to have a pole for infinitely many `n`."""
         for n in itertools.count():
             try:
-                self.terms(n)
+                self.defined_runs(n)
             except UndefinedSumError as error:
                 if self.n not in self._names:
                     return error

@@ -17,12 +17,12 @@ from ..errors import UndefinedSumError
 from ..sequences.closure import interlaced
 from ..sequences.reading import FramedSpace
 from ..sequences.relations import Relation
-from ..sequences.vanishing import Pairs
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, ONE, Call, Node, Number, Power, Symbol, add, call, is_call, linear_form
 from ..terms.parts import Part
 from .direct import DirectSum, Statement
 from .lines import Line
+from .runs import Run
 from .telescoped import TelescopedSum
 
 _LARGEST_MODULUS = 12
@@ -133,9 +133,12 @@ class SplitSum(TelescopedSum):
         super().__init__(split.whole, space)
         self.split, self.classes = split, [DirectSum(x, space) for x in split.classes]
 
-    def terms_at(self, n: int, k: int) -> Pairs | None:
-        index, residue = divmod(k - self.split.shear * n, self.split.modulus)
-        return self.classes[residue].terms_at(n, index)
+    def runs(self, n: int, first: int, last: int) -> list[Run]:
+        modulus, found = self.split.modulus, list[Run]()
+        for offset, total in enumerate(self.classes, self.split.shear * n):
+            runs = total.runs(n, -((offset - first) // modulus), (last - offset) // modulus)
+            found += [run._replace(place=modulus * run.place + offset) for run in runs]
+        return found
 
     def end(self, side: int, n: int) -> int:
         if bound := self.given[side > 0]:
@@ -167,9 +170,9 @@ class InterlacedSum(TelescopedSum):
         super().__init__(interlacing.whole, space)
         self.classes = [planned_sum(plan, space) for plan in interlacing.classes]
 
-    def terms_at(self, n: int, k: int) -> Pairs | None:
+    def runs(self, n: int, first: int, last: int) -> list[Run]:
         index, residue = divmod(n, len(self.classes))
-        return self.classes[residue].terms_at(index, k)
+        return self.classes[residue].runs(index, first, last)
 
     def end(self, side: int, n: int) -> int:
         index, residue = divmod(n, len(self.classes))

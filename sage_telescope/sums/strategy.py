@@ -24,7 +24,14 @@ from ..systems.atoms import Pole
 from ..systems.setting import Setting
 from ..terms.quotients import MixedTermError
 from .expressions import has_sum
-from .finite import factors_of, finite_sum, is_rational_in_parameters, partial_sums, spare_name, without_constant
+from .numeric_bounds import (
+    factors_of,
+    finite_sum,
+    is_rational_in_parameters,
+    partial_sums,
+    spare_name,
+    without_constant,
+)
 from .routing import needs_system
 from .single_sum import SingleSum
 
