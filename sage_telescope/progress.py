@@ -21,6 +21,7 @@ class _Display:
         self.start, self.stage, self.pid = time.monotonic(), "", os.getpid()
         self.last: tuple[str, int, int | None] = "working", 0, None
         self.bar: Any = None
+        self.remark = ""
 
     def show(self, stage: str, done: int, total: int | None) -> None:
         self.last = stage, done, total
@@ -30,12 +31,15 @@ class _Display:
             with warnings.catch_warnings():  # a notebook without widgets gets a text bar, and needs no warning
                 warnings.simplefilter("ignore")
                 from tqdm.auto import tqdm
-            self.bar = tqdm(desc=stage, total=total, initial=done, unit="", leave=False, miniters=0)
+            self.bar = tqdm(
+                desc=stage, total=total, initial=done, postfix=self.remark, unit="", leave=False, miniters=0
+            )
         elif stage != self.stage or done < self.bar.n:
             self.bar.set_description_str(stage, refresh=False)
             self.bar.total, self.bar.initial = total, 0
             self.bar.reset(total)
         self.stage = stage
+        self.bar.set_postfix_str(self.remark, refresh=False)
         self.bar.update(done - self.bar.n)
 
 
@@ -46,6 +50,12 @@ def report(stage: str, done: int, total: int | None = None) -> None:
     """Say how many steps of a stage are done."""
     if (display := _display.get()) is not None:
         display.show(stage, done, total)
+
+
+def remark(text: str) -> None:
+    """Put a few words beside the stage, until the next remark."""
+    if (display := _display.get()) is not None:
+        display.remark = text
 
 
 def report_step() -> None:

@@ -40,6 +40,7 @@ class Limits:
     - ``depth`` -- sums inside one another
     - ``rank`` -- functions in the system of an expression
     - ``cells`` -- cells, walls and single points into which the domain of the integers is cut
+    - ``operator`` -- terms that a telescoper or another operator is expected to have, multiplied out
 
     EXAMPLES::
 
@@ -64,6 +65,7 @@ class Limits:
     depth: int = 6
     rank: int = 400
     cells: int = 20_000
+    operator: int = 30_000_000
 
     def _check(self, name: str, size: int, what: object) -> None:
         """Refuse ``what`` if ``size`` is past the limit called ``name``."""

@@ -69,46 +69,29 @@ class Sparse(NamedTuple):
         """Return the coefficients by their exponents in the variables ``indices``. No other may occur."""
         return dict(zip(zip(*self.exponents[list(indices)].tolist(), strict=True), self.coefficients, strict=True))
 
-    def dense(self, indices: Sequence[int]) -> Dense:
-        """Return the polynomial as a box in the variables ``indices``. No other may occur."""
-        exponents = self.exponents[list(indices)]
-        box = np.zeros(exponents.max(axis=1, initial=0) + 1, object)
-        box[tuple(exponents)] = np.array(self.coefficients, object)
-        return Dense(tuple(indices), (0,) * len(indices), box)
-
-
-class Dense(NamedTuple):
-    """
-    A polynomial as a box of Python integers.
-
-    Axis `j` of ``coefficients`` runs through the powers of the variable ``variables[j]``, from ``offsets[j]`` up.
-    """
-
-    variables: tuple[int, ...]
-    offsets: tuple[int, ...]
-    coefficients: Array
-
-    def value(self, at: Evaluation) -> int:
-        result = self.coefficients
-        for i, offset in zip(reversed(self.variables), reversed(self.offsets), strict=True):
-            result = result.dot(at.powers(i, offset + result.shape[-1])[offset:]) % at.modulus
-        return int(result)
-
-    def slices(self) -> list[Dense]:
-        """Return the coefficients in the first variable, from the constant one up."""
-        zero = np.zeros([1] * len(self.offsets[1:]), object)
-        rows = [zero] * self.offsets[0] + list(self.coefficients)
-        return [Dense(self.variables[1:], self.offsets[1:], row) for row in rows]
-
-    def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:
-        """Return the nonzero coefficients by their exponents in the variables ``indices``, which must cover it."""
-        places = np.nonzero(self.coefficients)
-        exponents = {
-            i: (e + offset).tolist() for i, offset, e in zip(self.variables, self.offsets, places, strict=True)
+    def slices(self, variable: int) -> dict[int, Sparse]:
+        """Return the terms by their exponent in one variable."""
+        if not self.coefficients:
+            return {}
+        exponents, coefficients = self
+        steps = np.diff(exponents[variable])
+        if steps.min(initial=0) < 0 < steps.max(initial=0):  # equal exponents are not yet neighbours
+            order = np.argsort(exponents[variable], kind="stable")
+            exponents, coefficients = exponents[:, order], np.array(coefficients, object)[order].tolist()
+            steps = np.diff(exponents[variable])
+        cuts = [0, *(np.flatnonzero(steps) + 1).tolist(), len(coefficients)]
+        return {
+            int(exponents[variable, start]): Sparse(exponents[:, start:end], coefficients[start:end])
+            for start, end in itertools.pairwise(cuts)
         }
-        keys = zip(*(exponents.get(i, [0] * len(places[0])) for i in indices), strict=True)
-        return dict(zip(keys, self.coefficients[places].tolist(), strict=True))
+
+    def leading_coefficient(self) -> int:
+        """Return the coefficient of the lexicographically greatest monomial."""
+        places = np.arange(len(self.coefficients))
+        for row in self.exponents:
+            places = places[row[places] == row[places].max()]
+        return self.coefficients[places[0]]
 
 
-def as_polynomial(ring: Ring, p: Polynomial | Dense) -> Polynomial:
-    return ring.context.from_dict(p.terms(range(len(ring.gens)))) if isinstance(p, Dense) else p
+def as_polynomial(ring: Ring, p: Polynomial | Sparse) -> Polynomial:
+    return ring.context.from_dict(p.terms(range(len(ring.gens)))) if isinstance(p, Sparse) else p

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
+import numpy as np
 from sage.rings.fraction_field import FractionField_generic
+from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from .arrays import Dense, Sparse, as_polynomial
+from .arrays import Sparse, as_polynomial
 from .protocols import Coefficient, Monomial, SageElement, SageParent
 from .rational import RationalFunction
 from .rings import Polynomial, Ring
@@ -29,16 +30,14 @@ def _polynomial_ring(base: SageParent, *names: str) -> SageParent:
     return PolynomialRing(base, names)
 
 
-def sage_polynomial(ring: Ring, p: Polynomial | Dense, parent: SageParent, indices: Sequence[int]) -> SageElement:
+def sage_polynomial(ring: Ring, p: Polynomial | Sparse, parent: SageParent, indices: Sequence[int]) -> SageElement:
     """Return ``p`` in the ``parent`` that :func:`sage_ring` gives for ``indices``. No other variable may occur."""
     if not ring.is_rational or not indices:
         terms = list(as_polynomial(ring, p).terms())
         return parent(from_terms(parent, terms, indices, ring.sage_number)) if terms else parent.zero()
     # Integer coefficients go through arrays, which is several times as fast: telescopers have up to millions of terms.
-    if len(indices) > 1:
-        return parent((p if isinstance(p, Dense) else Sparse.of(p)).terms(indices))
-    box = p if isinstance(p, Dense) else Sparse.of(p).dense(indices)
-    return _univariate(parent, box)
+    table = p if isinstance(p, Sparse) else Sparse.of(p)
+    return parent(table.terms(indices)) if len(indices) > 1 else _univariate(parent, table, indices[0])
 
 
 def from_terms(
@@ -67,13 +66,15 @@ def from_terms(
     return parent({key: from_terms(base, group, inner, number) for key, group in groups.items()})
 
 
-def _univariate(parent: SageParent, box: Dense) -> SageElement:
-    """Go by way of the integers, where Sage makes no fraction of each coefficient, and leave out the zero ends."""
-    (present,) = box.coefficients.nonzero()
-    if not len(present):
+def _univariate(parent: SageParent, p: Sparse, variable: int) -> SageElement:
+    """Go by way of the integers, where Sage makes no fraction of each coefficient, and leave out the low zeros."""
+    if not p.coefficients:
         return parent.zero()
-    integral = _over_integers(parent)(list(map(Integer, box.coefficients[present[0] : present[-1] + 1].tolist())))
-    return parent.element_class(parent, integral) << box.offsets[0] + int(present[0])
+    exponents = p.exponents[variable]
+    low, integers = int(exponents.min()), _over_integers(parent)
+    row = np.zeros(exponents.max() - low + 1, object)
+    row[exponents - low] = p.coefficients
+    return parent.element_class(parent, integers.element_class(integers, list(map(Integer, row.tolist())))) << low
 
 
 @lru_cache(maxsize=64)
@@ -93,27 +94,30 @@ def coprime_fraction(field: SageParent, num: SageElement, den: SageElement) -> S
     return field._element_class(field, num, den, coerce=False, reduce=False)
 
 
+def over_one(field: SageParent, p: SageElement) -> SageElement:
+    """Return a polynomial in its fraction field. Sage would copy a univariate one, to make the denominator monic."""
+    fraction = field._element_class.__new__(field._element_class)
+    FractionFieldElement.__init__(fraction, field, p, field.ring().one(), coerce=False, reduce=False)
+    return fraction
+
+
 def tower_ring(ring: Ring, main: int, parameters: Sequence[int]) -> SageParent:
     """Return the univariate polynomial ring in the variable ``main`` over the field of the ``parameters``."""
     return _polynomial_ring(sage_ring(ring, parameters).fraction_field(), ring.names[main])
 
 
-def tower_polynomial(ring: Ring, p: Polynomial | Dense, main: int, parameters: Sequence[int]) -> SageElement:
+def tower_polynomial(ring: Ring, p: Polynomial | Sparse, main: int, parameters: Sequence[int]) -> SageElement:
     """Return ``p`` in the ring that :func:`tower_ring` gives."""
     parent = tower_ring(ring, main, parameters)
-    if isinstance(p, Dense) and p.variables != (main, *parameters):
-        p = as_polynomial(ring, p)
     if not parameters:
         return sage_polynomial(ring, p, parent, [main])
     field = parent.base_ring()
-    inner, one = field.ring(), field.ring().one()
-    # One box for the whole polynomial is quicker than one for each coefficient, unless it is nearly empty.
-    if len(parameters) == 1 and ring.is_rational and not isinstance(p, Dense) and _is_dense(p):
-        p = Sparse.of(p).dense([main, *parameters])
-    parts = p.slices() if isinstance(p, Dense) else ring.coefficients(p, main)
-    coefficients = (sage_polynomial(ring, c, inner, parameters) for c in parts)
-    return parent([coprime_fraction(field, c, one) for c in coefficients])
-
-
-def _is_dense(p: Polynomial) -> bool:
-    return math.prod(int(degree) + 1 for degree in p.degrees()) <= 100 * len(p)
+    parts: Mapping[int, Polynomial | Sparse]
+    if isinstance(p, Sparse) or ring.is_rational:
+        parts = (p if isinstance(p, Sparse) else Sparse.of(p)).slices(main)
+    else:
+        parts = dict(enumerate(ring.coefficients(p, main)))
+    coefficients = [field.zero()] * (max(parts, default=-1) + 1)
+    for degree, part in parts.items():
+        coefficients[degree] = over_one(field, sage_polynomial(ring, part, field.ring(), parameters))
+    return parent(coefficients)

@@ -123,6 +123,22 @@ class ScaledVector(NamedTuple):
         scale = factor_with_hints(ring, den, hints if len(den) > _DEAR_TO_FACTOR else ()) ** -1
         return ScaledVector(dict(zip(vector, numerators, strict=True)), scale).primitive()
 
+    @staticmethod
+    def combination(terms: Sequence[tuple[Polynomial, ScaledVector]]) -> ScaledVector:
+        """Return the sum of one or more multiples of vectors. Its content stays in the entries."""
+        # Over the common scale of its terms, the sum is one of polynomials.
+        cofactors, scale = common_scale([term.scale for _, term in terms])
+        sums: dict[Any, Polynomial] = {}
+        for (weight, term), cofactor in zip(terms, cofactors, strict=True):
+            weight = times(weight, cofactor)
+            for key, entry in term.entries.items():
+                sums[key] = sums[key] + entry * weight if key in sums else entry * weight
+        return ScaledVector({key: p for key, p in sums.items() if p}, scale)
+
+    def size(self) -> int:
+        """Count the terms of the entries."""
+        return sum(map(len, self.entries.values()))
+
     def primitive(self) -> ScaledVector:
         """Move the content of the entries to the scale. Of large entries, only the likely factors are tried."""
         ring = self.scale.ring

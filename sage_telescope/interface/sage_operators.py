@@ -14,8 +14,8 @@ from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer_ring import ZZ
 from sage.structure.element import Element
 
-from ..arithmetic.arrays import Dense
-from ..arithmetic.conversion import coprime_fraction, sage_fraction, tower_polynomial, tower_ring
+from ..arithmetic.arrays import Sparse
+from ..arithmetic.conversion import over_one, sage_fraction, tower_polynomial, tower_ring
 from ..arithmetic.rational import RationalFunction, product, total
 from ..arithmetic.rings import Polynomial, Ring
 from ..difference.automorphism import Automorphism
@@ -52,7 +52,7 @@ def default_algebra(polynomials: Any, q: Any, name: str) -> Any:
 
 
 def operator(
-    sigma: Automorphism, variable: str, coefficients: Sequence[Polynomial | Dense], algebra: Any = None, first: int = 1
+    sigma: Automorphism, variable: str, coefficients: Sequence[Polynomial | Sparse], algebra: Any = None, first: int = 1
 ) -> Any:
     """
     Return the operator in the shift ``sigma`` of ``variable`` that has the given coefficients, from order 0 up.
@@ -72,7 +72,7 @@ def _default_operator(coefficients: Sequence[Any], q: Any, name: str) -> Any:
     polynomials = coefficients[0].parent()
     algebra = default_algebra(polynomials, q, name)
     if isinstance(algebra, RecurrenceRing):
-        coefficients = [coprime_fraction(algebra.base_ring(), c, polynomials.one()) for c in coefficients]
+        coefficients = [over_one(algebra.base_ring(), c) for c in coefficients]
     return algebra(coefficients)
 
 

@@ -24,18 +24,36 @@ _VALUES_AT_ONCE = 300_000
 _ATTEMPTS_FOR_A_LINE = 4
 
 
+class Weights(NamedTuple):
+    """A sparse matrix of polynomials: the entries of ``table``, each at one of the ``places`` `(i, j)`."""
+
+    places: tuple[tuple[int, int], ...]
+    table: PolynomialTable
+
+    def length(self) -> int:
+        return max(j for _, j in self.places) + 1
+
+    def moved(self, monomials: Array) -> tuple[Weights, Array]:
+        """Multiply row `i` by the monomial with the exponents ``monomials[i]``, and lower the table."""
+        rows = np.array(self.places)[self.table.owners, 0]
+        table, low = self.table._replace(exponents=self.table.exponents + monomials[rows].T).lowered()
+        return Weights(self.places, table), low
+
+
 class System(NamedTuple):
     """
     Plain data that defines `r + 1` polynomials, for `r` = ``order``.
 
     The ``tables`` list a matrix of `r` rows by its `r + 1` columns; the last has `u_1..u_r`, `d_1..d_r` and one
     factor for each of the ``exponents``. Polynomial `i` is the signed minor without column `i`, times
-    `u_1...u_i * d_(i+1)...d_r`, divided by the powers of the factors.
+    `u_1...u_i * d_(i+1)...d_r`, divided by the powers of the factors. If there are ``weights``, the system defines
+    instead the product of that vector with them; only this product need consist of polynomials.
     """
 
     order: int
     tables: tuple[PolynomialTable, ...]
     exponents: tuple[int, ...]
+    weights: Weights | None = None
 
 
 class Grid(NamedTuple):
@@ -88,12 +106,13 @@ class Image(NamedTuple):
 def image(system: System, grid: Grid, window: Window) -> Image:
     """Return the polynomials of ``system`` modulo a prime. This is the task that an executor runs."""
     field, lengths = PrimeField(grid.prime), grid.lengths
-    partial = [_on_lines(field, polynomials, grid) for polynomials in system.tables]
+    tables = [*system.tables, *([system.weights.table] if system.weights else [])]
+    partial = [_on_lines(field, table, grid) for table in tables]
     # A line runs along the first axis. Lines are solved in groups, which bounds the size of the arrays.
-    points = max(2048, _VALUES_AT_ONCE // sum(polynomials.size for polynomials in system.tables))
+    points = max(2048, _VALUES_AT_ONCE // sum(table.size for table in tables))
     count, step = math.prod(lengths[1:]), max(1, points // lengths[0])
     lows = np.array(window.lows)
-    result = np.empty((count, system.order + 1, lengths[0]))
+    result = np.empty((count, len(lows), lengths[0]))
     for start in range(0, count, step):
         lines = _lines(field, system, [table[:, :, start : start + step] for table in partial], lengths[0], lows[:, 0])
         if lines is None:
@@ -137,14 +156,17 @@ def _lines(field: PrimeField, system: System, tables: list[Array], length: int, 
         # The twist has multiplied each coefficient by a power. To undo it, the true exponent is needed: the place gives
         # it modulo the length, and it is the first such from the low end of the window.
         exponents = lows[:, None] + (np.arange(length) - lows[:, None]) % length
-        back = field.powers(pow(twist, -1, field.prime), exponents.max() + 1)[exponents]
+        least, inverse = int(lows.min()), pow(twist, -1, field.prime)
+        powers = field.powers(inverse, exponents.max() - least + 1)
+        back = field.multiply(powers[exponents - least], pow(inverse, least, field.prime))
         result[:, lines] = field.multiply(again, back[:, None, :])
     return None if unlucky.any() else result
 
 
 def _solve_lines(field: PrimeField, system: System, tables: list[Array], length: int) -> tuple[Array, Array]:
     r = system.order
-    *columns, rest = (field.transform(table, length).reshape(table.shape[1], -1) for table in tables)
+    values = [field.transform(table, length).reshape(table.shape[1], -1) for table in tables]
+    *columns, rest = values[: len(system.tables)]
     ups, downs, factors = rest[:r], rest[r : 2 * r], rest[2 * r :]
     vector, divisor = minors(field, np.concatenate(columns).reshape(r + 1, r, -1))
     one = np.ones(len(divisor))
@@ -158,8 +180,13 @@ def _solve_lines(field: PrimeField, system: System, tables: list[Array], length:
         left.append(field.multiply(left[-1], up))
         right.append(field.multiply(right[-1], down))
     vector = field.multiply(field.multiply(vector, np.array(left)), np.array(right[::-1]))
+    if system.weights:
+        sums = np.zeros((system.weights.length(), len(one)))
+        for (i, j), weight in zip(system.weights.places, values[-1], strict=True):
+            sums[j] += field.multiply(vector[i], weight)
+        vector = field.reduce(sums)
     lines = field.transform(vector.reshape(-1, length).T, length, -1)
-    return lines.reshape(r + 1, -1, length), unlucky.reshape(-1, length).any(axis=1)
+    return lines.reshape(len(vector), -1, length), unlucky.reshape(-1, length).any(axis=1)
 
 
 def minors(field: PrimeField, matrix: Array) -> tuple[Array, Array]:

@@ -36,6 +36,11 @@ class PolynomialTable(NamedTuple):
             np.frombuffer(data, "<u2").reshape(-1, width),
         )
 
+    def lowered(self) -> tuple[PolynomialTable, Array]:
+        """Divide by the greatest monomial that leaves no exponent negative, and return its exponents too."""
+        low = self.exponents.min(axis=1)
+        return self._replace(exponents=(self.exponents - low[:, None]).astype(np.int32)), low
+
     def residues(self, field: PrimeField) -> Array:
         """Return the coefficients of all terms in a prime field."""
         width = self.limbs.shape[1]

@@ -8,19 +8,26 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ..arithmetic.arrays import Dense
+from ..arithmetic.arrays import Sparse, as_polynomial
 from ..arithmetic.linear_algebra import dot, null_vector
 from ..arithmetic.rings import Polynomial
 from ..arithmetic.scaled import primitive_products
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError, TelescopeError
+from .blocks import inner_image, product_dependence
 from .confirmation import UnluckyError
+from .dependence import Dependence
 from .grid_route import grid_relation
 from .orbit_route import ShiftMatrix, orbit_relation
-from .shifts import Shifts
+from .plan import Plan
+from .shifts import Shifts, SwellError
+from .sizes import announce
 
 _ATTEMPTS = 8
 _LARGEST_BOX = 5 * 10**8
+_MOST_VALUES = 2 * 10**8
+_WORTH_A_PLAN_SECONDS = 5
+_SWELL, _LEAST_FOR_BLOCKS, _MOST_VARIABLES_FOR_BLOCKS = 10, 2000, 4
 _LEAST_DIMENSION_FOR_ORBITS = 6
 _LEAST_ENTRIES_PER_COLUMN = 3
 
@@ -44,11 +51,11 @@ class Route:
 AUTOMATIC = Route()
 
 
-def annihilator(shifts: Shifts, route: Route = AUTOMATIC) -> Sequence[Polynomial | Dense]:
+def annihilator(shifts: Shifts, route: Route = AUTOMATIC) -> Sequence[Polynomial | Sparse]:
     """
     Return the primitive coefficients of the first linear relation among ``shifts``.
 
-    The modular routes give them as the ``Dense`` tables in which they were found, because those go to Sage faster
+    The modular routes give them as the ``Sparse`` tables in which they were found, because those go to Sage faster
     than polynomials do. The orbit route computes none of the exact shifts.
     """
     if (matrix := _orbit_matrix(shifts, route)) is not None:
@@ -74,7 +81,7 @@ def _orbit_matrix(shifts: Shifts, route: Route) -> ShiftMatrix | None:
     return ShiftMatrix(sigma, module, vector)
 
 
-def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]:
+def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Sparse]:
     """
     Return the primitive coefficients of the first linear relation among ``shifts``.
 
@@ -86,43 +93,66 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Dense]
             f"algorithm='modular' needs rational constants, but the term lives over {ring.number_field}"
         )
     for attempt in range(_ATTEMPTS):
-        # A small point is quicker, but may give too low an order. After any failure the point is a large one.
-        shifts.find_order(small=not attempt)
-        try:
-            # If the choice is ours, the later attempts are exact.
-            if _takes_grid_route(shifts, route) and (route.algorithm or attempt < _ATTEMPTS // 2):
-                return grid_relation(shifts, route.executor)
-            return _exact_relation(shifts)
-        except UnluckyError:
-            continue
+        # If the choice is ours, the later attempts are exact.
+        chosen = route if route.algorithm or attempt < _ATTEMPTS // 2 else Route("exact")
+        with suppress(UnluckyError):
+            # A small point is quicker, but may give too low an order. After any failure the point is a large one.
+            dependence = _dependence(shifts, chosen, small=not attempt)
+            plan = _grid_plan(dependence, chosen)
+            found = _exact_relation(dependence) if plan is None else grid_relation(dependence, plan, route.executor)
+            return dependence.spread(found)
     raise InternalError("no relation among the shifts of the term passed its check")
 
 
-def _takes_grid_route(shifts: Shifts, route: Route) -> bool:
+def _dependence(shifts: Shifts, route: Route, small: bool) -> Dependence:
+    """Set up the linear system. If a small vector has large shifts, do so by the blocks of the module."""
+    module, ring = shifts.module, shifts.ring
+    outer = module.outer_part(shifts.vector)
+    if outer and route.algorithm != "exact" and ring.is_rational:
+        with suppress(SwellError):
+            return shifts.dependence(small, max(_LEAST_FOR_BLOCKS, _SWELL * shifts.column(0).size()))
+        inner = list(filter(module.is_inner, module.closure(shifts.vector)))
+        if len(inner) > 1 and len(module.variables(shifts.vector)) <= _MOST_VARIABLES_FOR_BLOCKS:
+            right = [as_polynomial(ring, c) for c in annihilator(Shifts(module.quotient_module(), outer), route)]
+            if (image := inner_image(shifts, right)).entries:
+                return product_dependence(shifts, right, image, small)
+    return shifts.dependence(small)
+
+
+def _grid_plan(dependence: Dependence, route: Route) -> Plan | None:
     """Choose between grids and exact minors, by estimates fitted to measured times; see the page on performance."""
-    order = len(shifts.rows)
-    if route.algorithm == "exact" or not shifts.ring.is_rational or not order:
-        return False
     # With a zero shift, or without variables, there is nothing to interpolate.
-    if not shifts.columns[-1].entries or not (variables := shifts.variables()):
-        return False
-    if route.algorithm == "modular":
-        return True
+    order = len(dependence.rows)
+    if not dependence.ring.is_rational or not order or not (variables := dependence.variables()):
+        return None
     # Exact minors multiply the last column by the others, and their number doubles with the width of the band.
-    *earlier, last = shifts.sizes()
-    width = min(order, max(len(column.entries) for column in shifts.columns) + 2)
+    *earlier, last = dependence.sizes()
+    width = min(order, max(len(column.entries) for column in dependence.columns) + 2)
     exact_seconds = 1.5e-8 * last * sum(earlier) * 2 ** min(max(0, width - 4), 100)
-    # A grid has one point for each monomial that the minors can have.
-    box = math.prod(shifts.degree_bound(variable) + 1 for variable in variables)
-    grid_seconds = 0.02 + 4e-7 * box
-    return grid_seconds < exact_seconds and box < _LARGEST_BOX
+    # A grid has at most one point for each monomial that the minors can have.
+    box = math.prod(dependence.degree_bound(variable) + 1 for variable in variables)
+    is_quicker = route.algorithm is None and box < _LARGEST_BOX and 0.02 + 4e-7 * box < exact_seconds
+    takes_grid = is_quicker or route.algorithm == "modular" or bool(dependence.operators)
+    if not takes_grid and exact_seconds < _WORTH_A_PLAN_SECONDS:
+        return None
+    # The work will be long. A plan tells the size of the answer, and that of the grid, which may be far below the box.
+    try:
+        plan = Plan(dependence)
+    except UnluckyError:
+        if takes_grid:
+            raise
+        return None
+    announce(plan.expected_terms())
+    points = math.prod(plan.window.sizes())
+    fits = route.algorithm is None and points * dependence.length < _MOST_VALUES
+    return plan if takes_grid or (fits and 1e-6 * order * points < exact_seconds) else None
 
 
-def _exact_relation(shifts: Shifts) -> list[Polynomial]:
-    ring, columns = shifts.ring, range(len(shifts.columns))
+def _exact_relation(dependence: Dependence) -> list[Polynomial]:
+    ring, columns = dependence.ring, range(len(dependence.columns))
     # The r independent rows fix the relation. If it fails on another row, the order was underestimated.
-    solution = null_vector(ring, [[shifts.entry(j, row) for j in columns] for row in shifts.rows])
-    if any(dot(ring, [shifts.entry(j, row) for j in columns], solution) for row in shifts.other_rows()):
+    solution = null_vector(ring, [[dependence.entry(j, row) for j in columns] for row in dependence.rows])
+    if any(dot(ring, [dependence.entry(j, row) for j in columns], solution) for row in dependence.other_rows()):
         raise UnluckyError
     # The relation holds among the entries of the columns, so their scales divide its coefficients.
-    return primitive_products(solution, [column.scale**-1 for column in shifts.columns])
+    return primitive_products(solution, [column.scale**-1 for column in dependence.columns])

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from contextlib import closing
 from typing import Protocol
 
-from ..arithmetic.arrays import Array, Dense
+from ..arithmetic.arrays import Array, Sparse
 from ..modular.grid_images import Image
 from ..modular.lifting import Lifter
 from ..modular.tasks import results
@@ -32,11 +32,11 @@ class ImageSource(Protocol):
     def learn(self, image: Array) -> tuple[int, ...]:
         """Fit the later tasks to an image. Return its degrees, if an unlucky prime can lower them, and else ``()``."""
 
-    def confirmed(self, lifted: Array) -> list[Dense] | None:
+    def confirmed(self, lifted: Array) -> list[Sparse] | None:
         """Return the relation that an array of integers stands for, if it holds at fresh points."""
 
 
-def confirmed_relation(image: Callable[..., Image], source: ImageSource, executor: Executor | None) -> list[Dense]:
+def confirmed_relation(image: Callable[..., Image], source: ImageSource, executor: Executor | None) -> list[Sparse]:
     """
     Return the relation whose images the function ``image`` computes, or raise ``UnluckyError``.
 

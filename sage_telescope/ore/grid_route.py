@@ -5,28 +5,30 @@ from __future__ import annotations
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
-from ..arithmetic.arrays import Array, Dense, as_polynomial
+import numpy as np
+
+from ..arithmetic.arrays import Array, Sparse, as_polynomial
 from ..arithmetic.linear_algebra import without_content
 from ..arithmetic.rings import Polynomial
 from ..modular.grid_images import Grid, System, Window, image
 from ..modular.prime_fields import grids
 from .confirmation import CONFIRMATIONS, confirmed_relation
+from .dependence import Dependence
 from .plan import Plan
-from .shifts import Shifts
 
 
-def grid_relation(shifts: Shifts, executor: Executor | None) -> list[Dense] | list[Polynomial]:
+def grid_relation(dependence: Dependence, plan: Plan, executor: Executor | None) -> list[Sparse] | list[Polynomial]:
     """Return the primitive coefficients of the relation, confirmed at fresh points, or raise ``UnluckyError``."""
-    plan = Plan(shifts)
-    tables = confirmed_relation(image, _GridImages(shifts, plan), executor)
+    tables = confirmed_relation(image, _GridImages(dependence, plan), executor)
     if plan.primitive:
         return tables
-    return without_content(shifts.ring, [as_polynomial(shifts.ring, table) for table in tables])
+    return without_content(dependence.ring, [as_polynomial(dependence.ring, table) for table in tables])
 
 
 class _GridImages:
-    def __init__(self, shifts: Shifts, plan: Plan) -> None:
-        self.shifts, self.plan, self.window = shifts, plan, plan.window
+    def __init__(self, dependence: Dependence, plan: Plan) -> None:
+        self.dependence, self.plan, self.window = dependence, plan, plan.window
+        self.support: Array = np.zeros(1, bool)
 
     def tasks(self) -> Iterator[tuple[System, Grid, Window]]:
         count, used = len(self.plan.variables), set[int]()
@@ -46,8 +48,9 @@ class _GridImages:
         # The first image shows which band of the box is occupied, and the later grids need only be that wide.
         if self.window.starts is None:
             self.window = self.window.narrowed(image)
+        self.support = self.support | (image != 0)
         return ()
 
-    def confirmed(self, lifted: Array) -> list[Dense] | None:
-        tables = self.plan.polynomials(lifted)
-        return tables if self.shifts.holds(tables, CONFIRMATIONS) else None
+    def confirmed(self, lifted: Array) -> list[Sparse] | None:
+        tables = self.plan.polynomials(lifted, self.support)
+        return tables if self.dependence.holds(tables, CONFIRMATIONS) else None

@@ -9,7 +9,7 @@ from functools import cache
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
-from ..arithmetic.scaled import ScaledVector, common_scale, times
+from ..arithmetic.scaled import ScaledVector
 from ..difference.actions import Action
 from .vectors import Coordinates, Label, combination
 
@@ -19,7 +19,8 @@ class Module(ABC):
     All that the annihilator and its routes know of a module: an ``action``, and the :meth:`image` of a basis element.
 
     The basis is never listed. It may be infinite, as long as each vector has a finite :meth:`closure`. A subclass
-    that knows more can save time by overriding :meth:`variables`, :meth:`scaled` and :meth:`hints`.
+    that knows more can save time by overriding :meth:`variables`, :meth:`scaled`, :meth:`hints` and
+    :meth:`is_inner`.
     """
 
     def __init__(self, action: Action) -> None:
@@ -62,15 +63,8 @@ class Module(ABC):
         terms = [(weight, self._scaled_image(label)) for label, weight in zip(vector.entries, shifted, strict=True)]
         if self.action.has_delta:
             terms += self._delta_terms(vector)
-        # Over the common scale of its terms, the sum is one of polynomials.
-        cofactors, scale = common_scale([term.scale for _, term in terms])
-        sums: dict[Label, Polynomial] = {}
-        for (weight, term), cofactor in zip(terms, cofactors, strict=True):
-            weight = times(weight, cofactor)
-            for target, entry in term.entries.items():
-                sums[target] = sums[target] + entry * weight if target in sums else entry * weight
-        scale *= self.action.factored(vector.scale) / denominator
-        return ScaledVector({target: p for target, p in sums.items() if p}, scale).primitive()
+        entries, scale = ScaledVector.combination(terms)
+        return ScaledVector(entries, scale * self.action.factored(vector.scale) / denominator).primitive()
 
     def _delta_terms(self, vector: ScaledVector) -> list[tuple[Polynomial, ScaledVector]]:
         """Return the derivative of the coordinates, over their scale, as weighted vectors: one for each factor."""
@@ -92,6 +86,18 @@ class Module(ABC):
         """Return factors that the minors of the shifts made so far may share. They affect only the speed."""
         return ()
 
+    def is_inner(self, label: Label) -> bool:
+        """Tell whether a basis element is among some that span a submodule. The choice affects only the speed."""
+        return True
+
+    def quotient_module(self) -> MatrixModule:
+        """Return the quotient by the submodule of the inner basis elements."""
+        return MatrixModule(self.action, lambda label: self.outer_part(self.image(label)))
+
+    def outer_part(self, vector: Coordinates) -> Coordinates:
+        """Return the class of a vector in the :meth:`quotient_module`."""
+        return {label: c for label, c in vector.items() if not self.is_inner(label)}
+
 
 class MatrixModule(Module):
     """The module with the given ``images`` of its basis: a mapping of the labels, or a function that is asked once."""
@@ -110,6 +116,12 @@ def common_action(actions: Iterable[Action]) -> Action:
     if any(action != first for action in others):
         raise ValueError("operators and modules can be combined only if they have the same action")
     return first
+
+
+def algebra_module(action: Action) -> MatrixModule:
+    """Return the operators as a module over themselves, with the label `i` for `D^i`."""
+    one = RationalFunction.one(action.ring)
+    return MatrixModule(action, lambda i: {i + 1: one})
 
 
 def direct_sum(modules: Sequence[Module]) -> MatrixModule:

@@ -12,7 +12,16 @@ from ..difference.actions import Action
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError
 from .annihilator import AUTOMATIC, Route, annihilator
-from .modules import MatrixModule, Module, common_action, direct_sum, direct_sum_vector, tensor_product, tensor_vector
+from .modules import (
+    MatrixModule,
+    Module,
+    algebra_module,
+    common_action,
+    direct_sum,
+    direct_sum_vector,
+    tensor_product,
+    tensor_vector,
+)
 from .shifts import Shifts
 from .vectors import Coordinates, combination
 
@@ -105,7 +114,7 @@ class Operator(Sequence[RationalFunction]):
 
     def __mul__(self, other: Operator) -> Operator:
         """Return the composition, in which ``other`` is applied first."""
-        product = self.apply(_algebra(other.action), dict(enumerate(other)))
+        product = self.apply(algebra_module(other.action), dict(enumerate(other)))
         zero = RationalFunction.zero(self.ring)
         return Operator(self._action, (product.get(i, zero) for i in range(self.order + other.order + 1)))
 
@@ -113,7 +122,7 @@ class Operator(Sequence[RationalFunction]):
         """Divide on the right: return the `A` with ``A * factor == self``, which must be known to exist."""
         if not factor:
             raise ZeroDivisionError("division by the zero operator")
-        algebra = _algebra(common_action([self._action, factor.action]))
+        algebra = algebra_module(common_action([self._action, factor.action]))
         iterates = _iterates(algebra, dict(enumerate(factor)))
         multiples = [next(iterates) for _ in range(self.order - factor.order + 1)]
         # D^i * factor has the order i + factor.order, so from the top down each removes one coefficient.
@@ -206,12 +215,6 @@ def twist_factors(
             factors = [factor * den for factor in factors]
         factors.append(last)
     return factors
-
-
-def _algebra(action: Action) -> MatrixModule:
-    """Return the operators as a module over themselves, with the label `i` for `D^i`."""
-    one = RationalFunction.one(action.ring)
-    return MatrixModule(action, lambda i: {i + 1: one})
 
 
 def _iterates(module: Module, vector: Coordinates) -> Iterator[Coordinates]:

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from flint import nmod, nmod_mat
 
-from ..arithmetic.arrays import Array, Dense, Sparse
+from ..arithmetic.arrays import Array, Sparse
 from ..arithmetic.rational import RationalFunction, common_denominator
 from ..difference.automorphism import Automorphism
 from ..modular.elimination import Echelon
@@ -75,7 +75,7 @@ class ShiftMatrix:
         tables = PolynomialTable.of(self._matrix, [self.index]), PolynomialTable.of(self._vector, [self.index])
         return Iteration(*tables, self._step, tuple(echelon.pivots))
 
-    def holds(self, coefficients: Sequence[Dense]) -> bool:
+    def holds(self, coefficients: Sequence[Sparse]) -> bool:
         """Tell whether an operator annihilates the vector at a fresh random point."""
         point, shifts = self._shifts(len(coefficients))
         weights = np.array([c.value(point.evaluation) for c in coefficients], object)
@@ -92,7 +92,7 @@ def _length(polynomials: Array) -> int:
     return int(np.flatnonzero(polynomials.any(axis=0)).max(initial=-1)) + 1
 
 
-def orbit_relation(matrix: ShiftMatrix, executor: Executor | None) -> list[Dense]:
+def orbit_relation(matrix: ShiftMatrix, executor: Executor | None) -> list[Sparse]:
     """Return the primitive coefficients of the relation, confirmed at fresh points, or raise ``UnluckyError``."""
     return confirmed_relation(image, _OrbitImages(matrix), executor)
 
@@ -117,6 +117,8 @@ class _OrbitImages:
         self._lengths = max(self._lengths, lengths)
         return lengths
 
-    def confirmed(self, lifted: Array) -> list[Dense] | None:
-        tables = [Dense((self.matrix.index,), (0,), row) for row in lifted]
+    def confirmed(self, lifted: Array) -> list[Sparse] | None:
+        exponents = np.zeros((len(self.matrix.ring.gens), lifted.shape[1]), np.int32)
+        exponents[self.matrix.index] = np.arange(lifted.shape[1])
+        tables = [Sparse(exponents[:, row != 0], row[row != 0].tolist()) for row in lifted]
         return tables if all(self.matrix.holds(tables) for _ in range(CONFIRMATIONS)) else None

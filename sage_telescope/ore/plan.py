@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from flint import nmod_poly
 
-from ..arithmetic.arrays import Array, Dense, Sparse
+from ..arithmetic.arrays import Array, Sparse
 from ..arithmetic.factored import Factored
 from ..arithmetic.protocols import as_flint
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
-from ..modular.grid_images import Grid, System, Window, image
+from ..modular.grid_images import Grid, System, Weights, Window, image
 from ..modular.polynomial_tables import PolynomialTable
 from ..modular.prime_fields import PrimeField, grids
+from ..modular.shears import sheared, thin_basis
 from .confirmation import UnluckyError
-from .shifts import Shifts
+from .dependence import Dependence
 
 _LONGEST_PRODUCT = 200
 _WORTH_HINTS = 8000
+_WORTH_A_SHEAR = 20_000
 _MOST_LINES = 10
 _SMALL_COEFFICIENT = 1000
 
@@ -31,13 +34,15 @@ class Plan:
 
     They are the minors of the independent rows, over the scales of the columns. Their common divisor is huge,
     but it is made of known factors, whose exponents one line reveals. If any other factor shows there,
-    it stays in, and ``primitive`` is false.
+    it stays in, and ``primitive`` is false. A large ``system`` is then put into variables in which its box is small.
     """
 
-    def __init__(self, shifts: Shifts) -> None:
-        self.ring, self.variables, self.order = shifts.ring, shifts.variables(), len(shifts.rows)
+    def __init__(self, dependence: Dependence) -> None:
+        self.ring, self.variables, self.order = dependence.ring, dependence.variables(), len(dependence.rows)
         self.primitive = True
-        scales = [column.scale for column in shifts.columns]
+        scales, operators = [column.scale for column in dependence.columns], dependence.operators
+        if operators:
+            scales = [scale / operator.scale for scale, operator in zip(scales, operators, strict=True)]
         # Monomials only move a polynomial in its box. They are set aside here, and put back after lifting.
         self._monomials = -np.array([[_valuation(scale, i) for i in self.variables] for scale in scales])
         scales = [scale.part(lambda p, _: len(p.polynomial) > 1) * Factored(scale.unit) for scale in scales]
@@ -45,24 +50,60 @@ class Plan:
         # the numerators and denominators of their ratios clear all scales at a low degree.
         ratios = [(before / after).expand() for before, after in itertools.pairwise(scales)]
         self._multipliers = [ratio.num for ratio in ratios] + [ratio.den for ratio in ratios]
-        self._matrix = [[shifts.table(j, row) for row in shifts.rows] for j in range(self.order + 1)]
-        self._tables = (
-            [PolynomialTable.of(column, self.variables) for column in self._matrix] if len(self.variables) > 1 else []
-        )
+        columns = [[dependence.table(j, row) for row in dependence.rows] for j in range(self.order + 1)]
+        self._sample = max(columns[-1], key=lambda p: len(p.coefficients)).exponents[list(self.variables)]
+        # A table is evaluated at its greatest degrees. Only in one variable is that cheaper than several tables.
+        groups = columns if len(self.variables) > 1 or operators else [[p for column in columns for p in column]]
+        self._tables = [PolynomialTable.of(group, self.variables) for group in groups]
+        self._weights = self._weights_of(dependence) if operators else None
         self._divisor: dict[Irreducible, int] = {}
         self.system = self._system()
-        self._candidates = {p for scale in scales for p in scale.factors}
+        self._candidates = {p for scale in scales for p in scale.factors} | dependence.suspects
         # Hints cost exact work, which pays only for large minors.
-        self._hints = shifts.hints if sum(shifts.sizes()) > _WORTH_HINTS else tuple
+        self._hints = dependence.hints if sum(dependence.sizes()) > _WORTH_HINTS else tuple
         spans = []
         for axis, variable in enumerate(self.variables):
-            multiplier_degree = sum(max(ratio.degree(variable), (~ratio).degree(variable)) for ratio in ratios)
-            spans.append(self._probe(axis, shifts.degree_bound(variable) + multiplier_degree))
-        # Each span is a least and a top exponent. A zero polynomial has an empty one.
-        self._nonzero = np.array([high >= low for low, high in spans[0]])
-        lows, highs = np.array(spans).T
-        widths = (highs - lows).max(axis=0) + 1
-        self.window = Window(tuple(map(tuple, lows.tolist())), tuple(widths.tolist()))
+            bound = dependence.degree_bound(variable)
+            bound += sum(max(ratio.degree(variable), (~ratio).degree(variable)) for ratio in ratios)
+            bound += int(self._weights.table.exponents[axis].max()) if self._weights else 0
+            spans.append(self._probe(axis, bound))
+        # For each polynomial and axis, the least and the top exponent. A zero polynomial has an empty span.
+        self._lows, self._highs = np.array(spans).T
+        self._basis, self._offsets = np.identity(len(self.variables), int), np.zeros_like(self._lows)
+        if len(self.variables) > 1 and _box(self._lows, self._highs) > _WORTH_A_SHEAR:
+            self._shear()
+        widths = (self._highs - self._lows).max(axis=0) + 1
+        self.window = Window(tuple(map(tuple, self._lows.tolist())), tuple(widths.tolist()))
+
+    def _weights_of(self, dependence: Dependence) -> Weights:
+        """Return the coefficients of the operators. Their multiples are added, so the monomials must go into them."""
+        operators = dependence.operators
+        places = tuple((i, j) for i, operator in enumerate(operators) for j in operator.entries)
+        table = PolynomialTable.of([Sparse.of(operators[i].entries[j]) for i, j in places], self.variables)
+        weights, _ = Weights(places, table).moved(self._monomials)
+        self._monomials = np.zeros((dependence.length, len(self.variables)), int)
+        return weights
+
+    def _shear(self) -> None:
+        """Change to the variables that the shape of the entries suggests, if lines show that the box shrinks."""
+        basis = thin_basis(self.system)
+        if np.count_nonzero(basis) == len(basis):
+            return
+        system, offsets = sheared(self.system, basis)
+        # The old box bounds the new exponents.
+        corners = np.array([self._lows, self._highs])[:, :, None] * basis
+        lows, highs = corners.min(axis=0).sum(axis=2) - offsets, corners.max(axis=0).sum(axis=2) - offsets
+        for axis in range(len(basis)):
+            polynomials, _ = _line(system, axis, lows[:, axis].tolist(), int((highs - lows)[:, axis].max()))
+            lows[:, axis], highs[:, axis] = lows[:, axis] + np.array(list(map(_span, polynomials))).T
+        if _box(lows, highs) < _box(self._lows, self._highs):
+            self.system, self._basis, self._offsets, self._lows, self._highs = system, basis, offsets, lows, highs
+
+    def expected_terms(self) -> float:
+        """Estimate the terms of all polynomials: they fill their boxes about as the largest entry fills its own."""
+        sample = self._basis @ self._sample
+        density = sample.shape[1] / np.prod(np.ptp(sample, axis=1) + 1.0)
+        return float(density * np.prod(self._highs - self._lows + 1.0, axis=1).sum())
 
     def _system(self) -> System:
         """Return the data of an image, with the part of the common divisor that is known so far."""
@@ -74,15 +115,12 @@ class Plan:
             else:
                 groups.append((p.polynomial, e))
         rest = [Sparse.of(p) for p in (*self._multipliers, *(p for p, _ in groups))]
-        if not self._tables:
-            self._tables = [PolynomialTable.of([p for column in self._matrix for p in column], self.variables)]
-        return System(
-            self.order, (*self._tables, PolynomialTable.of(rest, self.variables)), tuple(e for _, e in groups)
-        )
+        tables = *self._tables, PolynomialTable.of(rest, self.variables)
+        return System(self.order, tables, tuple(e for _, e in groups), self._weights)
 
     def _probe(self, axis: int, bound: int) -> list[tuple[int, int]]:
         """Find the factors that divide the polynomials on a line. Return their least and top exponents."""
-        polynomials, grid = self._line(axis, bound)
+        polynomials, grid = _line(self.system, axis, [0] * len(self._monomials), bound)
         common = _gcd(polynomials)
         common = common.right_shift(_lowest(common))
         removed, variable = 0, self.variables[axis]
@@ -99,7 +137,7 @@ class Plan:
         if removed:
             self.system = self._system()
         self.primitive &= common.degree() == 0
-        return [(_lowest(p), p.degree() - removed) if p else (0, -1) for p in polynomials]
+        return [_span(p, removed) for p in polynomials]
 
     def _suspects(self, guesses: Callable[[], Iterable[Irreducible]]) -> Iterator[Irreducible]:
         """Yield the factors of the scales. The dearer lists are made only if something is left over."""
@@ -120,18 +158,6 @@ class Plan:
     def _is_in_variables(self, p: Irreducible) -> bool:
         return all(i in self.variables for i, degree in enumerate(p.degrees) if degree)
 
-    def _line(self, axis: int, bound: int) -> tuple[list[nmod_poly], Grid]:
-        """Return the polynomials, of degree at most ``bound``, on a random line along one axis modulo a prime."""
-        window = Window(((0,),) * (self.order + 1), (bound + 1,))
-        for prime, lengths in itertools.islice(grids([bound + 2]), _MOST_LINES):
-            grid = Grid.at_random(prime, [axis], lengths, len(self.variables))
-            found = image(self.system, grid, window)
-            if not found.fits:
-                break
-            if found.coefficients is not None and found.coefficients[-1].any():
-                return list(map(PrimeField(prime).polynomial, found.coefficients)), grid
-        raise UnluckyError
-
     def _restrict(self, p: Irreducible, axis: int, grid: Grid) -> nmod_poly:
         """Return ``p`` on the line of ``grid``."""
         variable = self.variables[axis]
@@ -146,13 +172,48 @@ class Plan:
             raise UnluckyError
         return nmod_poly(dense, grid.prime)
 
-    def polynomials(self, coefficients: Array) -> list[Dense]:
-        """Return the coefficients of the relation, from the lifted entries of the window."""
-        offsets = np.array(self.window.lows) + self._monomials
+    def polynomials(self, coefficients: Array, support: Array) -> list[Sparse]:
+        """Return the coefficients of the relation, from the lifted entries of the window, where they are nonzero."""
+        back = np.rint(np.linalg.inv(self._basis)).astype(int)
+        corners = (self._lows + self._offsets) @ back.T + self._monomials
+        exponents = [back @ np.nonzero(box) + corner[:, None] for box, corner in zip(support, corners, strict=True)]
         # The relation is primitive, so the least exponent of each variable in it is 0.
-        offsets = np.maximum(offsets - offsets[self._nonzero].min(axis=0), 0).tolist()
-        boxes = coefficients.reshape(-1, *self.window.widths)
-        return [Dense(self.variables, tuple(offset), box) for offset, box in zip(offsets, boxes, strict=True)]
+        least = np.min([rows.min(axis=1, keepdims=True) for rows in exponents if rows.size], axis=0)
+        tables = []
+        for rows, values, present in zip(exponents, coefficients, support, strict=True):
+            tables.append(Sparse(np.zeros((len(self.ring.gens), rows.shape[1]), np.int32), values[present].tolist()))
+            tables[-1].exponents[list(self.variables)] = rows - least
+        # The lift has made the last entry of the box positive, which after a shear need not be the leading one.
+        if tables[-1].leading_coefficient() < 0:
+            return [Sparse(p.exponents, [-c for c in p.coefficients]) for p in tables]
+        return tables
+
+
+def _line(system: System, axis: int, lows: Sequence[int], bound: int) -> tuple[list[nmod_poly], Grid]:
+    """
+    Return the polynomials on a random line along one axis, modulo a prime.
+
+    Each is divided by the power that ``lows`` has for it, and must then have a degree of at most ``bound``.
+    """
+    window = Window(tuple((low,) for low in lows), (bound + 1,))
+    for prime, lengths in itertools.islice(grids([bound + 2]), _MOST_LINES):
+        grid = Grid.at_random(prime, [axis], lengths, len(system.tables[0].exponents))
+        found = image(system, grid, window)
+        if not found.fits:
+            break
+        if found.coefficients is not None and found.coefficients[-1].any():
+            return list(map(PrimeField(prime).polynomial, found.coefficients)), grid
+    raise UnluckyError
+
+
+def _span(p: nmod_poly, removed: int = 0) -> tuple[int, int]:
+    """Return the least and the top exponent, after a division by a polynomial of the degree ``removed``."""
+    return (_lowest(p), p.degree() - removed) if p else (0, -1)
+
+
+def _box(lows: Array, highs: Array) -> int:
+    """Count the points of a box that is wide enough for each polynomial."""
+    return math.prod(((highs - lows).max(axis=0) + 1).tolist())
 
 
 def _valuation(scale: Factored, variable: int) -> int:

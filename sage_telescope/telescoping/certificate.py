@@ -10,9 +10,10 @@ from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Polynomial, Ring
 from ..arithmetic.scaled import Scaled, common_scale, scaled_sum, times
 from ..difference.automorphism import Automorphism
-from ..errors import InternalError
+from ..errors import InternalError, SizeLimitError
 from ..ore.annihilator import AUTOMATIC, Route, annihilator
 from ..ore.shifts import Shifts
+from ..ore.sizes import OperatorSizeError
 from ..progress import report
 from ..reduction.polynomial import PolynomialReducer
 from ..reduction.reducer import Remainder
@@ -32,7 +33,10 @@ class Telescoping:
         self.module = RemainderModule(term)
         self.module.require_telescoper()
         self._shifts = Shifts(self.module, self.module.vector)
-        self.tables = annihilator(self._shifts, route)
+        try:
+            self.tables = annihilator(self._shifts, route)
+        except OperatorSizeError as error:
+            raise SizeLimitError(f"{error}; factored_telescoper may give it as a product of smaller ones") from None
         self._parts: list[Scaled] = []
 
     @cached_property

@@ -102,6 +102,9 @@ class RemainderModule(Module):
     def scaled(self, vector: Coordinates) -> ScaledVector:
         return ScaledVector.of(self.ring, vector, self.reducer.likely_factors())
 
+    def is_inner(self, label: Basis) -> bool:
+        return label.pole is None
+
     def hints(self) -> set[Irreducible]:
         """Return the factors at which the powers of `S_n`, or their inverses, have poles on the basis met so far."""
         found: set[Irreducible] = set()

@@ -11,11 +11,9 @@ from ..arithmetic.rational import RationalFunction
 from ..arithmetic.univariate import remainder, residue
 from ..difference.integer_linear import PoleClass, pole_classes
 from ..errors import TelescopeError
-from ..ore.modules import MatrixModule
 from ..ore.operator import Operator, minimal_operator
-from ..ore.vectors import Coordinates
 from ..size_limits import limits
-from .module import Basis, RemainderModule
+from .module import RemainderModule
 
 
 def classes(module: RemainderModule) -> list[PoleClass]:
@@ -29,13 +27,8 @@ def classes(module: RemainderModule) -> list[PoleClass]:
 
 def by_reduction(module: RemainderModule, pole_class: PoleClass) -> Operator:
     """Return the minimal prescoper for the poles in one class, as the first relation among their shifts."""
-
-    def image(label: Basis) -> Coordinates:
-        """Shift in the quotient by the kernel submodule, where only the poles count."""
-        return {element: c for element, c in module.image(label).items() if element.pole is not None}
-
     part = {element: c for element, c in module.vector.items() if element.pole in pole_class.members}
-    return minimal_operator(MatrixModule(module.sigma_n, image), part)
+    return minimal_operator(module.quotient_module(), part)
 
 
 def is_direct(pole_class: PoleClass) -> bool:
