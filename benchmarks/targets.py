@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from .children import Outcome
 
 HEAVY_ROWS = ("table1-1-2-1-5", "table1-1-2-5-10", "table1-2-2-1-5")
+WITH_PARAMETER = "q-pole-parameter"
 PUBLISHED_SECONDS = {"submodules-3.7": 18.0, "overshoot-20": 30.06}
 
 
@@ -27,7 +28,7 @@ class Row(NamedTuple):
         return min((peer for peer in self.peers if not peer.skipped), key=lambda peer: peer.seconds, default=None)
 
 
-def verdict(row: Row) -> str:
+def verdict(row: Row, rows: Sequence[Row]) -> str:
     """Say which targets of a row are missed. One against a peer that did not finish may be left open."""
     ours, peer, name = row.ours, row.best_peer, row.case["id"]
     if ours.details is None or ours.order != row.case["order"]:
@@ -36,6 +37,10 @@ def verdict(row: Row) -> str:
     targets["parts in 2x"] = ours.details["with_parts"] <= 2 * ours.seconds
     if name in HEAVY_ROWS:
         targets["3x building"] = ours.seconds <= 3 * ours.details["building"]
+    elif name == WITH_PARAMETER:
+        targets["1 GB"] = ours.details["megabytes"] < 1024
+        heaviest = [other.ours.seconds for other in rows if other.case["id"] == HEAVY_ROWS[-1]]
+        targets[f"2x {HEAVY_ROWS[-1]}"] = all(ours.seconds <= 2 * seconds for seconds in heaviest)
     elif row.published:
         factor = 30 if name in PUBLISHED_SECONDS else 50
         targets[f"{factor}x paper"] = row.published >= factor * ours.seconds

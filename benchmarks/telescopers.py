@@ -161,7 +161,7 @@ def main() -> None:
         if options.targets:
             heading("term", "targets")
             for row in rows:
-                line(row.case["id"], verdict(row))
+                line(row.case["id"], verdict(row, rows))
     if "workers" in parts:
         workers_figure(options.limit)
     if "routes" in parts:

@@ -39,7 +39,6 @@ class _Display:
             self.bar.total, self.bar.initial = total, 0
             self.bar.reset(total)
         self.stage = stage
-        self.bar.set_postfix_str(self.remark, refresh=False)
         self.bar.update(done - self.bar.n)
 
 
@@ -56,6 +55,8 @@ def remark(text: str) -> None:
     """Put a few words beside the stage, until the next remark."""
     if (display := _display.get()) is not None:
         display.remark = text
+        if display.bar is not None:
+            display.bar.set_postfix_str(text, refresh=False)
 
 
 def report_step() -> None:

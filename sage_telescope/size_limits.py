@@ -65,7 +65,7 @@ class Limits:
     depth: int = 6
     rank: int = 400
     cells: int = 20_000
-    operator: int = 30_000_000
+    operator: int = 20_000_000
 
     def _check(self, name: str, size: int, what: object) -> None:
         """Refuse ``what`` if ``size`` is past the limit called ``name``."""

@@ -20,8 +20,8 @@ def thin_basis(system: System) -> Array:
     """Return a unimodular matrix, whose rows are linear forms that vary little on the exponents of the polynomials."""
     # A minor is a sum of products of one entry from each column, and in a product the covariances add up.
     tables = [*system.tables[:-1], *([system.weights.table] if system.weights else [])]
-    covariance = sum(map(_covariance, tables))
-    basis = np.identity(len(covariance), int)
+    covariance = np.sum([_covariance(table) for table in tables], axis=0)
+    basis = np.identity(len(covariance), np.int64)
     # This is Gauss's reduction on each pair of forms. Each step lowers a variance, so the loop ends.
     while True:
         gram = basis @ covariance @ basis.T

@@ -14,6 +14,7 @@ from ..arithmetic.rings import Polynomial
 from ..arithmetic.scaled import primitive_products
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError, TelescopeError
+from ..progress import remark
 from .blocks import inner_image, product_dependence
 from .confirmation import UnluckyError
 from .dependence import Dependence
@@ -100,6 +101,7 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Sparse
             dependence = _dependence(shifts, chosen, small=not attempt)
             plan = _grid_plan(dependence, chosen)
             found = _exact_relation(dependence) if plan is None else grid_relation(dependence, plan, route.executor)
+            remark("")
             return dependence.spread(found)
     raise InternalError("no relation among the shifts of the term passed its check")
 

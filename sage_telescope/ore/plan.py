@@ -69,7 +69,7 @@ class Plan:
             spans.append(self._probe(axis, bound))
         # For each polynomial and axis, the least and the top exponent. A zero polynomial has an empty span.
         self._lows, self._highs = np.array(spans).T
-        self._basis, self._offsets = np.identity(len(self.variables), int), np.zeros_like(self._lows)
+        self._basis, self._offsets = np.identity(len(self.variables), np.int64), np.zeros_like(self._lows)
         if len(self.variables) > 1 and _box(self._lows, self._highs) > _WORTH_A_SHEAR:
             self._shear()
         widths = (self._highs - self._lows).max(axis=0) + 1
