@@ -117,7 +117,7 @@ def step_record(space: FramedSpace, lemma: Lemma) -> StepRecord:
         index=expression(Symbol(step.total.k)),
         bounds=(expression(lo), expression(hi)),
         operator=operator,
-        certificate=expression(coefficient_node(frame, step.identity.certificate)) if step.identity else None,
+        certificate=expression(coefficient_node(frame, step.certificate)) if step.identity else None,
         modulus=ZZ(modulus),
         runs=runs,
         points=points,

@@ -12,12 +12,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..arithmetic.scaled import sum_of_products
+from ..arithmetic.scaled import Scaled, scaled_sum
 from ..ore.operator import Operator
 from ..sequences.closed import ClosedSequence
 from ..sequences.reading import FramedSpace, by_classes
@@ -26,6 +27,8 @@ from ..terms.parts import Part
 from ..terms.products import NotRationalError, Product
 from .bounds import Bound
 from .lines import Line, pole_period
+from .restrictions import Restriction
+from .weights import Multiples, Weight
 
 
 class PoleInRange(Exception):  # noqa: N818
@@ -39,37 +42,34 @@ class PartsDisagree(Exception):  # noqa: N818
 @dataclass(frozen=True)
 class Identity:
     """
-    The telescoping relation of a sum of similar ``parts``, with `G` = ``certificate * sum(parts)``.
+    The telescoping relation of a sum of similar ``parts``, with `G` = ``weight * parts[0].core``.
 
-    That is ``weight * parts[0].core``. ``ratios`` are the quotients of the cores by the first. ``lines`` are
-    critical for the parts and the ratios, and ``poles`` for the weight.
+    ``ratios`` are the quotients of the cores by the first. ``lines`` are critical for the parts and the ratios, and
+    ``poles`` for the weight.
     """
 
     parts: list[Part]
     ratios: list[Factored]
     operator: Operator
-    certificate: RationalFunction
-    weight: RationalFunction
+    weight: Weight
     lines: set[Line]
     poles: set[Line]
 
 
 class LineSum:
-    """A sum of values along lines `k = slope*m + offset` of one slope, in the class `n = modulus*m + residue`."""
+    """
+    A sum of values along lines `k = slope*m + offset` of one slope, in the class `n = modulus*m + residue`.
 
-    def __init__(self, space: FramedSpace, slope: Fraction, modulus: int, residue: int) -> None:
+    A value may be taken times a coefficient of the ``operator``. Those are large, so they are multiplied in last.
+    """
+
+    def __init__(
+        self, space: FramedSpace, slope: Fraction, modulus: int, residue: int, operator: Sequence[RationalFunction] = ()
+    ) -> None:
         self.space, self.reader, self.modulus, self.residue = space, space.reader, modulus, residue
-        self.slope, self.index = int(slope * modulus), 0
-        self._groups: list[tuple[Product, list[tuple[Factored, RationalFunction]]]] = []
-
-    def restricted(self, f: RationalFunction, offset: int = 0) -> RationalFunction:
-        """Return a function of `n` and `k` on one of the lines, as a function of `m`."""
-        k, n = self.reader.frame.variables
-        f, frame = self.space.along(f, self.modulus, self.residue), self.reader.frame
-        for index in frame.indices_of(k) & f.variables():
-            power = frame.generators[index].power().substitute({k: self.slope * Symbol(n) + offset})
-            f = f.substitute(index, self.reader.rational(power))
-        return f
+        self.slope, self.index, self.operator = int(slope * modulus), 0, operator
+        self.restricted = Restriction(space, self.slope, modulus, residue)
+        self._groups: list[tuple[Product, dict[int | None, list[Scaled]]]] = []
 
     def value(self, node: Node, offset: int, shift: int = 0) -> Product | None:
         """Return the value of a tree at `(n + shift, k)` on one of the lines, or ``None`` for zero."""
@@ -81,30 +81,41 @@ class LineSum:
         self.index = max(self.index, value.start)
         return None if value.zero else self.reader.product(value.node)
 
-    def add(self, product: Product, cofactor: RationalFunction) -> None:
-        """Add ``product*cofactor`` to the group of similar values, which add up as rational functions."""
-        for core, pairs in self._groups:
-            if core.powers.keys() == product.powers.keys() or self.space.sigma.is_q_shift:
-                try:
-                    pairs.append((self.reader.absorb(product / core), cofactor))
-                    return
-                except NotRationalError:
-                    pass
-        self._groups.append((product.transcendental(), [(product.rational, cofactor)]))
+    def add(self, product: Product, multiples: Multiples) -> None:
+        """Add ``product`` times some multiples to the group of similar values, which add up as rational functions."""
+        ratio, summands = self._group(product)
+        for which, f in multiples:
+            summands.setdefault(which, []).append(f.multiply(scale=ratio))
 
-    def add_value(self, node: Node, offset: int, cofactor: RationalFunction, shift: int = 0) -> None:
-        if product := self.value(node, offset, shift):
-            self.add(product, cofactor)
+    def _group(self, product: Product) -> tuple[Factored, dict[int | None, list[Scaled]]]:
+        for core, summands in self._groups:
+            if core.powers.keys() == product.powers.keys() or self.space.sigma.is_q_shift:
+                with suppress(NotRationalError):
+                    return self.reader.absorb(product / core), summands
+        self._groups.append((product.transcendental(), {}))
+        return product.rational, self._groups[-1][1]
+
+    def add_value(self, node: Node, offset: int, shift: int | None = None) -> None:
+        """Add the value of a tree, or its value at `n + shift` times that coefficient of the operator."""
+        if (product := self.value(node, offset, shift or 0)) and product.rational:
+            self.add(product, [(shift, Scaled(self.space.ring.one, self.space.one))])
 
     def sequence(self) -> ClosedSequence:
-        space = self.space
+        space, ring = self.space, self.space.ring
         pieces = [space.in_class({}, self.modulus, self.residue, self.index)]
-        for core, pairs in self._groups:
-            polynomial, scale = sum_of_products(space.ring, pairs)
+        for core, summands in self._groups:
+            products = (self._times(which, scaled_sum(ring, fs)) for which, fs in summands.items())
+            polynomial, scale = scaled_sum(ring, products).cancelled()
             if polynomial:
-                terms, index = space.product(core * Product(scale), RationalFunction(space.ring, polynomial))
+                terms, index = space.product(core * Product(scale), RationalFunction(ring, polynomial))
                 pieces.append(space.in_class(terms, self.modulus, self.residue, index))
         return space.total(pieces)
+
+    def _times(self, which: int | None, f: Scaled) -> Scaled:
+        if which is None or not f.polynomial:
+            return f
+        (coefficient,) = Scaled.all_of([self.restricted(self.operator[which])])
+        return f.cancelled().multiply(*coefficient)
 
 
 def short_sum(space: FramedSpace, parts: list[Part], lo: Bound, hi: Bound) -> ClosedSequence:
@@ -113,7 +124,7 @@ def short_sum(space: FramedSpace, parts: list[Part], lo: Bound, hi: Bound) -> Cl
     def in_class(part: Part, modulus: int, residue: int) -> ClosedSequence:
         total = LineSum(space, lo.slope, modulus, residue)
         for k in range(lo(residue), hi(residue) + 1):
-            total.add_value(part.node, k, space.one.unit)
+            total.add_value(part.node, k)
         return total.sequence()
 
     def attempt(modulus: int) -> ClosedSequence:
@@ -209,15 +220,18 @@ class Band:
     def add_points(self, total: LineSum, points: Sequence[int]) -> None:
         """Add what the telescoper makes of the true values at some points, each shift within its own range."""
         for shift, (first, last) in enumerate(self._ranges(total.residue)):
-            coefficient = total.restricted(self.identity.operator[shift])
             for k, part in itertools.product(points, self.identity.parts):
                 if first <= k <= last:
-                    total.add_value(part.node, k, coefficient, shift)
+                    total.add_value(part.node, k, shift)
 
     def add_edge(self, total: LineSum, k: int, sign: int = 1) -> None:
         """Add `G(k)` with a sign. The weight has no pole there, or the good point beside it would be bad."""
-        if product := total.value(self.identity.parts[0].core, k):
-            total.add(product, total.restricted(self.identity.weight, k) * sign)
+        if (product := total.value(self.identity.parts[0].core, k)) and product.rational:
+            multiples = self.identity.weight.on_line(total.restricted, k)
+            total.add(product, [(which, Scaled(p * sign, scale)) for which, (p, scale) in multiples])
+
+    def line_sum(self, modulus: int, residue: int) -> LineSum:
+        return LineSum(self.space, self.slope, modulus, residue, self.identity.operator)
 
     def contribution(self) -> ClosedSequence:
         def attempt(modulus: int) -> ClosedSequence:
@@ -227,7 +241,7 @@ class Band:
 
     def _in_class(self, modulus: int, residue: int) -> ClosedSequence:
         # All values go into one total, since they mostly cancel before any of them is brought into closed form.
-        total = LineSum(self.space, self.slope, modulus, residue)
+        total = self.line_sum(modulus, residue)
         self.add_points(total, sorted(self.bad(residue)))
         for k, sign in self.edges(residue):
             if sign < 0:
@@ -246,9 +260,9 @@ class Band:
                     total.value(part.core, j)
         # Both sides have the same quotient in k along the run, so they agree on all of it if they do at its start.
         for part, ratio in zip(parts[1:], ratios[1:], strict=True):
-            difference = LineSum(self.space, self.slope, total.modulus, total.residue)
-            difference.add_value(part.core, k, self.space.one.unit)
-            if first:
-                difference.add(first, -total.restricted(ratio.expand(), k))
+            difference = self.line_sum(total.modulus, total.residue)
+            difference.add_value(part.core, k)
+            if first and first.rational:
+                difference.add(first, [(None, f) for f in Scaled.all_of([-total.restricted(ratio.expand(), k)])])
             if difference.sequence():
                 raise PartsDisagree

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..errors import InternalError
 from ..sequences.closed import ClosedSequence
 from ..sequences.reading import by_classes
-from .boundary import Band, LineSum, bands
+from .boundary import Band, LineSum, bands, boundary_terms
 from .steps import Step
 
 
@@ -55,16 +55,18 @@ def ledger(step: Step) -> Ledger:
     """Itemise the right-hand side of a step."""
     space, (lo, hi) = step.total.space, step.total.bounds
     if step.identity is None:
-        period = math.lcm(lo.period, hi.period)
+        period, start = math.lcm(lo.period, hi.period), step.rhs.start
         pages = by_classes(lambda modulus: [_terms(step, modulus, r) for r in range(modulus)], period)
     else:
-        inside, _ = bands(space, step.identity, lo, hi)
+        # These items come from the certificate itself, so the check below compares two ways to the total.
+        identity = step.certified()
+        (inside, _), start = bands(space, identity, lo, hi), boundary_terms(space, identity, lo, hi).start
         period = math.lcm(*(band.period for band in inside))
         pages = by_classes(lambda modulus: [_page(inside, modulus, r) for r in range(modulus)], period)
     if space.total(x for page in pages for x in page.summands()) - step.rhs:
         raise InternalError(f"the boundary terms of the sum of {step.total.statement.term} do not add up")
     starts = (entry.value.start for page in pages for entry in page.entries())
-    return Ledger(pages, max([step.rhs.start, *starts]))
+    return Ledger(pages, max([start, *starts]))
 
 
 def _entry(line: LineSum, k: int) -> Entry:
@@ -77,7 +79,7 @@ def _terms(step: Step, modulus: int, residue: int) -> Page:
     for k in range(lo(residue), hi(residue) + 1) if lo.slope == hi.slope else ():
         line = LineSum(space, lo.slope, modulus, residue)
         for part in step.parts:
-            line.add_value(part.node, k, space.one.unit)
+            line.add_value(part.node, k)
         points.append(_entry(line, k))
     return Page([], points)
 
@@ -86,11 +88,11 @@ def _page(inside: list[Band], modulus: int, residue: int) -> Page:
     edges, points = [], []
     for band in inside:
         for k in sorted(band.bad(residue)):
-            line = LineSum(band.space, band.slope, modulus, residue)
+            line = band.line_sum(modulus, residue)
             band.add_points(line, [k])
             points.append(_entry(line, k))
         for k, _ in band.edges(residue):
-            line = LineSum(band.space, band.slope, modulus, residue)
+            line = band.line_sum(modulus, residue)
             band.add_edge(line, k)
             edges.append(_entry(line, k))
     # The bands are in the order of k, so beginnings and ends take turns. A run may end in the next band.

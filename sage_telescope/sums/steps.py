@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..arithmetic.scaled import expanded_sum, factor_with_hints
+from ..arithmetic.scaled import expanded_sum
 from ..errors import NoTelescoperError
 from ..ore.operator import Operator
 from ..sequences.closed import ClosedSequence
@@ -23,7 +23,8 @@ from ..terms.reader import Reader
 from .boundary import Identity, PartsDisagree, boundary_terms, short_sum
 from .bounds import Bound
 from .direct import DirectSum
-from .lines import zero_lines
+from .lines import Line, zero_lines
+from .weights import Weight, WeightInParts, WholeWeight
 
 _SHORT_RANGE = 12
 """A sum of at most this many terms is written out rather than telescoped."""
@@ -45,6 +46,21 @@ class Step:
     @property
     def summand(self) -> Node:
         return add(part.node for part in self.parts)
+
+    @cached_property
+    def _whole(self) -> WholeWeight:
+        assert self.identity is not None
+        return self.identity.weight.whole()
+
+    @property
+    def certificate(self) -> RationalFunction:
+        """The certificate of the ``identity``. Only a proof that is read needs it."""
+        return self._whole.certificate
+
+    def certified(self) -> Identity:
+        """Return the ``identity`` with the weight that the :attr:`certificate` gives, and with no other poles."""
+        assert self.identity is not None
+        return replace(self.identity, weight=self._whole, poles=_poles(self.total, self._whole))
 
     @property
     def relation(self) -> Relation:
@@ -124,22 +140,20 @@ def _identity(total: DirectSum, group: list[tuple[Part, Factored]]) -> Identity:
     pairs = [(reader.factored(part.rational) * ratio, reader.one.unit) for part, ratio in group]
     rational = pairs[0][0] if len(pairs) == 1 else Factored.of(expanded_sum(reader.ring, pairs))
     term = Product(rational) * reader.product(members[0].core)
-    coefficients, certificate, likely_poles = [reader.one.unit], reader.one.unit * 0, list(rational.factors)
+    weight: Weight = WholeWeight(reader.one.unit * 0, rational)
+    coefficients = [reader.one.unit]
     if term.rational:
         found = _telescoping(total, tuple(members), term)
-        convert = partial(reader.convert, source=found.term.frame)
-        coefficients = [convert(RationalFunction(found.ring, c)) for c in found.coefficients]
-        certificate = convert(found.certificate)
-        # The factors of the denominator are known, but may split in this frame, which can have roots and more numbers.
-        for p, e in found.scaled_certificate.scale.factors.items():
-            if e < 0:
-                likely_poles += Factored.of(convert(Factored.power(p).expand())).factors
-    weight = certificate * rational.expand()
+        weight = WeightInParts(total.space, found, rational)
+        coefficients = [weight.convert(RationalFunction(found.ring, c)) for c in found.coefficients]
     lines = {line for part in members for line in total.lines[part]}
     lines |= zero_lines(reader, (p for ratio in ratios for p in ratio.factors), total.region())
+    return Identity(members, ratios, Operator(total.space.sigma, coefficients), weight, lines, _poles(total, weight))
+
+
+def _poles(total: DirectSum, weight: Weight) -> set[Line]:
     # G is also taken one step past the upper bound, hence the margin.
-    poles = zero_lines(reader, factor_with_hints(reader.ring, weight.den, likely_poles).factors, total.region(1))
-    return Identity(members, ratios, Operator(total.space.sigma, coefficients), certificate, weight, lines, poles)
+    return zero_lines(total.reader, weight.poles, total.region(1))
 
 
 def _telescoping(total: DirectSum, parts: tuple[Part, ...], term: Product) -> Telescoping:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 
 from ..arithmetic.arrays import as_polynomial
-from ..arithmetic.factored import Factored
+from ..arithmetic.factored import Factored, common_part
 from ..arithmetic.rational import RationalFunction, total
-from ..arithmetic.rings import Polynomial, Ring
+from ..arithmetic.rings import Polynomial
 from ..arithmetic.scaled import Scaled, common_scale, scaled_sum, times
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError, SizeLimitError
@@ -47,34 +48,52 @@ class Telescoping:
     def preimages(self) -> dict[Basis | None, list[RationalFunction]]:
         """The summands of `g` in the reduction of the term (at ``None``) and of each shifted basis element."""
         reductions: dict[Basis | None, Remainder] = {None: self.module.decomposition.remainder}
-        reductions.update(self.module.reductions.items())
+        # A route need not have shifted the vector exactly, so the basis elements that its shifts meet are found here.
+        labels = dict.fromkeys(self.module.vector)
+        for _ in self.tables[1:]:
+            met = {target: None for label in labels for target in self.module.image(label)}
+            reductions |= {label: self.module.reductions[label] for label in labels}
+            labels = {label: None for label in met if label not in reductions}
         return {key: remainder.preimage.summands() for key, remainder in reductions.items()}
 
     @cached_property
-    def _preimage_sums(self) -> dict[Basis | None, Scaled]:
-        ring = self.ring
-        return {key: scaled_sum(ring, Scaled.all_of(summands)) for key, summands in self.preimages.items()}
+    def _scaled_preimages(self) -> dict[Basis | None, list[Scaled]]:
+        return {key: list(Scaled.all_of(filter(None, summands))) for key, summands in self.preimages.items()}
+
+    @cached_property
+    def _preimage_sums(self) -> dict[Basis, Scaled]:
+        return {key: scaled_sum(self.ring, fs) for key, fs in self._scaled_preimages.items() if key is not None}
+
+    def shed(self, j: int) -> list[Scaled]:
+        """
+        Return the summands of what the `j`-th reduction adds to the certificate.
+
+        The first reduces the term. Each later one reduces the shift of the remainder before it, which the module has
+        done for each basis element.
+        """
+        sigma, weight = self.module.sigma_n, self.module.decomposition.weight
+        if not j:
+            return [f.multiply(scale=weight) for f in self._scaled_preimages[None]]
+        vector = self._shifts.column(j - 1)
+        coordinates, below = sigma.polynomials(list(vector.entries.values()))
+        pieces = (self._preimage_sums[label].multiply(c) for label, c in zip(vector.entries, coordinates, strict=True))
+        shed = scaled_sum(self.ring, pieces).multiply(scale=sigma.factored(vector.scale) / below * weight)
+        return [shed] if shed.polynomial else []
 
     def part(self, i: int) -> Scaled:
         """
         Return the function `R_i` such that `T(n+i)` is the difference of `R_i * T`, plus its remainder.
 
-        The next is got by shifting that identity and reducing the shifted remainder, which the module has done
-        for each basis element. The certificate is `sum(c_i * R_i)`. This is step 3.3 of the algorithm
+        The next is got by shifting that identity and reducing the shifted remainder. So `R_i * T` is the sum of the
+        shifts by `t` of ``shed(i - t)*T``. The certificate is `sum(c_i * R_i)`. This is step 3.3 of the algorithm
         HypergeomTelescoping in *Unified reduction*.
         """
-        sigma, weight, sums = self.module.sigma_n, self.module.decomposition.weight, self._preimage_sums
-        self._parts = self._parts or [sums[None].multiply(scale=weight)]
-        while len(self._parts) <= i:
-            report("certificate", len(self._parts), len(self.tables))
-            vector = self._shifts.column(len(self._parts) - 1)
-            coordinates, below = sigma.polynomials(list(vector.entries.values()))
-            # Reducing the shifted remainder sheds the preimage of each basis element, times its shifted coordinate.
-            pieces = (sums[label].multiply(c) for label, c in zip(vector.entries, coordinates, strict=True))
-            shed = scaled_sum(self.ring, pieces).multiply(scale=sigma.factored(vector.scale) / below * weight)
-            earlier = _shifted(sigma, self._parts[-1]).multiply(scale=self.term.quotients[1])
-            self._parts.append(scaled_sum(self.ring, [earlier, shed]))
-        return self._parts[i]
+        sigma, parts = self.module.sigma_n, self._parts
+        while len(parts) <= i:
+            report("certificate", len(parts), len(self.tables))
+            earlier = [_shifted(sigma, f).multiply(scale=self.term.quotients[1]) for f in parts[-1:]]
+            parts.append(scaled_sum(self.ring, [*earlier, *self.shed(len(parts))]))
+        return parts[i]
 
     @cached_property
     def scaled_certificate(self) -> Scaled:
@@ -87,7 +106,7 @@ class Telescoping:
         ring, reducer = self.ring, self.module.reducer
         if not reducer.u.degree() and not reducer.v.degree():
             return scaled_sum(ring, (self.part(i).multiply(c) for i, c in enumerate(self.coefficients))).cancelled()
-        sigma, shape, target = self.term.sigmas[0], self._shape(), self._applied()
+        sigma, shape, target = self.term.sigmas[0], self.shape.part(lambda p, _: p.degrees[0]), self._applied()
         # With the certificate shape*P, the relation over a common scale reads u*sigma(P) - v*P = w*polynomial. That
         # is Gosper's equation, which the polynomial reduction solves if it leaves no rest.
         (u, v, w), _ = common_scale([sigma.factored(shape) * self.term.quotients[0], shape, target.scale])
@@ -100,16 +119,35 @@ class Telescoping:
         (result,) = Scaled.all_of([total(ring, parts)])
         return result.multiply(scale=shape * constant).cancelled()
 
-    def _shape(self) -> Factored:
-        """Return a function by which the certificate is a polynomial in `y`: :meth:`part`, on denominators alone."""
-        sigma, weight = self.module.sigma_n, self.module.decomposition.weight
-        poles = {key: _poles(self.ring, summands) for key, summands in self.preimages.items()}
-        shapes = [poles.pop(None) * weight]
-        fresh = common_scale([Factored.one(self.ring), *poles.values()])[1] * weight
+    @cached_property
+    def shape(self) -> Factored:
+        """
+        A function by which each summand of each :meth:`part` is a polynomial in `y`: the same, on denominators alone.
+
+        That polynomial is defined at each integer `n` past the :meth:`vertical_poles`.
+        """
+        sigma, weight, one = self.module.sigma_n, self.module.decomposition.weight, Factored.one(self.ring)
+
+        def poles(summands: Iterable[Scaled]) -> Factored:
+            return self._kept(common_part([one, *(f.scale for f in summands)]) * weight)
+
+        preimages = dict(self._scaled_preimages)
+        shapes, quotient = [poles(preimages.pop(None))], self._kept(self.term.quotients[1])
+        fresh = poles(f for summands in preimages.values() for f in summands)
         # Each part has the shifted poles of the one before, and those of the preimages of the basis.
         for _ in self.tables[1:]:
-            shapes.append(common_scale([sigma.factored(shapes[-1]) * self.term.quotients[1], fresh])[1])
-        return common_scale(shapes)[1].part(lambda p, _: p.degrees[0])
+            shapes.append(common_part([sigma.factored(shapes[-1]) * quotient, fresh]))
+        return common_part(shapes)
+
+    def vertical_poles(self) -> Factored:
+        """Return one over the factors with an integer root `n` that are below the bar in the shifted remainders."""
+        module = self.module
+        vectors = [module.vector, *(module.image(label) for label in self.preimages if label is not None)]
+        return self._kept(common_part([module.scaled(vector).scale for vector in vectors])).part(lambda _, e: e < 0)
+
+    def _kept(self, f: Factored) -> Factored:
+        """Drop the factors that are free of `y` and vanish at no integer `n`."""
+        return f.part(lambda p, _: p.degrees[0] or self.module.sigma_n.root_position(p) is not None)
 
     def _applied(self) -> Scaled:
         """Return the telescoper applied to the term, over the term."""
@@ -130,12 +168,3 @@ class Telescoping:
 def _shifted(sigma: Automorphism, f: Scaled) -> Scaled:
     (polynomial,), below = sigma.polynomials([f.polynomial])
     return Scaled(polynomial, sigma.factored(f.scale) / below)
-
-
-def _poles(ring: Ring, summands: list[RationalFunction]) -> Factored:
-    """Return one over the common denominator of polynomials in `y`."""
-    poles = []
-    for f in summands:
-        free_of_y = ring.content(ring.coefficients(f.den))
-        poles.append(RationalFunction(ring, ring.one, f.den / free_of_y))
-    return common_scale([Factored.one(ring), *(f.scale for f in Scaled.all_of(poles))])[1]

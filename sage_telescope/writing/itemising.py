@@ -75,7 +75,7 @@ class Itemiser:
             "Put",
             display(h, " = ", self._with_index(recurrence_node(self.space, identity.operator, self.term))),
             "and ", inline(g, " = ", r * f), ", common factors cancelled, with the certificate",
-            display(r, " = ", coefficient_node(self.space.reader.frame, identity.certificate)),
+            display(r, " = ", coefficient_node(self.space.reader.frame, self.step.certificate)),
             "Then ", inline(h, " = ", call(self.antidifference, n, k + 1) - g), ": divided by ", f,
             ", this is an identity of rational functions.",
         ]  # fmt: skip
