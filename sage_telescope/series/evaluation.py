@@ -15,6 +15,7 @@ from . import q_series
 from .book_forms import book_form, divisors
 from .inequalities import Facts, Inequality
 from .integer_parameters import from_first_term, has_endless_poles, is_analytic, is_natural
+from .iteration import Normalised, by_iteration
 from .lerch import by_partial_fractions, dirichlet_series
 from .masters import ROWS
 from .neighbours import Series, by_rows, read_series
@@ -41,9 +42,8 @@ def evaluate(
         factors = factors_of(total.term)
         constants = [x for x in factors if total.index not in x.names() and _has_removable_poles(x, integers)]
         if constants:
-            found = evaluate(
-                replace(total, term=multiply(x for x in factors if x not in constants)), integers, q, where
-            )
+            rest = replace(total, term=multiply(x for x in factors if x not in constants))
+            found = evaluate(rest, integers, q, where)
             return found and found._replace(value=multiply([*constants, found.value]))
         found = _ordinary(total, Facts(where, integers))
         if found is None:
@@ -111,8 +111,11 @@ def _of_tail(tail: Tail, k: str, start: int, facts: Facts) -> Evaluation | None:
         found = None if tail.radicals else series
     elif tail.radicals:
         found = dirichlet_series(series, [x.node.substitute(shift) for x in tail.radicals])
-    elif series.kernel.variables() & {0}:
-        found = series.by_rows(ROWS)
     else:
-        found = by_partial_fractions(series, facts)
+        found = _by_table(series, facts)
+        found = found or by_iteration(series, series.quotients, lambda limit: _by_table(Normalised(limit), facts))
     return found and found._replace(value=multiply([*tail.constants, found.value]))
+
+
+def _by_table(series: Series, facts: Facts) -> Evaluation | None:
+    return series.by_rows(ROWS) if series.kernel.variables() & {0} else by_partial_fractions(series, facts)

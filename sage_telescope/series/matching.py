@@ -65,6 +65,18 @@ class Shape:
         return total(self.sigma.ring, [*self.upper, *(-b for b in self.lower)])
 
 
+def levels_off(sigma: Automorphism, quotient: RationalFunction) -> bool:
+    """
+    Tell whether a quotient is `1 + O(1/k^2)`, or 1 at `y = 0`.
+
+    If not, a term that has a limit for generic parameters tends to 0.
+    """
+    excess = quotient - 1
+    if sigma.is_q_shift:
+        return not RationalFunction(excess.ring, excess.num).coefficient(0)
+    return not excess or excess.ring.degree(excess.num) < excess.ring.degree(excess.den) - 1
+
+
 def parameter(sigma: Automorphism, p: Irreducible) -> RationalFunction:
     """Return the `a` for which a linear ``p`` is a multiple of `k + a`, or of `1 - ay`."""
     constant, slope = RationalFunction.of(p).coefficients()

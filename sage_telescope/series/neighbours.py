@@ -33,8 +33,8 @@ from ..terms.quotients import Quotients, compact, reading
 from ..terms.reader import Reader
 from ..terms.values import Value, Values, gammas_of
 from .elementary import ROOT
-from .matching import Instance, Matcher, Shape, parameter, stepped
-from .q_products import infinite_product, levels_off
+from .matching import Instance, Matcher, Shape, levels_off, parameter, stepped
+from .q_products import infinite_product
 from .rows import Evaluation, Row, tree
 
 Vector: TypeAlias = dict[tuple[Irreducible | None, int, int], RationalFunction]
@@ -107,14 +107,14 @@ class Series:
             return ZERO
         if shape is None and sigma.is_q_shift:
             quotient = self.kernel.expand() * sigma(g) / g
-            if not levels_off(quotient if end > 0 else quotient.substitute(0, ~sigma.variable)):
+            if not levels_off(sigma, quotient if end > 0 else quotient.substitute(0, ~sigma.variable)):
                 return ZERO
             product = infinite_product(self.frame, sigma, Factored.of(sigma(quotient, start))) if end > 0 else None
             # The limit is a product only if G has no zero on the way.
             is_read = product is not None and past_roots([sigma], Factored.of(g)) <= start
             return self.node(self.at(g, start)) * product if product is not None and is_read else None
         if shape is None:
-            return None if self._may_level_off(g) else ZERO
+            return None if levels_off(sigma, self.kernel.expand() * sigma(g) / g) else ZERO
         upper, lower = ([stepped(sigma, a, start) for a in side] for side in (shape.upper, shape.lower))
         above, below = (RationalFunction(g.ring, p).coefficients() for p in (g.num, g.den))
         if not sigma.is_q_shift:
@@ -140,11 +140,6 @@ class Series:
             call(fn.QPOCHHAMMER, self.node(a), q, INFINITY) ** e for side, e in ((upper, 1), (lower, -1)) for a in side
         ]
         return multiply([self.node(above[i] / below[j] * sigma.at(start) ** (i - j)), *products])
-
-    def _may_level_off(self, g: RationalFunction) -> bool:
-        """Tell whether the quotient of ``g * H`` is `1 + O(1/k^2)`."""
-        excess = self.kernel.expand() * self.sigma(g) / g - 1
-        return excess.ring.degree(excess.num) < excess.ring.degree(excess.den) - 1
 
     @cached_property
     def exponent(self) -> RationalFunction | None:

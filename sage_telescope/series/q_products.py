@@ -45,6 +45,7 @@ from ..terms.products import Gamma, Product
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from ..terms.values import Values
+from .matching import levels_off
 
 _LONGEST_DETOUR = 4
 """The start of a product is moved by up to so many factors at once, to take in those of its coefficient."""
@@ -52,7 +53,7 @@ _LONGEST_DETOUR = 4
 
 def infinite_product(frame: Frame, sigma: Automorphism, f: Factored) -> Node | None:
     """Return the product of `f(q^k)` over all `k >= 0`, if `f` is made of factors `1 - cy^m`."""
-    if not levels_off(f.expand()):
+    if not levels_off(sigma, f.expand()):
         return None
     factors = []
     for p, e in f.factors.items():
@@ -62,11 +63,6 @@ def infinite_product(frame: Frame, sigma: Automorphism, f: Factored) -> Node | N
                 return None
             factors.append(_symbol(frame, Gamma(-leading / constant, sigma.q**m)) ** e)
     return multiply(factors)
-
-
-def levels_off(quotient: RationalFunction) -> bool:
-    """Tell whether a quotient is 1 at `y = 0`. If not, a term that has a limit for generic parameters tends to 0."""
-    return not RationalFunction(quotient.ring, (quotient - 1).num).coefficient(0)
 
 
 def has_products(node: Node) -> bool:

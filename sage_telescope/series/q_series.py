@@ -2,7 +2,7 @@
 The value of a convergent `q`-series, one-sided or bilateral, by infinite products.
 
 The quotient of its terms is written in each base `q^m` that it allows. There the series is reduced to the rows of
-:mod:`.q_masters`, or else :mod:`.q_iteration` looks for a product. A symbolic base is small
+:mod:`.q_masters`, or else :mod:`.iteration` looks for a product. A symbolic base is small
 unless it is said to be large.
 
 EXAMPLES::
@@ -15,9 +15,7 @@ EXAMPLES::
 
 from __future__ import annotations
 
-import itertools
 import math
-import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -25,22 +23,20 @@ from sage.rings.integer_ring import ZZ
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
-from ..difference.automorphism import QShift, past_roots
+from ..difference.automorphism import QShift
 from ..errors import NotHypergeometricError, TelescopeError, UndefinedSumError
-from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Mul, Node, Sum, Symbol, add, multiply
+from ..syntax.nodes import INFINITY, ZERO, Add, Mul, Node, Sum, Symbol, add, multiply
 from ..terms.quotients import Quotients, reading
 from ..terms.values import ResidueClassNeeded
 from .convergence import convergence
 from .inequalities import Facts, Inequality, modulus
 from .integer_parameters import from_first_term, is_analytic
+from .iteration import Normalised, by_iteration
 from .neighbours import Series, read_series
-from .q_iteration import iterations
 from .q_masters import ROWS
 from .q_products import denominators, is_regular, tidied
 from .rows import Evaluation, added
-from .tails import ends, halves, is_large, true_value
-
-_ITERATION = "a q-difference equation of the first order in the parameters, iterated to its limit"
+from .tails import ends, halves, is_large
 
 _FARTHEST_CENTRE = 12
 """A centre of symmetry is sought up to this distance from the start, in half steps."""
@@ -104,11 +100,11 @@ def _in_any_base(series: Series) -> Evaluation | None:
     for quotients in forms:
         if found := Series(series.term, quotients, series.regular, series.bilateral, series.q).by_rows(ROWS):
             return found
-    if series.bilateral or series.regular:
-        return None
-    first = true_value(series.term.substitute({series.frame.variables[0]: 0}))
-    found = None if first is None or not forms else _by_iteration(forms[-1])
-    return None if found is None or first is None else found._replace(value=first * found.value)
+    return None if series.bilateral or not forms else by_iteration(series, forms[-1], _by_table)
+
+
+def _by_table(series: Quotients) -> Evaluation | None:
+    return next(filter(None, (Normalised(form).by_rows(ROWS) for form in _rebased(series))), None)
 
 
 def _rebased(series: Quotients) -> Iterator[Quotients]:
@@ -122,41 +118,6 @@ def _rebased(series: Quotients) -> Iterator[Quotients]:
     for m in map(int, reversed(ZZ(step).divisors())):
         above, below = (total(ring, (c * y**i for i, c in enumerate(side[::m]))) for side in sides)
         yield Quotients(series.frame, (sigma.power(m),), (Factored.of(above / below),))
-
-
-class _Normalised(Series):
-    """The series with the first term 1 and a quotient that has no zero and no pole at an index `>= 0`."""
-
-    def __init__(self, quotients: Quotients) -> None:
-        super().__init__(ONE, quotients, 0, False, None)
-
-    def completed(self, start: int, tail: Node) -> Node:
-        *head, first = _terms(self.quotients, start + 1)
-        return add([*map(self.node, head), self.node(first / self.at(self.shell.expand(), start)) * tail])
-
-
-def _terms(series: Quotients, count: int) -> list[RationalFunction]:
-    (sigma,), quotient = series.sigmas, series.quotients[0].expand()
-    steps = (quotient.substitute(0, sigma.at(i)) for i in range(count - 1))
-    return list(itertools.accumulate(steps, operator.mul, initial=quotient**0))
-
-
-def _by_iteration(series: Quotients) -> Evaluation | None:
-    """Return the sum of the series with this quotient and the first term 1."""
-    if any(past_roots(series.sigmas, series.quotients[0] ** e) for e in (1, -1)):
-        return None
-    for product, quotient in iterations(series):
-        if rest := _by_quotient(replace(series, quotients=(quotient,))):
-            return Evaluation(product * rest.value, tuple(dict.fromkeys([_ITERATION, *rest.theorems])))
-    return None
-
-
-def _by_quotient(series: Quotients) -> Evaluation | None:
-    (quotient,) = series.quotients
-    if count := past_roots(series.sigmas, quotient) if quotient else 1:
-        return Evaluation(series.frame.node(total(series.ring, _terms(series, count))))
-    by_rows = (_Normalised(form).by_rows(ROWS) for form in _rebased(series))
-    return next(filter(None, by_rows), None) or _by_iteration(series)
 
 
 def _unfolded(series: Series) -> Evaluation | None:
