@@ -8,7 +8,7 @@ import mpmath
 import pytest
 from sage.symbolic.ring import SR
 
-from sage_telescope import DivergentSeriesError, closed_form
+from sage_telescope import DivergentSeriesError, closed_form, summation
 from sage_telescope.constants.balls import ball, precision
 from sage_telescope.series.convergence import convergence
 from sage_telescope.series.enclosures import enclosure
@@ -164,6 +164,24 @@ def test_two_integers_at_which_the_formula_fails():
     for m, n in (0, 0), (0, 2), (3, 0), (1, 2):
         expected = mpmath.nsum(lambda k: 1 / (k * (k + n) * (k + m)), [1, mpmath.inf])  # noqa: B023
         assert float(value.subs(m=m, n=n)) == pytest.approx(float(expected))
+
+
+@pytest.mark.parametrize(
+    "series",
+    ["hypergeometric([1/2, b], [5/2 - 2*b], 1/4)", "hypergeometric([1/2, b + 1], [1/2 - 2*b], 1/4)"],
+)
+def test_gospers_series_is_found_by_a_shift_and_a_limit(series):
+    found = evaluate(read(series))
+    assert "limit" in found.theorems[0]
+    for b in Fraction(2, 7), Fraction(-40, 3):
+        assert agrees(read(series), found.value, {"b": b})
+
+
+def test_summation_takes_no_symbol_for_an_integer_that_brings_poles():
+    term = "gamma(a + k)*gamma(1/3 + k)/(gamma(c + k)*gamma(5/2 + k))"
+    value = summation(term, "k", "-oo", "oo", where="c > a").subs(a=SR("2/7"), c=SR("21/2"))
+    expected = sum(mpmath.gammaprod([2 / 7 + k, 1 / 3 + k], [10.5 + k, 2.5 + k]) for k in range(-60, 60))
+    assert float(value) == pytest.approx(float(expected), rel=1e-9)
 
 
 def test_a_steep_power_has_a_ball():

@@ -11,6 +11,7 @@ This is the part for single sums of terms, in which one symbol at most is an int
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..errors import EndlessSumError, NotHypergeometricError, TelescopeError, UndecidedError, UndefinedSumError
@@ -23,6 +24,7 @@ from ..syntax.to_sage import expression
 from ..systems.atoms import Pole
 from ..systems.setting import Setting
 from ..terms.quotients import MixedTermError
+from .boundary import PoleInRange
 from .expressions import has_sum
 from .numeric_bounds import (
     factors_of,
@@ -180,8 +182,9 @@ def _endings(tree: Sum, q: Node | None, integers: Collection[str]) -> Iterator[s
         if _is_beyond_formulas(tree, [name]):
             continue
         ending = SingleSum.accepted(varying, name, q)
-        if ending is not None and ending.terminates():
-            yield name
+        with suppress(PoleInRange):  # a symbol that brings poles as an integer is not meant to be one
+            if ending is not None and ending.terminates():
+                yield name
 
 
 def _ended_by_a_symbol(tree: Sum, q: Node | None, integers: Collection[str]) -> Answer | None:
