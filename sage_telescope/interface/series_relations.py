@@ -15,7 +15,7 @@ from ..errors import TelescopeError, shortened
 from ..formulas.equations import Equation, combination
 from ..ore.operator import Operator
 from ..sequences.reading import FramedSpace
-from ..series.equations import base_of, made_homogeneous
+from ..series.equations import applied, base_of, made_homogeneous
 from ..series.inequalities import Facts, Inequality, essential
 from ..series.relations import Context, along, as_one_sum
 from ..storage import Stored
@@ -128,10 +128,7 @@ class DifferentialEquation(_Relation, Stored, kind="differential equation"):
         return Symbol(self._x) if self._base is None or not i else self._base**i * Symbol(self._x)
 
     def _left(self) -> Node:
-        name = self._name(self._x)
-        primes = (0 if self._base else i for i in range(len(self._coefficients)))
-        unknowns = (call(name + "'" * count, self._place(i)) for i, count in enumerate(primes))
-        return combination(zip(self._coefficients, unknowns, strict=True))
+        return applied(self._coefficients, self._name(self._x), self._x, self._base)
 
     def equation(self, name: Any = "S") -> Any:
         r"""

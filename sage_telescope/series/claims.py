@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -16,16 +17,20 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..constants.balls import Ball
 from ..errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
-from ..syntax.nodes import ZERO, Add, Node, Sum, as_node
+from ..syntax.nodes import ZERO, Add, Node, Sum, Symbol, as_node
 from .angles import region_of
-from .convergence import convergence, terminates
+from .convergence import terminates
 from .enclosures import enclosure
 from .equality import vanishes
 from .evaluation import Evaluation, evaluate
+from .equations import base_of
+from .generating import sufficient_convergence
 from .guard import sample_points
 from .inequalities import Facts, Inequality
 from .merging import merged
-from .tails import is_series
+from .tails import has_series, is_series
+from .taylor import coefficients
+from .transformations import LocalEquation, certain_disc, holds_near_zero, local_equation, narrowing
 from .walls import is_continuous, poles, regular_from
 
 _POINTS = 3
@@ -48,7 +53,7 @@ class Claim:
 
     @cached_property
     def convergence(self) -> tuple[Inequality, ...]:
-        return convergence(self.left - self.right, self.integers, self.q, self.where)
+        return sufficient_convergence(self.left - self.right, self.integers, self.q, self.where)
 
     @property
     def inequalities(self) -> tuple[Inequality, ...]:
@@ -80,17 +85,20 @@ class Derivation:
     """
     Why a claim is true wherever none of the ``conditions`` is 0, and the ``narrowing`` inequalities hold too.
 
-    Some series are replaced by their ``values``. What is left is settled by the ``theorems`` if there are any, by the
-    proof ``finite`` of an identity in the integers, or else by normal forms. The ``walls`` are values of an integer
-    that are treated apart, each with its own derivation.
+    Some series are replaced by their ``values``. What is left is settled by the proof ``finite`` of an identity in the
+    integers, or else by normal forms. The ``walls`` are values of an integer that are treated apart. Or else the
+    difference of the sides satisfies the ``equation``, and the ``first_terms`` of the sides agree at its exponents.
     """
 
     values: tuple[tuple[Node, Evaluation], ...] = ()
-    theorems: tuple[str, ...] = ()
     conditions: tuple[Node, ...] = ()
     narrowing: tuple[Inequality, ...] = ()
     finite: Any = None
     walls: tuple[tuple[str, int, Derivation], ...] = ()
+    equation: LocalEquation | None = None
+    first_terms: tuple[tuple[Claim, Derivation], ...] = ()
+    rest: tuple[Node, Node] | None = None
+    """The two sides with the values in them."""
 
 
 FiniteProver: TypeAlias = Callable[[Claim], Any]
@@ -157,7 +165,54 @@ class _Search:
 
     def derivation(self) -> Derivation | Refutation | None:
         claim = self.claim
-        return self._by_values(claim.left, claim.right) or self._by_merging()
+        return self._by_values(claim.left, claim.right) or self._by_merging() or self._by_equation()
+
+    def _by_equation(self) -> Derivation | Refutation | None:
+        """Treat the sides as functions of a symbol. The integers count as generic, and are reached by continuity."""
+        claim, difference = self.claim, self.claim.left - self.claim.right
+        sums = [x for x in difference.walk() if isinstance(x, Sum)]
+        if not has_series(difference) or not is_continuous(difference, claim.integers):
+            return None
+        if any(x.lo.names() | x.hi.names() for x in sums if x.names() & set(claim.integers)):
+            return None
+        try:
+            base, limits = base_of(difference, claim.q), sufficient_convergence(difference, (), claim.q, ())
+        except TelescopeError:
+            return None
+        if not all(map(Facts(claim.inequalities, claim.integers).implies, limits)):
+            return None
+        fixed = {*claim.integers, *(base.names() if base else ())}
+        # The argument of a series, which its convergence speaks of, is the likeliest variable.
+        for x in sorted(claim.names() - fixed, key=lambda x: (not any(x in y.names() for y in limits), x)):
+            with suppress(TelescopeError, ZeroDivisionError):
+                if (found := self._as_functions(x, base, limits)) is not None:
+                    return found
+        return None
+
+    def _as_functions(self, x: str, base: Node | None, limits: Sequence[Inequality]) -> Derivation | Refutation | None:
+        """Compare the sides near ``x = 0``, and go on from there. The series converge within the ``limits``."""
+        claim, difference = self.claim, self.claim.left - self.claim.right
+        facts = Facts(y for y in claim.inequalities if y.names().isdisjoint({x, *claim.integers}))
+        if not all(holds_near_zero(y, x, facts) for y in limits):
+            return None
+        constants = [coefficients(side, x, [0], facts)[0] for side in (claim.left, claim.right)]
+        equation = local_equation(difference, x, base, facts)
+        sides = (coefficients(side, x, equation.exponents, facts) for side in (claim.left, claim.right))
+        first_terms = []
+        for exponent, left, right in zip(equation.exponents, *sides, strict=True):
+            part = Claim(left, right, (), claim.q, facts.inequalities)
+            if part.convergence or not isinstance(found := _Search(part, self.finite).derivation(), Derivation):
+                self.obstacle = f"the coefficients of {Symbol(x) ** exponent} are not known to agree"
+                return None
+            first_terms.append((part, found))
+        where = [y for y in claim.where if x in y.names()]
+        if (inside := narrowing(difference, x, limits, where)) is None:
+            disc = certain_disc(difference, x, limits)
+            self.obstacle = f"they agree {f'for {disc}' if disc else f'near {x} = 0'}, to which where= can confine the claim, but maybe not beyond"
+            return None
+        inside += tuple(y for _, found in first_terms for y in found.narrowing)
+        conditions = tuple(y for _, found in first_terms for y in found.conditions)
+        return Derivation(conditions=conditions, narrowing=inside, equation=equation, first_terms=tuple(first_terms))
 
     def _by_merging(self) -> Derivation | Refutation | None:
         """Treat the series of both sides as one: their terms may telescope together."""
@@ -184,7 +239,7 @@ class _Search:
         if (derivation := self._closed(replace(rest, where=(*rest.where, *bounds)))) is None:
             return None
         generic = tuple(dict.fromkeys(x for x in conditions if not x.names() <= set(claim.integers)))
-        derivation = replace(derivation, values=tuple(values.items()), conditions=generic)
+        derivation = replace(derivation, values=tuple(values.items()), conditions=generic, rest=(rest.left, rest.right))
         return self._with_walls(derivation, [(str(x), i) for x, start in starts.items() for i in range(start)])
 
     def _value(self, total: Sum) -> Evaluation | None:

@@ -12,16 +12,18 @@ EXAMPLES::
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
 from ..formulas.coefficients import coefficient_node
+from ..formulas.equations import combination
 from ..ore.modules import MatrixModule
 from ..ore.operator import Operator, minimal_operator
 from ..ore.vectors import Coordinates
 from ..sequences.reading import FramedSpace
-from ..syntax.nodes import ZERO, Node, Sum, Symbol, add, multiply
+from ..syntax.nodes import ZERO, Node, Sum, Symbol, add, call, multiply
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .holonomic import Functions
@@ -70,6 +72,15 @@ def equation_of(node: Node, x: str, base: Node | None, context: Context, homogen
         return Dependency(coefficients, rhs, tuple(inequalities))
 
     return reading(["#"], [node, Symbol(x), *([base] if base else [])], None, attempt)
+
+
+def applied(coefficients: Sequence[Node], name: str, x: str, base: Node | None) -> Node:
+    """Return the left side of an equation for the function ``name``, with primes for its derivatives."""
+
+    def unknown(i: int) -> Node:
+        return call(name, base**i * Symbol(x)) if base and i else call(name + "'" * i, Symbol(x))
+
+    return combination((c, unknown(i)) for i, c in enumerate(coefficients))
 
 
 def made_homogeneous(found: Dependency, n: str, base: Node | None) -> Dependency:

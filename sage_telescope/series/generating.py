@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
@@ -11,7 +13,7 @@ from sage.rings.rational_field import QQ
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
-from ..errors import UndecidedError, shortened
+from ..errors import TelescopeError, UndecidedError, shortened
 from ..sequences.reading import FramedSpace
 from ..sequences.recurrent import RecurrentSequence
 from ..sums.routing import needs_system
@@ -19,7 +21,8 @@ from ..sums.workspace import Workspace
 from ..syntax.nodes import INFINITY, ONE, Algebraic, Mul, Node, Number, Power, Sum, Symbol, add, linear_form, multiply
 from ..systems.one_integer import SystemSequence
 from ..systems.setting import Setting
-from .inequalities import Inequality, modulus
+from .convergence import convergence
+from .inequalities import Facts, Inequality, essential, modulus
 from .tails import halves, has_series
 
 
@@ -122,6 +125,35 @@ class PowerSeries:
             polynomial = PolynomialRing(QQ, "x")([QQ(c.rational()) for c in monic])
             return [Algebraic(max(polynomial.roots(QQbar, multiplicities=False), key=abs))]
         raise UndecidedError(f"cannot tell how fast the coefficients {shortened(self.coefficient)} grow")
+
+
+def sufficient_convergence(
+    node: Node, integers: Collection[str], q: Node | None, where: Sequence[Inequality]
+) -> tuple[Inequality, ...]:
+    """Do as :func:`~.convergence.convergence`, but give a disc to a power series whose terms that cannot bound."""
+    discs: list[Inequality] = []
+
+    def without_power_series(tree: Node) -> Node:
+        if not isinstance(tree, Sum):
+            return tree.map(without_power_series)
+        try:
+            convergence(tree, integers, q, where)
+        except UndecidedError:
+            for x in sorted(tree.names()) if tree.names().isdisjoint(integers) else ():
+                with suppress(TelescopeError):
+                    if (series := power_series(tree, x)).argument != ONE:
+                        discs.extend(series.disc())
+                        return series.prefactor
+            raise
+        return tree
+
+    try:
+        return convergence(node, integers, q, where)
+    except UndecidedError:
+        found = convergence(without_power_series(node), integers, q, where)
+        if Facts([*where, *found, *discs], integers).is_contradictory():
+            raise
+        return tuple(essential([*found, *discs], Facts(where, integers)))
 
 
 @lru_cache(maxsize=64)

@@ -72,6 +72,16 @@ def is_rational(node: Node) -> bool:
     return not isinstance(node, Call | Sum) and all(map(is_rational, node.children()))
 
 
+def is_rational_in(node: Node, x: str) -> bool:
+    return is_rational(_with_plain_constants(node, x))
+
+
+def _with_plain_constants(node: Node, x: str) -> Node:
+    if x in node.names():
+        return node.map(lambda child: _with_plain_constants(child, x))
+    return node if isinstance(node, Number) else Symbol("#")
+
+
 @lru_cache(maxsize=128)
 def _equation(whole: Sum, x: str, base: Node | None, context: Context) -> Dependency:
     if base is None:

@@ -9,7 +9,9 @@ from ..series.claims import Claim, Derivation, Refutation
 from ..series.equality import simplified
 from ..series.inequalities import Inequality
 from ..series.tails import has_series
-from ..syntax.nodes import Symbol, as_node
+from ..syntax.nodes import ONE, ZERO, Symbol, as_node, call, fresh_name
+from ..series.transformations import LocalEquation
+from ..series.equations import applied
 from .typesetting import Formula, Heading, Paragraph, display, inline, listing, with_commas
 
 _DIGITS = 15
@@ -71,14 +73,44 @@ def argument(claim: Claim, derivation: Derivation, finite: Iterable[Paragraph]) 
 
 
 def _steps(derivation: Derivation) -> Iterator[Paragraph]:
+    if derivation.equation is not None:
+        yield from _by_equation(derivation.equation, derivation)
+        return
     for total, found in derivation.values:
-        yield [f"By {_cited(found.theorems or ['telescoping'])},", display(total, " = ", simplified(found.value))]
-    if derivation.theorems:
-        yield [f"The claim follows by {_cited(derivation.theorems)}."]
-    elif derivation.finite is not None:
+        reason = _cited(found.theorems or ["telescoping, since the terms are the differences of a term with a limit"])
+        yield [f"By {reason},", display(total, " = ", simplified(found.value))]
+    left, right = map(simplified, derivation.rest or (ZERO, ZERO))
+    if derivation.finite is not None:
         yield ["What is left is an identity without series, which has its own proof."]
+    elif derivation.values and str(left) == str(right):
+        yield ["So the two sides are equal."]
     else:
         yield ["The two sides have the same normal form under the functional equations of their functions."]
+
+
+def _by_equation(equation: LocalEquation, derivation: Derivation) -> Iterator[Paragraph]:
+    x, base = Symbol(equation.x), equation.base
+    name = fresh_name("F", {equation.x}.union(*(c.names() for c in equation.coefficients)))
+    left = applied(equation.coefficients, name, equation.x, base)
+    kind = "differential" if base is None else "q-difference"
+    yield [
+        *("Let ", call(name, x), " be the difference of the sides. It is meromorphic at ", inline(x, " = 0")),
+        f". Creative telescoping gives each series a {kind} equation, and sums and products of their solutions give",
+        display(left, " = 0"),
+    ]
+    if equation.exponents:
+        powers = listing((x**e if e else ONE for e in equation.exponents), "or")
+        yield ["By the indicial polynomial, a solution other than 0 starts with a multiple of ", *powers, "."]
+    else:
+        yield ["The indicial polynomial has no root that belongs to a whole power of ", x, "."]
+    for e, (claim, part) in zip(equation.exponents, derivation.first_terms, strict=True):
+        what: Paragraph = ["coefficient of ", x**e] if e else ["constant term"]
+        if has_series(claim.left - claim.right):
+            yield ["For the ", *what, " it is to be shown that", display(claim.left, " = ", claim.right)]
+            yield from _steps(part)
+        else:
+            yield ["The ", *what, " is ", simplified(claim.left), " on both sides."]
+    yield ["So the sides agree near ", inline(x, " = 0"), ", and by analytic continuation along rays in the whole domain."]
 
 
 def _cited(theorems: Iterable[str]) -> str:
