@@ -137,7 +137,7 @@ class _SeriesProof(Proof, kind="series proof"):
 
     @property
     def _convergence(self) -> Sequence[Any]:
-        return [sage_inequality(x) for x in (*self._claim.convergence, *self._derivation.narrowing)]
+        return [sage_inequality(x) for x in self._claim.narrowed(self._derivation.narrowing)]
 
     @cached_property
     def recurrence(self) -> None:

@@ -17,16 +17,18 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..constants.balls import Ball
 from ..errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
-from ..syntax.nodes import ZERO, Add, Node, Sum, Symbol, as_node
+from ..syntax import functions as fn
+from ..syntax.nodes import ZERO, Add, Node, Sum, Symbol, as_node, is_call
 from .angles import region_of
 from .convergence import terminates
 from .enclosures import enclosure
 from .equality import vanishes
-from .evaluation import Evaluation, evaluate
 from .equations import base_of
+from .evaluation import Evaluation, evaluate
 from .generating import sufficient_convergence
 from .guard import sample_points
-from .inequalities import Facts, Inequality
+from .inequalities import Facts, Inequality, essential
+from .majorants import majorised
 from .merging import merged
 from .tails import has_series, is_series
 from .taylor import coefficients
@@ -37,8 +39,8 @@ _POINTS = 3
 _BITS, _MOST_BITS = 80, 400
 """The precision of the balls. The higher one is for a claim that has no proof, but may be wrong by very little."""
 
-_SCALES = Fraction(-1), Fraction(13, 10), Fraction(17, 8), Fraction(-17, 8), Fraction(31, 3)
-_MOST_MOVES = 12
+_FAR_VALUES = Fraction(17, 21), Fraction(-17, 21), Fraction(37, 23), Fraction(-37, 23), Fraction(31, 7)
+_MOST_MOVES = 18
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,10 @@ class Claim:
     @cached_property
     def convergence(self) -> tuple[Inequality, ...]:
         return sufficient_convergence(self.left - self.right, self.integers, self.q, self.where)
+
+    def narrowed(self, inequalities: Iterable[Inequality]) -> list[Inequality]:
+        """Return the inequalities of convergence together with some more."""
+        return list(essential([*self.convergence, *inequalities], Facts(self.where, self.integers)))
 
     @property
     def inequalities(self) -> tuple[Inequality, ...]:
@@ -114,6 +120,12 @@ def decide(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
     raise UndecidedError(f"cannot tell whether the two sides are equal: {search.obstacle}, and {evidence}")
 
 
+def _with_margin(inequality: Inequality) -> Inequality:
+    """Shrink a disc. Near its circle a ball is dear."""
+    left, sign, right = inequality
+    return Inequality(left, sign, right * Fraction(9, 10)) if is_call(left, fn.ABS) and sign[0] == "<" else inequality
+
+
 class _Search:
     def __init__(self, claim: Claim, finite: FiniteProver) -> None:
         self.claim, self.finite = claim, finite
@@ -122,30 +134,41 @@ class _Search:
         self._suspects: list[dict[str, int]] = []
 
     def first_refutation(self) -> Refutation | None:
-        return self._refutation(self._points(_POINTS + bool(self.claim.integers)), _BITS)
+        points = list(self._points(_POINTS + bool(self.claim.integers)))
+        if (found := self._refutation(points, _BITS)) is not None or self.has_balls:
+            return found
+        # A series that is bounded only by its recurrence has a ball near its centre.
+        return self._refutation(self._moved(points[:1], lambda value: [value / 32]), _BITS, majorised)
 
     def last_refutation(self) -> Refutation | None:
         """Look further: a claim may fail only beyond a branch point, or by very little."""
         points = list(self._points(2 * _POINTS))
-        moved = itertools.islice(self._moved(points[:1]), _MOST_MOVES)
+        moved = itertools.islice(self._moved(points[:1], lambda value: [-value, *_FAR_VALUES]), _MOST_MOVES)
         return self._refutation([*points, *moved], _BITS) or self._refutation(points[:2], _MOST_BITS)
 
-    def _moved(self, points: Sequence[dict[str, Fraction]]) -> Iterator[dict[str, Fraction]]:
-        """Yield the points inside the conditions that differ from some others in one parameter."""
+    def _moved(
+        self, points: Sequence[dict[str, Fraction]], others: Callable[[Fraction], list[Fraction]]
+    ) -> Iterator[dict[str, Fraction]]:
+        """Yield the points well inside the conditions that have one of the ``others`` for one parameter."""
         claim = self.claim
         bases = (x.base for x in (claim.left - claim.right).calls() if x.base is not None)
         fixed = set(claim.integers).union(*(x.names() for x in bases))
-        for point, scale, name in itertools.product(points, _SCALES, sorted(claim.names() - fixed)):
-            other = point | {name: point[name] * scale}
-            values = {x: as_node(value) for x, value in other.items()}
-            if all(x.substitute(values).truth() for x in claim.inequalities):
-                yield other
+        inequalities = [*claim.where, *map(_with_margin, claim.convergence)]
+        for point in points:
+            names = sorted(claim.names() - fixed, key=lambda x: (not any(x in y.names() for y in inequalities), x))
+            for row in zip(*(others(point[name]) for name in names), strict=True):
+                for other in (point | {name: value} for name, value in zip(names, row, strict=True)):
+                    values = {x: as_node(value) for x, value in other.items()}
+                    if all(x.substitute(values).truth() for x in inequalities):
+                        yield other
 
-    def _refutation(self, points: Iterable[dict[str, Fraction]], bits: int) -> Refutation | None:
+    def _refutation(
+        self, points: Iterable[dict[str, Fraction]], bits: int, enclose: Callable[..., Ball] = enclosure
+    ) -> Refutation | None:
         claim = self.claim
         for point in points:
             try:
-                left, right = enclosure(claim.left, point, bits), enclosure(claim.right, point, bits)
+                left, right = enclose(claim.left, point, bits), enclose(claim.right, point, bits)
             except TelescopeError:
                 continue
             self.has_balls = True
@@ -167,7 +190,7 @@ class _Search:
         claim = self.claim
         return self._by_values(claim.left, claim.right) or self._by_merging() or self._by_equation()
 
-    def _by_equation(self) -> Derivation | Refutation | None:
+    def _by_equation(self) -> Derivation | None:
         """Treat the sides as functions of a symbol. The integers count as generic, and are reached by continuity."""
         claim, difference = self.claim, self.claim.left - self.claim.right
         sums = [x for x in difference.walk() if isinstance(x, Sum)]
@@ -175,27 +198,22 @@ class _Search:
             return None
         if any(x.lo.names() | x.hi.names() for x in sums if x.names() & set(claim.integers)):
             return None
-        try:
-            base, limits = base_of(difference, claim.q), sufficient_convergence(difference, (), claim.q, ())
-        except TelescopeError:
-            return None
-        if not all(map(Facts(claim.inequalities, claim.integers).implies, limits)):
-            return None
+        base = base_of(difference, claim.q)
         fixed = {*claim.integers, *(base.names() if base else ())}
         # The argument of a series, which its convergence speaks of, is the likeliest variable.
-        for x in sorted(claim.names() - fixed, key=lambda x: (not any(x in y.names() for y in limits), x)):
+        for x in sorted(claim.names() - fixed, key=lambda x: (not any(x in y.names() for y in claim.convergence), x)):
             with suppress(TelescopeError, ZeroDivisionError):
-                if (found := self._as_functions(x, base, limits)) is not None:
+                if (found := self._as_functions(x, base)) is not None:
                     return found
         return None
 
-    def _as_functions(self, x: str, base: Node | None, limits: Sequence[Inequality]) -> Derivation | Refutation | None:
-        """Compare the sides near ``x = 0``, and go on from there. The series converge within the ``limits``."""
+    def _as_functions(self, x: str, base: Node | None) -> Derivation | None:
+        """Compare the sides near ``x = 0``, and go on from there."""
         claim, difference = self.claim, self.claim.left - self.claim.right
         facts = Facts(y for y in claim.inequalities if y.names().isdisjoint({x, *claim.integers}))
-        if not all(holds_near_zero(y, x, facts) for y in limits):
+        limits, known = sufficient_convergence(difference, (), claim.q, facts.inequalities), Facts(claim.inequalities)
+        if not all(holds_near_zero(y, x, facts) and known.implies(y) for y in limits):
             return None
-        constants = [coefficients(side, x, [0], facts)[0] for side in (claim.left, claim.right)]
         equation = local_equation(difference, x, base, facts)
         sides = (coefficients(side, x, equation.exponents, facts) for side in (claim.left, claim.right))
         first_terms = []
@@ -208,7 +226,10 @@ class _Search:
         where = [y for y in claim.where if x in y.names()]
         if (inside := narrowing(difference, x, limits, where)) is None:
             disc = certain_disc(difference, x, limits)
-            self.obstacle = f"they agree {f'for {disc}' if disc else f'near {x} = 0'}, to which where= can confine the claim, but maybe not beyond"
+            place = f"for {disc}, to which where= can confine the claim," if disc else f"near {x} = 0"
+            self.obstacle = f"they agree {place} but maybe not beyond"
+            return None
+        if inside and not any(sample_points([difference], [*claim.inequalities, *inside], claim.integers, 2)):
             return None
         inside += tuple(y for _, found in first_terms for y in found.narrowing)
         conditions = tuple(y for _, found in first_terms for y in found.conditions)

@@ -15,15 +15,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
+from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..errors import TelescopeError
-from ..formulas.coefficients import coefficient_node
+from ..formulas.coefficients import affordably_factored, coefficient_node, in_order
 from ..formulas.equations import combination
 from ..ore.modules import MatrixModule
 from ..ore.operator import Operator, minimal_operator
 from ..ore.vectors import Coordinates
 from ..sequences.reading import FramedSpace
 from ..syntax.nodes import ZERO, Node, Sum, Symbol, add, call, multiply
+from ..terms.frames import Frame
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .holonomic import Functions
@@ -67,11 +69,25 @@ def equation_of(node: Node, x: str, base: Node | None, context: Context, homogen
             operator = minimal_operator(quotient, with_sums(vector))
         rest = operator.apply(module, vector).items()
         rhs = add(multiply([coefficient_node(reader.frame, c), *(atoms[i] or ZERO for i in y)]) for y, c in rest)
-        coefficients = tuple(coefficient_node(reader.frame, c) if c else ZERO for c in operator)
+        coefficients = tuple(collected(reader.frame, c, functions.index) for c in operator)
         inequalities = essential(functions.convergence, Facts(context.where, context.integers))
         return Dependency(coefficients, rhs, tuple(inequalities))
 
     return reading(["#"], [node, Symbol(x), *([base] if base else [])], None, attempt)
+
+
+def collected(frame: Frame, f: RationalFunction, index: int) -> Node:
+    """Write a polynomial by its factors, and a factor with many terms by the powers of one variable."""
+    if not f:
+        return ZERO
+    factored, x, brackets = affordably_factored(f), frame.generators[index].power(), []
+    for p, e in list(factored.factors.items()):
+        if 0 < p.degrees[index] < len(p.polynomial) - 2 and not frame.has_base:
+            terms = enumerate(RationalFunction.of(p).coefficients(index))
+            powers = [coefficient_node(frame, c) * (x**j if j else 1) for j, c in terms if c]
+            brackets.append(in_order(reversed(powers)) ** e)
+            factored /= Factored.power(p, e)
+    return multiply([coefficient_node(frame, factored), *brackets])
 
 
 def applied(coefficients: Sequence[Node], name: str, x: str, base: Node | None) -> Node:

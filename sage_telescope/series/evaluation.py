@@ -13,6 +13,7 @@ from ..syntax.nodes import INFINITY, ONE, ZERO, Algebraic, Node, Power, Sum, Sym
 from ..syntax.trigonometry import is_wave
 from . import q_series
 from .book_forms import book_form, divisors
+from .harmonic_series import by_parts
 from .inequalities import Facts, Inequality
 from .integer_parameters import from_first_term, has_endless_poles, is_analytic, is_natural
 from .iteration import Normalised, by_iteration
@@ -103,8 +104,11 @@ def _of_end(end: End, facts: Facts) -> Evaluation | None:
 
 
 def _of_tail(tail: Tail, k: str, start: int, facts: Facts) -> Evaluation | None:
-    if tail.base is not None or tail.harmonics:
+    if tail.base is not None:
         return None
+    if tail.harmonics:
+        found = by_parts(tail, k, start, lambda term: _one_sided(term, k, facts))
+        return found and found._replace(value=multiply([*tail.constants, found.value]))
     shift = {k: Symbol(k) + start}
     series = read_series(tail.core.substitute(shift), k)
     if not isinstance(series, Series):

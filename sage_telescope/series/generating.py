@@ -26,6 +26,21 @@ from .inequalities import Facts, Inequality, essential, modulus
 from .tails import halves, has_series
 
 
+@lru_cache(maxsize=32)
+def sequence_of(node: Node, k: str) -> tuple[FramedSpace, RecurrentSequence]:
+    """Return the terms of a series as a sequence with a recurrence."""
+    if needs_system([node], (k,)):
+        setting = Setting([node], (k,), None)
+        space = FramedSpace(setting.scalars.reader, setting.scalars.is_q_case)
+        sequence: RecurrentSequence = SystemSequence(setting, space, node)
+    else:
+        workspace = Workspace([node], k, None)
+        space, sequence = workspace.space, workspace.expressions[0].sequence
+    if space.sigma.is_q_shift:
+        raise UndecidedError(f"no equation is known for a series with the coefficients {shortened(node)}")
+    return space, sequence
+
+
 class PowerSeries:
     """A series from 0 on as ``prefactor`` times the sum of ``coefficient * argument^k``. Only those two hold ``x``."""
 
@@ -61,17 +76,7 @@ class PowerSeries:
 
     @cached_property
     def _sequence(self) -> tuple[FramedSpace, RecurrentSequence]:
-        node, k = self.coefficient, self.k
-        if needs_system([node], (k,)):
-            setting = Setting([node], (k,), None)
-            space = FramedSpace(setting.scalars.reader, setting.scalars.is_q_case)
-            sequence: RecurrentSequence = SystemSequence(setting, space, node)
-        else:
-            workspace = Workspace([node], k, None)
-            space, sequence = workspace.space, workspace.expressions[0].sequence
-        if space.sigma.is_q_shift:
-            raise UndecidedError(f"no equation is known for a series with the coefficients {shortened(node)}")
-        return space, sequence
+        return sequence_of(self.coefficient, self.k)
 
     def value(self, index: int) -> Node:
         """Return a coefficient."""

@@ -96,11 +96,11 @@ class Series:
     def telescoped(self, preimage: RationalFunction, start: int) -> Node | None:
         """Return the sum of the differences of `G`, which is ``preimage * v * H``."""
         g = preimage * self.reducer.v.expand()
-        last = self._limit(g, start, 1)
-        first = self._limit(g, start, -1) if self.bilateral else self.node(self.at(g, start))
+        last = self.limit(g, start, 1)
+        first = self.limit(g, start, -1) if self.bilateral else self.node(self.at(g, start))
         return None if last is None or first is None else last - first
 
-    def _limit(self, g: RationalFunction, start: int, end: int) -> Node | None:
+    def limit(self, g: RationalFunction, start: int, end: int) -> Node | None:
         """Return the limit of ``g * H`` at one end. It exists, so it is 0 unless the quotient tends to 1 quickly."""
         sigma, shape = self.sigma, self.shape
         if not g:

@@ -77,7 +77,7 @@ def along(whole: Sum, name: str, step: Callable[[int], Node], context: Context) 
         members = [as_one_sum(whole.substitute({name: step(i)})) for i in range(order + 2)]
         try:
             found = among(members, context)
-        except _IndependentError:
+        except IndependentError:
             continue
         last = max(i for i, c in enumerate(found.coefficients) if c != ZERO)
         return found._replace(coefficients=found.coefficients[: last + 1])
@@ -114,7 +114,7 @@ def require_rational(frame: Frame, indices: Iterable[int], x: str) -> None:
             raise UndecidedError(f"the coefficients of an equation would hold {power}, which is not rational in {x}")
 
 
-class _IndependentError(UndecidedError):
+class IndependentError(UndecidedError):
     """The remainders are independent. The sums may still be related by chance."""
 
 
@@ -151,7 +151,7 @@ def _relation(
     except (ResidueClassNeeded, NotRationalError):
         raise UndecidedError(f"the terms of {shortened(whole)} are not of one hypergeometric kind") from None
     candidates = multipliers if x is None else _derivatives(series, multipliers[0], x)
-    coefficients, used, preimage = _dependency(series, candidates)
+    coefficients, used, preimage = first_dependency(series, candidates)
     nodes = tuple(map(series.node, coefficients))
     if members is None:
         members = [replace(whole, term=series.node(f.expand()) * whole.term) for f in used]
@@ -189,7 +189,7 @@ def _derivatives(series: Series, slope: Factored, x: str) -> Iterator[Factored]:
         f = f * slope.expand() + (0 if index is None else Derivation(ring, index).delta(f))
 
 
-def _dependency(
+def first_dependency(
     series: Series, multipliers: Iterable[Factored]
 ) -> tuple[list[RationalFunction], list[Factored], RationalFunction]:
     """Return the coefficients of the first dependency, the multipliers up to there, and the preimage."""
@@ -206,7 +206,7 @@ def _dependency(
             coefficients = [RationalFunction(ring, p) for p in polynomials]
             parts = (c * total(ring, r.preimage.summands()) for c, r in zip(coefficients, remainders, strict=True))
             return coefficients, used, total(ring, parts)
-    raise _IndependentError(f"no relation is found: no combination of the terms {shortened(series.term)} telescopes")
+    raise IndependentError(f"no relation is found: no combination of the terms {shortened(series.term)} telescopes")
 
 
 def _boundary(

@@ -29,6 +29,7 @@ from ..syntax.nodes import (
     EULER,
     INFINITY,
     ONE,
+    ZERO,
     Add,
     Call,
     Mul,
@@ -115,7 +116,7 @@ class _Expander:
             case Add(terms):
                 return sum(map(self, terms))
             case Mul(factors):
-                return math.prod(map(self, factors)).add_bigoh(self.order + 1)
+                return self.ring.prod(map(self, factors)).add_bigoh(self.order + 1)
             case Power(base, exponent):
                 return self._power(base, exponent)
             case Sum():
@@ -213,7 +214,7 @@ class _Expander:
         # The factors that hold x are bounded near 0, so the series converges normally, and is expanded termwise.
         inner = self(term).add_bigoh(self.order)
         pairs = zip(inner.exponents(), inner.coefficients(), strict=True)
-        sums = (self.constant(Sum(self.tree(c), k, Number(Fraction(0)), INFINITY)) * self.ring.gen() ** e for e, c in pairs)
+        sums = (self.constant(Sum(self.tree(c), k, ZERO, INFINITY)) * self.ring.gen() ** e for e, c in pairs)
         return sum(sums, self.ring.zero()).add_bigoh(inner.prec())
 
     def _terms(self, term: Node, k: str, indices: range) -> Any:
@@ -223,7 +224,7 @@ class _Expander:
         return sum(map(self, filter(None, values)), self.ring.zero())
 
     def _valuation(self, node: Node, k: str) -> tuple[int, int]:
-        """Return `s` and `t` for which a tree is `x^{sk + t}` times a function that is holomorphic in one fixed disc."""
+        """Return `s` and `t` for which a tree is `x^{sk + t}` times a function that is holomorphic in a fixed disc."""
         match node:
             case _ if self.x not in node.names():
                 return 0, 0
@@ -243,8 +244,8 @@ class _Expander:
             case Power(Power(base, inner), Number(e)) if e.denominator == 1:
                 return self._valuation(base ** (e * inner), k)
             case Power(base, Number(e)) if e.denominator == 1 and (e > 0 or self._is_unit(base, k)):
-                slope, offset = self._valuation(base, k) if e > 0 else (0, 0)
-                return int(e) * slope, int(e) * offset
+                s, t = self._valuation(base, k) if e > 0 else (0, 0)
+                return int(e) * s, int(e) * t
             case Call() if self._is_unit(node, k):
                 return 0, 0
         raise self._refusal(node)

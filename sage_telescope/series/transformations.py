@@ -17,13 +17,28 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
 from ..difference.automorphism import QShift
 from ..errors import UndecidedError
-from ..formulas.coefficients import coefficient_node
 from ..ore.operator import Operator, minimal_operator
 from ..syntax import functions as fn
-from ..syntax.nodes import ONE, ZERO, Add, Call, Node, Number, Power, Sum, Symbol, add, as_node, call, is_call, linear_form
+from ..syntax.nodes import (
+    ONE,
+    ZERO,
+    Add,
+    Call,
+    Node,
+    Number,
+    Power,
+    Sum,
+    Symbol,
+    add,
+    as_node,
+    call,
+    is_call,
+    linear_form,
+)
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .equality import simplified, vanishes
+from .equations import collected
 from .holonomic import Functions, is_rational_in
 from .inequalities import Facts, Inequality, modulus
 from .rays import is_seen
@@ -33,7 +48,7 @@ _RADII = tuple(Fraction(1, n) for n in (1, 2, 3, 4, 5, 6, 8, 10, 20, 100))
 
 
 class LocalEquation(NamedTuple):
-    """An equation in ``x``, for the `q`-shift if there is a ``base``, and the integer roots of its indicial polynomial."""
+    """An equation in ``x``, for the `q`-shift if there is a ``base``, and the whole exponents of its solutions."""
 
     x: str
     base: Node | None
@@ -49,7 +64,7 @@ def local_equation(node: Node, x: str, base: Node | None, facts: Facts) -> Local
         operator = minimal_operator(functions.module, functions(node))
         if not all(holds_near_zero(y, x, facts) for y in functions.convergence):
             raise UndecidedError(f"the series do not converge around {x} = 0")
-        coefficients = tuple(coefficient_node(reader.frame, c) if c else ZERO for c in operator)
+        coefficients = tuple(collected(reader.frame, c, functions.index) for c in operator)
         return LocalEquation(x, base, coefficients, tuple(sorted(_exponents(operator, functions.index))))
 
     return reading(["#"], [node, Symbol(x), *([base] if base else [])], None, attempt)

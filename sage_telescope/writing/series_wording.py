@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from ..constants.balls import Ball
 from ..series.claims import Claim, Derivation, Refutation
 from ..series.equality import simplified
+from ..series.equations import applied
 from ..series.inequalities import Inequality
 from ..series.tails import has_series
-from ..syntax.nodes import ONE, ZERO, Symbol, as_node, call, fresh_name
 from ..series.transformations import LocalEquation
-from ..series.equations import applied
+from ..syntax.nodes import ZERO, Symbol, as_node, call, fresh_name
 from .typesetting import Formula, Heading, Paragraph, display, inline, listing, with_commas
 
 _DIGITS = 15
@@ -50,7 +50,7 @@ def statement(claim: Claim, derivation: Derivation) -> Iterator[Paragraph]:
         scope += [" for all integers ", *with_commas([*integers[:-1], inline(integers[-1], " >= 0")])]
     if generic:
         scope += [" and" if scope else " for", " generic ", *with_commas(generic)]
-    if inequalities := [*claim.inequalities, *derivation.narrowing]:
+    if inequalities := [*claim.where, *claim.narrowed(derivation.narrowing)]:
         scope += [" with ", *_inequalities(inequalities)]
     yield [Heading("True:"), *scope, "," * bool(scope), display(claim.left, " = ", claim.right)]
     if derivation.conditions:
@@ -77,7 +77,7 @@ def _steps(derivation: Derivation) -> Iterator[Paragraph]:
         yield from _by_equation(derivation.equation, derivation)
         return
     for total, found in derivation.values:
-        reason = _cited(found.theorems or ["telescoping, since the terms are the differences of a term with a limit"])
+        reason = _cited(found.theorems or ["telescoping"])
         yield [f"By {reason},", display(total, " = ", simplified(found.value))]
     left, right = map(simplified, derivation.rest or (ZERO, ZERO))
     if derivation.finite is not None:
@@ -95,22 +95,31 @@ def _by_equation(equation: LocalEquation, derivation: Derivation) -> Iterator[Pa
     kind = "differential" if base is None else "q-difference"
     yield [
         *("Let ", call(name, x), " be the difference of the sides. It is meromorphic at ", inline(x, " = 0")),
-        f". Creative telescoping gives each series a {kind} equation, and sums and products of their solutions give",
+        f". Each series has a {kind} equation by creative telescoping, and together these give",
         display(left, " = 0"),
     ]
     if equation.exponents:
-        powers = listing((x**e if e else ONE for e in equation.exponents), "or")
-        yield ["By the indicial polynomial, a solution other than 0 starts with a multiple of ", *powers, "."]
+        exponents = listing(map(as_node, equation.exponents), "or")
+        yield ["By the indicial polynomial, such a solution is 0 or starts with the exponent ", *exponents, "."]
     else:
-        yield ["The indicial polynomial has no root that belongs to a whole power of ", x, "."]
+        yield ["By the indicial polynomial, no such solution starts with a whole power of ", x, "."]
     for e, (claim, part) in zip(equation.exponents, derivation.first_terms, strict=True):
         what: Paragraph = ["coefficient of ", x**e] if e else ["constant term"]
         if has_series(claim.left - claim.right):
-            yield ["For the ", *what, " it is to be shown that", display(claim.left, " = ", claim.right)]
+            yield [
+                "For the ",
+                *what,
+                " it is to be shown that",
+                display(simplified(claim.left), " = ", simplified(claim.right)),
+            ]
             yield from _steps(part)
         else:
             yield ["The ", *what, " is ", simplified(claim.left), " on both sides."]
-    yield ["So the sides agree near ", inline(x, " = 0"), ", and by analytic continuation along rays in the whole domain."]
+    yield [
+        "So the sides agree near ",
+        inline(x, " = 0"),
+        ", and by analytic continuation along rays in the whole domain.",
+    ]
 
 
 def _cited(theorems: Iterable[str]) -> str:
