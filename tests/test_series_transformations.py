@@ -65,8 +65,17 @@ def test_no_proof_crosses_a_branch_cut():
     series = "hypergeometric([], [c], x)/10^200"
     claim = f"1 + {series}*(1/(1 - x))^a == 1 + {series}*(1 - x)^(-a)"
     assert prove(claim, where="abs(x) < 1")
-    with pytest.raises(UndecidedError):
-        prove(claim)
+    assert prove(claim).point["x"] > 1
+    with pytest.raises(UndecidedError, match="they agree for"):
+        prove(claim.replace("1 + ", "exp(I) + "))
+
+
+def test_a_shift_and_a_limit_give_gospers_strange_value():
+    series = "hypergeometric([1/2, b], [5/2 - 2*b], 1/4)"
+    value = closed_form(series).expression
+    assert "hypergeometric" not in str(value)
+    assert abs(float(value.subs(b=QQ("2/7"))) - mp.hyp2f1(1 / 2, 2 / 7, 5 / 2 - 4 / 7, 1 / 4)) < 1e-12
+    assert prove(f"{series} == 4^b*sqrt(pi)*gamma(5/2 - 2*b)/(3*gamma(3/2 - b)^2)")
 
 
 @pytest.mark.parametrize(

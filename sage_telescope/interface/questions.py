@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from ..errors import EndlessSumError, TelescopeError, UndecidedError, UndefinedSumError
@@ -64,6 +65,10 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
 
     def without_series() -> Proof:
         finite, integers = _without_series(sides, base, named)
+        if list(finite) != list(sides):  # a proof about the values alone would not say where they come from
+            with suppress(TelescopeError):
+                if proof := series_proof(sides, named, base, where):
+                    return proof
         n, domain = _setting(finite, None, integers, where)
         return proof_of(finite, n, base, domain)
 

@@ -96,7 +96,15 @@ def sage_inequality(inequality: Inequality) -> Any:
 
 
 class SeriesForm(ClosedForm, kind="closed form of a series"):
-    """The closed form ``tree`` of the expression ``source``, where the ``stated`` inequalities and its own hold."""
+    r"""
+    The closed form ``tree`` of the expression ``source``, where the ``stated`` inequalities and its own hold.
+
+    EXAMPLES::
+
+        sage: from sage_telescope import closed_form
+        sage: closed_form('sum(x^k/factorial(k), k, 0, oo)').expression
+        e^x
+    """
 
     def __init__(
         self,

@@ -30,6 +30,7 @@ from .guard import sample_points
 from .inequalities import Facts, Inequality, essential
 from .majorants import majorised
 from .merging import merged
+from .poles import open_conditions
 from .tails import has_series, is_series
 from .taylor import coefficients
 from .transformations import LocalEquation, certain_disc, holds_near_zero, local_equation, narrowing
@@ -253,13 +254,14 @@ class _Search:
         rest = replace(claim, left=replaced(left), right=replaced(right), where=claim.inequalities)
         conditions = [x for found in values.values() for x in found.conditions]
         doubtful = [*conditions, *(x for found in values.values() for x in poles(found.value))]
-        if (starts := regular_from(doubtful, Facts(claim.inequalities, claim.integers))) is None:
+        facts = Facts(claim.inequalities, claim.integers)
+        if (starts := regular_from(doubtful, facts)) is None:
             self.obstacle = "the value of a series is not known at all values of the integers"
             return None
         bounds = (Inequality(name, ">=", as_node(start)) for name, start in starts.items())
         if (derivation := self._closed(replace(rest, where=(*rest.where, *bounds)))) is None:
             return None
-        generic = tuple(dict.fromkeys(x for x in conditions if not x.names() <= set(claim.integers)))
+        generic = open_conditions((x for x in conditions if not x.names() <= set(claim.integers)), facts)
         derivation = replace(derivation, values=tuple(values.items()), conditions=generic, rest=(rest.left, rest.right))
         return self._with_walls(derivation, [(str(x), i) for x, start in starts.items() for i in range(start)])
 

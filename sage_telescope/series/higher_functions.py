@@ -78,6 +78,9 @@ class HigherFunctions(Elementary):
                 return (-self.lerch(1, 1, self.value(a))) ** e
             case fn.HARMONIC, (m, _) if (self.value(m).integer() or 0) < 0:
                 raise ZeroDivisionError("a harmonic number at a pole")
+            case fn.HARMONIC, (Number(size), Number(r)) if size.denominator == r.denominator == 1:
+                limits._check("terms", int(size), node)
+                return total(self.ring, (self.number(i + 1) ** -int(r) for i in range(int(size)))) ** e
             case fn.HURWITZ_ZETA, (s, a) if (order := self.value(s).integer() or 0) > 1:
                 return self.lerch(1, order, self.value(a)) ** e
             case fn.HURWITZ_ZETA, (s, a):

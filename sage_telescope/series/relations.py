@@ -18,7 +18,23 @@ from ..arithmetic.rational import RationalFunction, common_denominator, primitiv
 from ..difference.actions import Derivation
 from ..errors import TelescopeError, UndecidedError, UndefinedSumError, shortened
 from ..reduction.reducer import Preimage, Remainder
-from ..syntax.nodes import EULER, INFINITY, ZERO, Add, Mul, Node, Power, Sum, Symbol, add, fresh_name, multiply
+from ..syntax import functions as fn
+from ..syntax.nodes import (
+    EULER,
+    INFINITY,
+    ZERO,
+    Add,
+    Mul,
+    Node,
+    Power,
+    Sum,
+    Symbol,
+    add,
+    call,
+    fresh_name,
+    is_call,
+    multiply,
+)
 from ..terms.frames import Frame
 from ..terms.products import NotRationalError
 from ..terms.quotients import compact, reading
@@ -234,6 +250,11 @@ def _boundary(
     return ZERO if vanishes(rhs) else simplified(rhs)
 
 
+def _with_factorials(node: Node) -> Node:
+    node = node.map(_with_factorials)
+    return call(fn.FACTORIAL, node.arguments[0] - 1) if is_call(node, fn.GAMMA) else node
+
+
 def _finite_rhs(
     series: Series, nodes: Sequence[Node], members: Sequence[Sum], preimage: RationalFunction, context: Context
 ) -> Node:
@@ -251,5 +272,5 @@ def _finite_rhs(
         ends = ((series.node(f / series.shell.expand()) * whole.term).substitute({whole.index: i}) for f, i in ratios)
         values = list(map(true_value, ends))
         if None not in values and context.holds(left, rhs := add(filter(None, values))):
-            return rhs
+            return _with_factorials(rhs) if any(is_call(x, fn.FACTORIAL) for x in whole.term.calls()) else rhs
     raise UndecidedError(f"the boundary terms of {shortened(whole)} are not settled; where= may narrow the integers")

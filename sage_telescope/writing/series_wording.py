@@ -81,7 +81,7 @@ def _steps(derivation: Derivation) -> Iterator[Paragraph]:
         yield [f"By {reason},", display(total, " = ", simplified(found.value))]
     left, right = map(simplified, derivation.rest or (ZERO, ZERO))
     if derivation.finite is not None:
-        yield ["What is left is an identity without series, which has its own proof."]
+        yield ["What is left is the following identity without series."]
     elif derivation.values and str(left) == str(right):
         yield ["So the two sides are equal."]
     else:
