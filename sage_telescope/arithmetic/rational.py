@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+import numbers
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from .balanced import balanced
 from .protocols import SageElement
@@ -145,7 +146,9 @@ class RationalFunction:
         if not self.is_number():
             return None
         num, den = self.ring.rational(self.num), self.ring.rational(self.den)
-        return None if num is None or den is None else num / den
+        if num is None or den is None:
+            return None
+        return _in_lowest_terms(num.numerator, den.numerator) if self.ring.is_rational else num / den
 
     def integer(self) -> int | None:
         """Return the value as an ``int``, if it is one."""
@@ -191,6 +194,17 @@ class RationalFunction:
     def evaluate(self, images: Sequence[RationalFunction]) -> RationalFunction:
         """Put an element of another ring for every variable. At a pole this raises ``ZeroDivisionError``."""
         return _evaluate(self.ring, self.num, images) / _evaluate(self.ring, self.den, images)
+
+
+@numbers.Rational.register
+class _Coprime(NamedTuple):
+    numerator: int
+    denominator: int
+
+
+def _in_lowest_terms(numerator: int, denominator: int) -> Fraction:
+    """Python trusts a rational number of another type, and skips its gcd, whose time is quadratic in the digits."""
+    return Fraction(cast("numbers.Rational", _Coprime(numerator, denominator)))
 
 
 def _cancel(num: Polynomial, den: Polynomial) -> tuple[Polynomial, Polynomial]:

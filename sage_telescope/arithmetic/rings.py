@@ -108,6 +108,10 @@ class Ring:
             self._irreducibles[key] = Irreducible(self, p)
         return self._irreducibles[key]
 
+    def irreducibles(self) -> list[Irreducible]:
+        """Return those that have been met so far."""
+        return list(self._irreducibles.values())
+
     def degree(self, p: Polynomial, index: int = 0) -> int:
         """Return the degree in one variable; that of 0 is -1."""
         return int(p.degrees()[index])
@@ -143,6 +147,8 @@ class Ring:
         degree, x = self.degree(p, index), self.gens[index]
         if degree <= 0:
             return p, self.one
+        if b.is_one() and isinstance(p, fmpz_mpoly) and a.is_constant():
+            return p.subs({index: as_flint(a).leading_coefficient() if a else 0}), self.one
         # FLINT's own composition is taken only where it is cheap: in low degree, or with a monomial.
         if b.is_one() and (degree < 4 or len(a) == 1):
             return p.compose(*self.gens[:index], a, *self.gens[index + 1 :]), self.one

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
+from ..arithmetic.scaled import factor_with_hints
 from ..sequences.closed import ClosedSequence, Term
 from ..sequences.coarsening import coarse_parts
 from ..sequences.reading import FramedSpace
@@ -21,6 +22,8 @@ from .real_forms import real_form
 from .roots import roots, square_root
 from .tidying import in_class, joined_powers
 from .waves import as_waves, fourier_terms
+
+_HIGH_DEGREE = 24
 
 
 @dataclass(frozen=True)
@@ -110,7 +113,7 @@ def written(space: FramedSpace, term: Term, start: int, lengths: Set[str] = froz
         return Written(full * _radical_symbols(space, rest), node, rest, field, term.modulus, term.residue, space)
 
     if term.field is None:
-        node, rest = product(space, term.kernel, Factored.of(term.rational), first)
+        node, rest = product(space, term.kernel, _factored(space, term.rational), first)
         return result(node := tidy(node), node, rest, None)
     if term.field.degree == 2:
         term = _by_square_root(term, term.field)
@@ -130,6 +133,15 @@ def written(space: FramedSpace, term: Term, start: int, lengths: Set[str] = froz
     frame = space.reader.frame
     conjugates = roots(frame, RationalFunction.of(field.modulus), 0)
     return replace(one_root, full=add(one_root.full.substitute({frame.variables[0]: root}) for root in conjugates))
+
+
+def _factored(space: FramedSpace, f: RationalFunction) -> Factored:
+    """Factor a function. One of high degree is mostly a long product multiplied out, whose factors are known."""
+    ring = space.ring
+    if max(ring.degree(p, i) for p in (f.num, f.den) for i in space.moving) < _HIGH_DEGREE:
+        return Factored.of(f)
+    hints = sorted(ring.irreducibles(), key=lambda p: not any(p.degrees[i] for i in space.moving))
+    return factor_with_hints(ring, f.num, hints) / factor_with_hints(ring, f.den, hints)
 
 
 def _radical_symbols(space: FramedSpace, rest: Factored) -> Node:

@@ -268,7 +268,8 @@ class Proof(Stored, kind="proof"):
         if self._outcome.verdict.relation is None or not self._has_variable:
             return None
         with shown(self._progress):
-            return Argument(self._workspace, self._domain.first)
+            # A claim that starts late may have been proved by earlier values.
+            return Argument(self._workspace, min([self._domain.first, *self._outcome.verdict.checked]))
 
     @property
     def _lemmas(self) -> list[Lemma]:

@@ -11,10 +11,12 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
+from ..arithmetic.balanced import balanced
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
@@ -49,6 +51,7 @@ class SequenceSpace:
         self.is_zero = ZeroTest(self.ring)
         self.zero = ClosedSequence(self, ({},))
         self._kernels: list[Factored] = []
+        self._partial_products: dict[Factored, dict[int, Factored]] = {}
 
     def at(self, f: RationalFunction, n: int) -> RationalFunction:
         """Put an integer for the variable. At a pole this raises ``ZeroDivisionError``."""
@@ -160,11 +163,25 @@ class SequenceSpace:
 
     def partial_product(self, kernel: Factored, m: int) -> Factored:
         """Return `K(0) * ... * K(m-1)`."""
-        result = Factored(kernel.unit**m)
-        for p, e in kernel.factors.items():
-            for j in range(m):
-                result *= Factored.of(self.at(RationalFunction(self.ring, p.polynomial), j)) ** e
-        return result
+        known = self._partial_products.setdefault(kernel, {})
+        if m not in known:
+            # Values are asked for in a row, upwards or downwards, so a neighbour is mostly known.
+            if m + 1 in known and known[m + 1]:
+                known[m] = known[m + 1] / self._product(kernel, range(m, m + 1))
+            else:
+                first = max((j for j in known if j < m), default=0)
+                known[m] = known.get(first, self.one) * self._product(kernel, range(first, m))
+        return known[m]
+
+    def _product(self, kernel: Factored, indices: range) -> Factored:
+        powers = [Factored(kernel.unit ** len(indices))]
+        for p, e in kernel.factors.items() if indices else ():
+            if any(p.degrees[i] for i in self.moving):
+                values = [Factored.of(self.at(RationalFunction.of(p), j)) for j in indices]
+                powers.append(balanced(operator.mul, values) ** e)
+            else:
+                powers.append(Factored.power(p, e * len(indices)))
+        return balanced(operator.mul, powers)
 
     def in_class(self, terms: Terms, modulus: int, residue: int, index: int) -> ClosedSequence:
         """Return the sequence that has ``terms`` in one residue class, from `m` = ``index`` on, and 0 elsewhere."""
@@ -245,10 +262,10 @@ class ClosedSequence:
         last = {kernel: self.space.along(f, 1, 1) * kernel.expand() for kernel, f in self.classes[0].items()}
         return ClosedSequence(self.space, (*self.classes[1:], last), max(0, self.start - 1))
 
-    def applied(self, operator: Iterable[RationalFunction]) -> ClosedSequence:
+    def applied(self, coefficients: Iterable[RationalFunction]) -> ClosedSequence:
         """Apply the operator that has these coefficients."""
         result, shifted = self.space.zero, self
-        for c in operator:
+        for c in coefficients:
             result, shifted = result + shifted.scaled(c), shifted.shifted()
         return result
 

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..errors import InternalError
+from ..errors import InternalError, TelescopeError
 from .closed import LastingPoleError
 from .recurrent import RecurrentSequence
 from .relations import Relation
@@ -14,6 +14,9 @@ from .vanishing import Pairs, less
 
 _LOOK_FIRST = 5
 """So many values are compared modulo a prime before any recurrence is computed."""
+
+_LATE = 16
+"""From this index on values are dear, so a claim is first tried from an earlier one."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class Comparison:
 
     def since(self, start: int) -> Verdict:
         """Prove that the sides agree for all `n >= start`, or find the least `n` at which they do not."""
+        if start >= _LATE and (verdict := self._from_earlier(start)) is not None:
+            return verdict
         is_zero, early = self.left.space.is_zero, range(start, start + _LOOK_FIRST)
         # Most false claims fail at once, and then no telescoper is needed.
         looks_false = any(is_zero.image(self._difference(n) or ()) != 0 for n in early)
@@ -73,6 +78,19 @@ class Comparison:
         if not self._fails(failure):
             raise InternalError(f"the claim should fail at the index {failure}, but the values confirm it")
         return self._verdict(failure)
+
+    def _from_earlier(self, start: int) -> Verdict | None:
+        """Prove the claim by the first values that the relation allows, if these come before ``start`` and agree."""
+        try:
+            relation = self._relation()
+        except TelescopeError:  # values may still refute the claim
+            return None
+        if relation is None or relation.rhs or relation.determined_after() > start:
+            return None
+        indices = range(relation.determined_after() - relation.order, relation.determined_after() + 1)
+        if all((x := self._difference(n)) is not None and self.left.space.is_zero(x) for n in indices):
+            return Verdict(None, relation, list(indices), [])
+        return None
 
     def _relation(self) -> Relation | None:
         """Return a relation for the difference, or ``None`` if just one side is undefined again and again."""

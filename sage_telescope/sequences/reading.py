@@ -37,6 +37,7 @@ class FramedSpace(SequenceSpace):
         shifts = reader.shifts(reader.frame.variables[-1])
         super().__init__(reader.frame.variables[-1], shifts, shifts[q_case])
         self.reader, self.values = reader, Values(reader)
+        self._summands: dict[Node, list[Node]] = {}
 
     def product(self, product: Product, cofactor: RationalFunction) -> tuple[Terms, int]:
         """Return a product whose gamma functions end up off their poles, and the index from which they are."""
@@ -68,6 +69,7 @@ class FramedSpace(SequenceSpace):
 
     def terms(self, node: Node, n: int) -> Pairs | None:
         """Return the value of a tree at an integer, or ``None`` if it is undefined there."""
-        summands = parts(self.reader, decided(node, self.variable, n), self.reader.frame.has_base)
-        values = [self.values.exact(part.node.substitute({self.variable: n})) for part in summands]
+        if (branch := decided(node, self.variable, n)) not in self._summands:
+            self._summands[branch] = [part.node for part in parts(self.reader, branch, self.reader.frame.has_base)]
+        values = [self.values.exact(x.substitute({self.variable: n})) for x in self._summands[branch]]
         return None if None in values else [(f, self.one.unit) for f in values if f]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from ..errors import UndefinedSumError
+from contextlib import suppress
+
+from ..errors import SizeLimitError, UndefinedSumError
 from ..size_limits import limits
 from ..syntax.nodes import ONE, ZERO, Call, Mul, Node, Power, Sum, Symbol, add, as_node, fresh_name, multiply
 from ..syntax.sage_functions import visible_integer
@@ -92,10 +94,13 @@ def finite_sum(term: Node, index: str, first: int, last: int, q: Node | None) ->
 
 def _by_closed_form(total: SingleSum, first: int, length: int, q: Node | None) -> Node | None:
     """Return a long sum from the closed form of its partial sums, if there is one and if that pays."""
-    # The closed form takes all the partial sums up to the last zero or pole of the term.
-    settled = max(0, (total.last_zero_or_pole() or first) - first)
-    if settled**2 > length and length <= limits.terms:
-        return None
+    # A closed form may take each step between the zeros and poles of the term, and the partial sums up to them.
+    places = total.zeros_and_poles() or [first]
+    spread = max(places) - min([first, *places])
+    with suppress(SizeLimitError):  # the terms may be too many even to look at
+        count = total.length(0)
+        if count <= _LONGEST_DIRECT_SUM or count <= min(spread**2, limits.terms):
+            return None
     partial = partial_sums(total.tree, q)
     form = partial.closed_form()
     if form is None or form.start > length or form.hidden:

@@ -17,7 +17,7 @@ from ..formulas.readable import readable_node
 from ..sequences.at_infinity import limit
 from ..sequences.vanishing import less
 from ..syntax.nodes import Node, Sum
-from .closed_forms import Solution, closed_form
+from .closed_forms import Solution
 from .routing import needs_system
 from .wide_forms import Search, is_simpler
 from .workspace import Workspace
@@ -54,9 +54,13 @@ class SingleSum:
         except EndlessSumError:
             return False
 
-    def last_zero_or_pole(self) -> int | None:
-        """Return the greatest index at which a factor of a term that is free of `n` turns to zero or infinity."""
-        return max((int(line.offset) for lines in self._total.lines.values() for line in lines), default=None)
+    def zeros_and_poles(self) -> list[int]:
+        """Return the indices at which a factor of a term that is free of `n` turns to zero or infinity."""
+        return [int(line.offset) for lines in self._total.lines.values() for line in lines if line.slope is not None]
+
+    def length(self, n: int) -> int:
+        """Count the terms at ``n`` that are not evidently 0, without adding them. A pole is refused."""
+        return sum(run.indices.stop - run.indices.start for run in self._total.defined_runs(n))
 
     def value(self, n: int) -> Node:
         """Return the value for generic parameters, over one denominator."""
@@ -65,14 +69,14 @@ class SingleSum:
     def closed_form(self) -> Solution | None:
         """Return the combination of hypergeometric terms, or ``None`` if there is none or that cannot be decided."""
         try:
-            return closed_form(self._workspace)
+            return Search(self._workspace, None, piecewise=True).hypergeometric()
         except (NoTelescoperError, UndecidedError):
             return None
 
     def form_without_sums(self) -> Solution | None:
         """Return a closed form that may also hold harmonic numbers, or ``None`` if none is found."""
         try:
-            solution = Search(self._workspace, None).widest()
+            solution = Search(self._workspace, None, piecewise=True).widest()
         except (NoTelescoperError, UndecidedError):
             return None
         return solution if solution is not None and is_simpler(solution.node, self.tree) else None

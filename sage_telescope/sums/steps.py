@@ -23,6 +23,7 @@ from ..terms.reader import Reader
 from .boundary import Identity, PartsDisagree, boundary_terms, short_sum
 from .bounds import Bound
 from .direct import DirectSum
+from .large_constants import specialised_telescoper
 from .lines import Line, zero_lines
 from .weights import Weight, WeightInParts, WholeWeight
 
@@ -142,7 +143,9 @@ def _identity(total: DirectSum, group: list[tuple[Part, Factored]]) -> Identity:
     term = Product(rational) * reader.product(members[0].core)
     weight: Weight = WholeWeight(reader.one.unit * 0, rational)
     coefficients = [reader.one.unit]
-    if term.rational:
+    if term.rational and (special := specialised_telescoper(total.space, add(x.node for x in members), term)):
+        coefficients, weight = special[0], WholeWeight(special[1], rational)
+    elif term.rational:
         found = _telescoping(total, tuple(members), term)
         weight = WeightInParts(total.space, found, rational)
         coefficients = [weight.convert(RationalFunction(found.ring, c)) for c in found.coefficients]

@@ -36,6 +36,7 @@ from ..terms.named_sequences import is_named
 from .certainty import require_generic_recurrence
 from .closed_forms import Solution, checked_formula, closed_form, formula_values, mended, summands_of
 from .expressions import has_sum, monomials
+from .general_forms import general_form, without_inequalities
 from .members import by_members
 from .routing import needs_system
 from .workspace import Workspace
@@ -66,11 +67,12 @@ class Search:
     """
     Looks for the closed forms of the last tree of a workspace, or of the sequence of a system.
 
-    With a ``first`` index they get cases for their exceptions from there on. Without, they start past them.
+    With a ``first`` index they get cases for their exceptions from there on. Without, they start past them, unless
+    they may be ``piecewise`` and are found in that form.
     """
 
-    def __init__(self, engine: Workspace | SystemSequence, first: int | None) -> None:
-        self.engine, self.first = engine, first
+    def __init__(self, engine: Workspace | SystemSequence, first: int | None, piecewise: bool = False) -> None:
+        self.engine, self.first, self.piecewise = engine, first, piecewise or first is not None
         question = engine.expressions[-1] if isinstance(engine, Workspace) else engine
         self.node, self.sequence = (
             question.node,
@@ -83,7 +85,9 @@ class Search:
     def hypergeometric(self) -> Solution | None:
         """Return the combination of hypergeometric terms, or ``None`` if there provably is none."""
         if isinstance(self.engine, Workspace):
-            solution = closed_form(self.engine)
+            if (general := general_form(self.engine)) and not self.piecewise:
+                general = without_inequalities(self.engine, general)
+            solution = general or closed_form(self.engine)
             return solution if solution is None or self.first is None else mended(self.engine, solution, self.first)
         return None if (found := self._terms()) is None else self._by_terms(found)
 

@@ -43,6 +43,9 @@ from .sage_functions import FUNCTIONS, own_binomial, own_exp, own_factorial, vis
 _OWN = {f.name(): f for f in FUNCTIONS}
 _EULER = Constant("e")
 
+_LONGEST_PRODUCT = 12
+"""A binomial or a Pochhammer symbol with more factors is shown as such, and not factor by factor."""
+
 
 def expression(node: Node, integers: Iterable[str] = ()) -> Any:
     r"""
@@ -134,6 +137,10 @@ class _Writer:
         arguments = self._arguments(node)
         if isinstance(node.function, Defined):
             return defined_term.of(node.function, arguments)
+        if node.function.length is not None and node.arguments[0].names() & self.integers:
+            is_long = (visible_integer(arguments[node.function.length]) or 0) > _LONGEST_PRODUCT
+            if is_long and not arguments[0].is_numeric():  # it gets its value when the integers get theirs
+                return (own_binomial if node.function == fn.BINOMIAL else _OWN[node.function])(*arguments, hold=True)
         if node.function == fn.BINOMIAL:
             own = visible_integer(arguments[1]) is not None or not self._suits_sage(*node.arguments)
             return own_binomial(*arguments) if own else binomial(*arguments, hold=True)

@@ -260,6 +260,8 @@ class Frame:
         if isinstance(f, Factored):
             factors = sorted(f.factors.items(), key=lambda item: self.ring.sort_key(item[0].polynomial))
             return multiply([self.node(f.unit), *(self.polynomial_node(p.polynomial) ** e for p, e in factors)])
+        if (value := f.rational()) is not None:
+            return Number(value)
         return self.polynomial_node(f.num) / self.polynomial_node(f.den)
 
     def polynomial_node(self, p: Polynomial) -> Node:

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from flint import fmpz
+
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.automorphism import is_root_of_unity
@@ -21,7 +23,14 @@ from .gamma_identities import relation
 from .powers import adopt_base
 from .products import Gamma, NotRationalError, Product
 from .protocols import Reading
-from .sizes import check_factoring, check_numbers
+from .sizes import check_factoring, check_length, check_numbers
+
+LONGEST_WRITTEN_OUT = {False: 64, True: 12}
+"""
+A longer product in a variable stays a quotient of two gamma functions, whose shift quotient is read at once.
+
+The key tells whether it is a `q`-product.
+"""
 
 
 def read_call(reader: Reading, node: Call) -> Product:
@@ -78,8 +87,8 @@ def check_base(reader: Reading, node: Call, base: Node) -> None:
 def _gamma(reader: Reading, node: Node, z: RationalFunction) -> Product:
     """Return `Gamma(z)`. A positive integer is evaluated; a pole stays formal, and may cancel against another."""
     if (level := z.integer()) is not None and level > 0:
-        limits._check("exponent", level - 1, node)
-        return Product(reader.one * math.factorial(level - 1))
+        check_length(level - 1, [z], node)
+        return Product(reader.one * int(fmpz(1).rising(level - 1)))
     reader.origins.setdefault(Gamma(z), node)
     return Product(reader.one, {Gamma(z): 1})
 
@@ -94,7 +103,9 @@ def _rising(reader: Reading, node: Node, start: Node, length: Node, base: Node |
         return Product(reader.one * 0) if first.is_pole() else Product(reader.one, {first: -1})
     count = reader.rational(length)
     if (steps := count.integer()) is not None:
-        return Product(_written_out(first, steps, node))
+        if steps <= LONGEST_WRITTEN_OUT[base is not None] or not first.z.variables() & reader.frame.moving:
+            return Product(_written_out(first, steps, node))
+        limits._check("exponent", steps, node)
     if base is None:
         return _gamma(reader, node, first.z + count) / _gamma(reader, node, first.z)
     last = Gamma(first.z * reader.rational(base**length), first.base)
@@ -105,7 +116,7 @@ def _rising(reader: Reading, node: Node, start: Node, length: Node, base: Node |
 
 def _written_out(start: Gamma, steps: int, what: object, limit: str = "exponent", power: int = 1) -> Factored:
     """Return a power of a (`q`-)Pochhammer symbol of integer length, if it is within the limits."""
-    limits._check(limit, steps, what)
+    check_length(steps, [start.z, start.z + steps] if start.base is None else None, what, limit)
     check_numbers([start.z], steps * power, what)
     if start.base is not None:
         check_numbers([start.base], steps**2 // 2 * power, what)

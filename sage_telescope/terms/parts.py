@@ -14,6 +14,7 @@ from ..syntax import functions as fn
 from ..syntax.cases import lowered
 from ..syntax.nodes import INFINITY, ONE, ZERO, Add, Call, Mul, Node, Number, Power, Symbol, as_node, is_call, multiply
 from .absolute_values import by_signs
+from .gammas import LONGEST_WRITTEN_OUT
 from .reader import Reader
 from .values import definition
 
@@ -35,7 +36,7 @@ def parts(reader: Reader, node: Node, q_case: bool) -> list[Part]:
     return [
         Part(part.rational, multiply([*steps, part.core]))
         for steps, tree in by_signs(lowered(node), reader.frame.variables)
-        for part in splitter.split(written_out(reader, tree))
+        for part in splitter.split(_shorter_written_out(reader, tree))
     ]
 
 
@@ -45,6 +46,19 @@ def _varies(reader: Reader, node: Node) -> bool:
 
 def _integer(reader: Reader, node: Node) -> int | None:
     return None if node == INFINITY or node.names() else reader.rational(node).integer()
+
+
+def _shorter_written_out(reader: Reader, node: Node, below: bool = False) -> Node:
+    """Apply :func:`written_out`, but leave a long product whole where it can stand in the core of a part."""
+    match node:
+        case Mul() | Add() if not (below and isinstance(node, Add)):
+            return node.map(lambda child: _shorter_written_out(reader, child, below))
+        case Power(base, Number(e)) if e.denominator == 1:
+            return _shorter_written_out(reader, base, below or e <= 0) ** e
+        case Call(function) if function.length is not None:
+            if (_integer(reader, node.length) or 0) > LONGEST_WRITTEN_OUT[node.base is not None]:
+                return node.map(lambda child: written_out(reader, child))
+    return written_out(reader, node)
 
 
 def written_out(reader: Reader, node: Node) -> Node:

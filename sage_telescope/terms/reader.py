@@ -25,7 +25,7 @@ from .gammas import rational_gammas, read_call
 from .named_values import read_constant
 from .powers import rational_powers, symbolic_power
 from .products import Gamma, NotRationalError, Product, UndefinedTermError
-from .sizes import check_expansion, check_factoring, check_numbers, check_product, check_square_roots
+from .sizes import check_expansion, check_factoring, check_length, check_numbers, check_product, check_square_roots
 
 _TRIAL_POINTS = (0, 1, 2, 3, 5, 11, 23)
 
@@ -237,7 +237,8 @@ class Reader:
         base, exponent = self.product(node.base), self.rational(node.exponent)
         if (e := exponent.integer()) is not None:
             inner = [1, *base.rational.factors.values(), *base.gammas.values()]
-            limits._check("exponent", e * max(map(abs, inner)), node)
+            is_number = len(inner) == 1 and not base.powers
+            check_length(e * max(map(abs, inner)), [base.rational.unit] if is_number else None, node)
             check_numbers([base.rational.unit], e, node)
             return base**e
         if not base.rational:

@@ -39,6 +39,14 @@ def check_numbers(numbers: Iterable[RationalFunction], exponent: int, what: obje
     limits._check("digits", int(digits) * exponent + int(digits % 1 * exponent), what)
 
 
+def check_length(length: int, ends: Sequence[RationalFunction] | None, what: object, limit: str = "exponent") -> None:
+    """Refuse a product of too many factors. If they are rational numbers between some ``ends``, its digits decide."""
+    if abs(length) > getattr(limits, limit):
+        are_numbers = ends and all(x.rational() is not None for x in ends) and abs(length) <= limits.digits
+        if not are_numbers or abs(length) * max(_digits(p) for x in ends or () for p in (x.num, x.den)) > limits.digits:
+            limits._check(limit, length, what)
+
+
 def check_square_roots(numbers: Iterable[Product]) -> None:
     """Refuse numbers that hold too many independent square roots, before their field is built."""
     basis: dict[Node, set[Node]] = {}

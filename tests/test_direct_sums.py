@@ -1,0 +1,131 @@
+"""Direct summation by runs, long ranges, large constants and late starts, against brute force."""
+
+import math
+import random
+from fractions import Fraction
+
+import brute
+import pytest
+
+from sage_telescope import DefiniteSum, UndefinedSumError, summation
+from sage_telescope._bootstrap import QQ, SR, dumps, loads
+
+POINT = {"q": Fraction(3, 2), "a": Fraction(5, 7)}
+
+
+def at(expression, **point):
+    return Fraction(str(QQ(SR(expression).subs({SR.var(x): QQ(str(v)) for x, v in (POINT | point).items()}))))
+
+
+def random_term(rng, q_case):
+    def linear():
+        return f"({rng.randint(-1, 1)}*n+{rng.choice([-2, -1, 1, 2])}*k+{rng.randint(-3, 6)})"
+
+    factors = [
+        f"qbinomial({linear()},{linear()},q)",
+        f"qpochhammer(q^{linear()},q,{linear()})",
+        f"1/qpochhammer(q,q,{linear()})",
+        f"1/(1-q^{linear()})",
+        f"(1-a*q^{linear()})",
+        "q^(k^2)",
+    ]
+    if not q_case:
+        factors = [
+            f"binomial({linear()},{linear()})",
+            f"binomial({linear()},{linear()})",
+            f"pochhammer({linear()},{linear()})",
+            f"1/factorial({linear()})",
+            f"factorial({linear()}+9)",
+            f"{linear()}^{rng.choice([1, 2, '(-1)'])}",
+            "binomial(n,floor(k/2))",
+            "pochhammer(a,k)",
+            "((-2)^k+k)",
+            "(k-3)/(k-3)",
+        ]
+    return "*".join(rng.sample(factors, rng.randint(1, 3)))
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_zeros_and_poles_keep_their_true_values(seed):
+    rng = random.Random(seed)
+    term, lo, hi = random_term(rng, seed % 4 == 0), str(rng.randint(-6, 4)), f"n+{rng.randint(0, 7)}"
+    total = DefiniteSum(term, "k", lo, hi, "n")
+    for n in (0, 3, 6):
+        try:
+            expected = brute.total(term, lo, hi, n=n, **POINT)
+        except ZeroDivisionError:
+            with pytest.raises(UndefinedSumError):
+                total(n)
+        else:
+            assert at(total(n)) == expected, (term, lo, hi, n)
+
+
+@pytest.mark.parametrize(
+    "term, value",
+    [
+        ("(-1)^k*(k^3+1)/(2*k+1)", lambda k: Fraction((-1) ** k * (k**3 + 1), 2 * k + 1)),
+        ("binomial(2100,k)^3", lambda k: math.comb(2100, k) ** 3),
+        ("binomial(k,700)/(k+1)", lambda k: Fraction(math.comb(k, 700), k + 1)),
+        ("binomial(k,5000)", lambda k: 0),
+    ],
+)
+def test_many_numeric_terms(term, value):
+    assert at(summation(term, "k", 1, 2200)) == sum(map(value, range(1, 2201)))
+
+
+def test_a_pole_in_a_long_range_is_found_without_adding():
+    with pytest.raises(UndefinedSumError, match="pole at k = 5000000$"):
+        summation("1/((k-5000000)*(k-5000001))", "k", 1, 10**12)
+    with pytest.raises(UndefinedSumError, match="pole at k = 7001$"):
+        summation("2^floor(k/2)/(k-7001)", "k", 1, 10**7)
+
+
+LARGE = [
+    ("binomial(n,k)*binomial(k,40)", "0", "n"),
+    ("(-1)^k*binomial(70,k)", "0", "n"),
+    ("binomial(70,k)", "0", "n"),
+    ("binomial(70,k)*(70-2*k)", "0", "n"),
+    ("binomial(n+40,k)*a^k", "0", "n+41"),
+    ("binomial(40,k)*binomial(72,n-k)", "0", "n"),
+    ("1/binomial(k+70,70)", "0", "n"),
+    ("k*factorial(k)", "40", "n"),
+    ("k^2", "n", "70"),
+    ("qbinomial(k,14,q)*q^k", "0", "n"),
+    ("qbinomial(14,k,q)*qbinomial(n,k,q)*q^(k^2)", "0", "n"),
+]
+
+
+@pytest.mark.parametrize("term, lo, hi", LARGE)
+def test_large_constants(term, lo, hi):
+    value, form = loads(dumps(summation(term, "k", lo, hi))), DefiniteSum(term, "k", lo, hi, "n").closed_form()
+    start = int(form.start)
+    for n in {0, 1, 13, 15, start} if "q" in term else {0, 1, 39, 40, 69, 71, start}:
+        expected = brute.total(term, lo, hi, n=n, **POINT)
+        assert at(value, n=n) == expected
+        assert n < start or at(form.expression, n=n) == expected
+    assert not start or at(form.expression, n=start - 1) != brute.total(term, lo, hi, n=start - 1, **POINT)
+
+
+def test_a_long_binomial_is_shown_whole_and_can_be_given_back():
+    total = DefiniteSum("binomial(k,300)", "k", 0, "n")
+    form = total.closed_form().expression
+    assert str(form) == "binomial(n + 1, 301)"
+    assert at(form, n=310) == sum(math.comb(k, 300) for k in range(311))
+    assert total.prove(form)
+    assert total.prove("binomial(n,301)").counterexample == 300
+
+
+def test_a_recurrence_with_a_large_constant():
+    values = [sum(math.comb(n, k) ** 2 * math.comb(70, k) for k in range(n + 1)) for n in range(80)]
+    assert DefiniteSum("binomial(n,k)^2*binomial(70,k)", "k", 0, "n").recurrence().terms(80) == values
+
+
+def test_a_late_start():
+    total = DefiniteSum("binomial(n,k)", "k", 0, "n")
+    proof = total.prove("2^n", start=10**9)
+    assert proof and "n >= 1000000000" in str(proof) and proof.initial_values == {0: 1}
+    assert total.prove("2^n+1", start=10**4).counterexample == 10**4
+    # These hold from 31 on, and the second also at the first indices.
+    for claim in "2^n+binomial(30,n)", "2^n+binomial(30,n)*binomial(n,25)":
+        assert total.prove(claim, start=31)
+        assert total.prove(claim, start=26).counterexample == 26
