@@ -107,9 +107,12 @@ def main() -> None:
     print("\n| sums | system |", " | ".join(VERDICTS), "| median s | slowest s | total s |")
     print("| --- " * (len(VERDICTS) + 5) + "|")
     solvable = [bool(case["closed"] or case.get("solvable")) for case in cases]
-    for label, kinds in (("with a closed form", {True}), ("without", {False}), ("all", {True, False})):
+    selections = {"with a closed form": solvable, "without": [not x for x in solvable], "all": [True] * len(cases)}
+    if "Sage's `sum`" in results:
+        selections["that Sage gets right"] = [verdict == "right" for verdict, _ in results["Sage's `sum`"]]
+    for label, selection in selections.items():
         for name, found in results.items():
-            chosen = [x for x, kind in zip(found, solvable, strict=True) if kind in kinds]
+            chosen = [x for x, is_chosen in zip(found, selection, strict=True) if is_chosen]
             counts, times = Counter(verdict for verdict, _ in chosen), [t for _, t in chosen if not math.isnan(t)]
             figures = [f"{x:.2f}" for x in (statistics.median(times), max(times), sum(times))]
             print("|", " | ".join([f"{len(chosen)} {label}", name, *(str(counts[v]) for v in VERDICTS), *figures]), "|")

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import cast
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -15,7 +15,10 @@ from sage.rings.rational_field import QQ
 from .balanced import balanced
 from .protocols import Coefficient, Context, SageElement, SageParent, as_flint
 from .protocols import Polynomial as Polynomial
+from .small_roots import split_small_roots
 from .two_terms import factor_binomial
+
+_LONG = 32
 
 
 class Irreducible:
@@ -93,8 +96,10 @@ class Ring:
         """Return a constant and the normalised irreducible factors of ``p``, with their multiplicities."""
         if not isinstance(p, fmpz_mpoly):
             return p.factor()
+        cofactor, linear = split_small_roots(p)
         try:
-            return factor_binomial(p) or p.factor()
+            constant, others = factor_binomial(p) or cofactor.factor()
+            return constant, [*linear, *others]
         except OverflowError:  # python-flint sorts the factors over ZZ by a C integer, but not those over QQ
             unit, factors = fmpq_mpoly(p, fmpq_mpoly_ctx.get(p.context().names(), "lex")).factor()
             integral = [(self.context.from_dict({m: c.numerator for m, c in f.terms()}), e) for f, e in factors]
@@ -147,8 +152,11 @@ class Ring:
         degree, x = self.degree(p, index), self.gens[index]
         if degree <= 0:
             return p, self.one
-        if b.is_one() and isinstance(p, fmpz_mpoly) and a.is_constant():
-            return p.subs({index: as_flint(a).leading_coefficient() if a else 0}), self.one
+        if len(p) > _LONG and b.is_one() and a.is_constant() and self.is_rational and sum(p.degrees()) == degree:
+            # Horner's rule spares the powers. The coefficients can be taken as they come if none between is missing.
+            lowest, value = sum(as_flint(p).monomial(len(p) - 1)), a.leading_coefficient() if a else 0
+            if len(p) == degree - lowest + 1:
+                return self.context.constant(fmpz_poly(p.coeffs()[::-1])(value) * value**lowest), self.one
         # FLINT's own composition is taken only where it is cheap: in low degree, or with a monomial.
         if b.is_one() and (degree < 4 or len(a) == 1):
             return p.compose(*self.gens[:index], a, *self.gens[index + 1 :]), self.one
