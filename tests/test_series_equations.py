@@ -48,6 +48,7 @@ APERY = [apery(n) for n in range(120)]
         ),
         ("sum(sum(binomial(m, k)^2*binomial(m + k, k)^2, k, 0, m)*x^m, m, 0, oo)", power_series(APERY.__getitem__), 3),
         ("sum(x^k/factorial(k), k, 0, n)", lambda x: sum(x**k / mp.factorial(k) for k in range(5)), 1),
+        ("sum(x^k/k, k, 1, n)", lambda x: sum(x**k / k for k in range(1, 5)), 1),
         ("sum(x^k/k^2, k, 3, oo)", lambda x: mp.polylog(2, x) - x - x**2 / 4, 2),
         ("sum(harmonic(k)*x^k, k, 1, oo)", lambda x: -mp.log(1 - x) / (1 - x), 1),
         ("exp(x)*hypergeometric([], [c], x/(1 - x))", lambda x: mp.exp(x) * mp.hyp0f1(c, x / (1 - x)), 2),
@@ -124,3 +125,9 @@ def test_refusals():
         differential_equation("sum(factorial(k)*x^k, k, 0, oo)", "x")
     with pytest.raises(TelescopeError, match="integer"):
         contiguous_relation(GAUSS, [{}, {"a": 0.5}])
+
+
+def test_a_recurrence_starts_past_the_poles_of_the_terms():
+    assert recurrence("sum(x^k/(k + n - 30), k, 0, oo)", "n").start == 31
+    with pytest.raises(UndecidedError, match="poles"):
+        recurrence("sum(x^k/(k - n), k, 0, oo)", "n")

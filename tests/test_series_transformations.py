@@ -37,6 +37,12 @@ def test_a_transformation_is_proved_and_its_neighbour_refuted(name):
     assert not prove(f"{TRANSFORMATIONS[name]} + x^3/10^6")
 
 
+def test_a_transformation_may_have_integers_or_another_centre():
+    assert prove("hypergeometric([-n], [c], x) == exp(x)*hypergeometric([c + n], [c], -x)", integers="n")
+    proof = prove("hypergeometric([a, 1], [c], 1 - x) == x^(c - a - 1)*hypergeometric([c - a, c - 1], [c], 1 - x)")
+    assert [bool(c.subs(x=QQ(x))) for c in proof.convergence for x in ("3/2", "-1/2")] == [True, False]
+
+
 def test_an_error_too_small_for_balls_is_not_proved():
     with pytest.raises(UndecidedError, match="coefficients"):
         prove(f"{TRANSFORMATIONS['Kummer']} + x^5/10^200")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..errors import EndlessSumError, TelescopeError, UndecidedError, UndefinedSumError
+from ..errors import EndlessSumError, TelescopeError, UndecidedError
 from ..series.relations import Context
 from ..sums.strategy import without_series
 from ..syntax.from_sage import read, read_equation, variable_name
@@ -188,7 +188,7 @@ def _context(node: Node, named: Sequence[str], where: Any, q: Node | None) -> Co
             sides, symbols = _without_series([left, right], q, integers)
             n, domain = _setting(sides, None, symbols, narrowing)
             return set(symbols) <= set(integers) and bool(proof_of(sides, n, q, domain))
-        except (UndecidedError, UndefinedSumError, EndlessSumError):
+        except TelescopeError:
             return False
 
     return Context(tuple(integers), q, facts.inequalities, holds)

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..constants.balls import Ball
 from ..errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
 from ..syntax import functions as fn
-from ..syntax.nodes import ZERO, Add, Node, Sum, Symbol, as_node, is_call
+from ..syntax.nodes import ZERO, Add, Node, Sum, Symbol, as_node, fresh_name, is_call
 from .angles import region_of
 from .convergence import terminates
 from .enclosures import enclosure
@@ -33,7 +33,14 @@ from .merging import merged
 from .poles import open_conditions
 from .tails import has_series, is_series
 from .taylor import coefficients
-from .transformations import LocalEquation, certain_disc, holds_near_zero, local_equation, narrowing
+from .transformations import (
+    LocalEquation,
+    certain_disc,
+    holds_near_zero,
+    is_continuous_in_integers,
+    local_equation,
+    narrowing,
+)
 from .walls import is_continuous, poles, regular_from
 
 _POINTS = 3
@@ -104,6 +111,8 @@ class Derivation:
     walls: tuple[tuple[str, int, Derivation], ...] = ()
     equation: LocalEquation | None = None
     first_terms: tuple[tuple[Claim, Derivation], ...] = ()
+    change: tuple[Node, Node] | None = None
+    """A symbol of the claim, and what is put for it in terms of the variable of the equation."""
     rest: tuple[Node, Node] | None = None
     """The two sides with the values in them."""
 
@@ -194,18 +203,32 @@ class _Search:
     def _by_equation(self) -> Derivation | None:
         """Treat the sides as functions of a symbol. The integers count as generic, and are reached by continuity."""
         claim, difference = self.claim, self.claim.left - self.claim.right
-        sums = [x for x in difference.walk() if isinstance(x, Sum)]
-        if not has_series(difference) or not is_continuous(difference, claim.integers):
-            return None
-        if any(x.lo.names() | x.hi.names() for x in sums if x.names() & set(claim.integers)):
+        if not has_series(difference) or not is_continuous_in_integers(difference, claim.integers):
             return None
         base = base_of(difference, claim.q)
         fixed = {*claim.integers, *(base.names() if base else ())}
         # The argument of a series, which its convergence speaks of, is the likeliest variable.
         for x in sorted(claim.names() - fixed, key=lambda x: (not any(x in y.names() for y in claim.convergence), x)):
             with suppress(TelescopeError, ZeroDivisionError):
-                if (found := self._as_functions(x, base)) is not None:
+                if (found := self._as_functions(x, base) or self._around_another_centre(x, base)) is not None:
                     return found
+        return None
+
+    def _around_another_centre(self, x: str, base: Node | None) -> Derivation | None:
+        """Move the point to 0 around which the series converge, if that is 1, -1 or infinity."""
+        claim, old = self.claim, Symbol(x)
+        if all(holds_near_zero(y, x, Facts()) for y in claim.convergence if x in y.names()):
+            return None
+        new = Symbol(
+            fresh_name("t", claim.names() | {y.index for y in (claim.left - claim.right).walk() if isinstance(y, Sum)})
+        )
+        for forth, back in (1 - new, 1 - old), (new - 1, old + 1), (1 / new, 1 / old):
+            left, right = claim.left.substitute({x: forth}), claim.right.substitute({x: forth})
+            moved = replace(claim, left=left, right=right, where=tuple(y.substitute({x: forth}) for y in claim.where))
+            with suppress(TelescopeError, ZeroDivisionError):
+                if (found := _Search(moved, self.finite)._as_functions(new.name, base)) is not None:
+                    inside = tuple(y.substitute({new.name: back}) for y in found.narrowing)
+                    return replace(found, narrowing=inside, change=(old, forth))
         return None
 
     def _as_functions(self, x: str, base: Node | None) -> Derivation | None:

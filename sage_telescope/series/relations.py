@@ -44,7 +44,7 @@ from .convergence import convergence, terminates
 from .equality import simplified, vanishes
 from .guard import guard
 from .inequalities import Inequality
-from .integer_parameters import is_analytic
+from .integer_parameters import is_analytic, is_natural
 from .neighbours import Series, _vector, read_series
 from .tails import halves, is_series, true_value
 
@@ -180,6 +180,8 @@ def _relation(
     # The relation is one for generic parameters. It passes to integers by continuity.
     if not all(is_analytic(tree, k, frozenset(context.integers)) for tree in (rhs, *(y.term for y in members))):
         raise UndecidedError(f"a relation for generic parameters may fail at the integers of {shortened(whole)}")
+    if rhs.names() & set(context.integers):
+        rhs = ZERO if context.holds(rhs, ZERO) else _with_factorials(rhs, context.integers)
     if x is not None:  # a series is differentiated termwise inside its disc
         inequalities = interior(inequalities, x)
     guard(left, rhs, [*context.where, *inequalities], context.integers)
@@ -250,9 +252,10 @@ def _boundary(
     return ZERO if vanishes(rhs) else simplified(rhs)
 
 
-def _with_factorials(node: Node) -> Node:
-    node = node.map(_with_factorials)
-    return call(fn.FACTORIAL, node.arguments[0] - 1) if is_call(node, fn.GAMMA) else node
+def _with_factorials(node: Node, integers: Sequence[str]) -> Node:
+    node = node.map(lambda child: _with_factorials(child, integers))
+    is_factorial = is_call(node, fn.GAMMA) and is_natural(node.arguments[0] - 1, frozenset(integers))
+    return call(fn.FACTORIAL, node.children()[0] - 1) if is_factorial else node
 
 
 def _finite_rhs(
@@ -270,7 +273,9 @@ def _finite_rhs(
         g, sigma = preimage * series.reducer.v.expand(), series.sigma
         ratios = [(sigma(g) * series.kernel.expand(), whole.hi), (-g, whole.lo)]
         ends = ((series.node(f / series.shell.expand()) * whole.term).substitute({whole.index: i}) for f, i in ratios)
-        values = list(map(true_value, ends))
-        if None not in values and context.holds(left, rhs := add(filter(None, values))):
-            return _with_factorials(rhs) if any(is_call(x, fn.FACTORIAL) for x in whole.term.calls()) else rhs
+        for values in zip(
+            *((simplified(end), true_value(end), true_value(simplified(end))) for end in ends), strict=True
+        ):
+            if None not in values and context.holds(left, rhs := add(filter(None, values))):
+                return _with_factorials(rhs, context.integers)
     raise UndecidedError(f"the boundary terms of {shortened(whole)} are not settled; where= may narrow the integers")

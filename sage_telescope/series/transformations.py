@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from ..arithmetic.rational import RationalFunction, total
 from ..difference.automorphism import QShift
 from ..errors import UndecidedError
 from ..ore.operator import Operator, minimal_operator
+from ..sums.numeric_bounds import factors_of
 from ..syntax import functions as fn
 from ..syntax.nodes import (
     ONE,
@@ -34,6 +36,7 @@ from ..syntax.nodes import (
     call,
     is_call,
     linear_form,
+    multiply,
 )
 from ..terms.quotients import reading
 from ..terms.reader import Reader
@@ -43,6 +46,7 @@ from .holonomic import Functions, is_rational_in
 from .inequalities import Facts, Inequality, modulus
 from .rays import is_seen
 from .relations import Context, interior
+from .walls import is_continuous
 
 _RADII = tuple(Fraction(1, n) for n in (1, 2, 3, 4, 5, 6, 8, 10, 20, 100))
 
@@ -162,4 +166,24 @@ def _is_harmless(base: Node, is_logarithmic: bool, x: str, discs: Sequence[Inequ
     # A product of two factors in the right half plane is not negative.
     small = [y.left.children()[0] / y.right for y in discs if y.sign == "<"]
     pairs = itertools.combinations([side * u for u in small for side in (1, -1)], 2)
-    return any(vanishes(centre * (1 + u) * (1 + v) - base) for u, v in pairs)
+    if any(vanishes(centre * (1 + u) * (1 + v) - base) for u, v in pairs):
+        return True
+    for u in (side * u for u in small for side in (1, -1)):
+        ratio = simplified((base / (centre * (1 + u)) - 1) / u)
+        if not ratio.names() and modulus(ratio, "<=").truth():
+            return True
+    return False
+
+
+def is_continuous_in_integers(node: Node, integers: Collection[str]) -> bool:
+    """Tell whether a tree with series is, at all values of the integers, the limit of its generic values."""
+
+    def without_polynomials(tree: Node) -> Node:
+        if isinstance(tree, Sum) and isinstance(tree.lo, Number) and tree.lo.value >= 0:
+            k = Symbol(tree.index)
+            kept = (y for y in factors_of(tree.term) if not (is_call(y, fn.POCHHAMMER, fn.BINOMIAL) and y.length == k))
+            tree = replace(tree, term=multiply(kept))
+        return tree.map(without_polynomials)
+
+    sums = [y for y in node.walk() if isinstance(y, Sum) and not y.names().isdisjoint(integers)]
+    return not any(y.lo.names() | y.hi.names() for y in sums) and is_continuous(without_polynomials(node), integers)

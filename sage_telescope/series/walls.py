@@ -45,28 +45,28 @@ def poles(value: Node) -> Iterator[Node]:
 
 def regular_from(conditions: Iterable[Node], facts: Facts) -> dict[Symbol, int] | None:
     """Return lower bounds for some integers beyond which no condition vanishes for generic parameters, if any do."""
-    doubtful = [x for x in dict.fromkeys(conditions) if not _is_nonzero(x, facts)]
+    doubtful = [x for x in dict.fromkeys(conditions) if not is_never_zero(x, facts)]
     symbols = [Symbol(name) for name in sorted(facts.integers) if any(name in x.names() for x in doubtful)]
     for start in range(_MOST_WALLS + 1):
         beyond = facts.including(Inequality(x, ">=", as_node(start)) for x in symbols)
-        if all(_is_nonzero(x, beyond) for x in doubtful):
+        if all(is_never_zero(x, beyond) for x in doubtful):
             return dict.fromkeys(symbols, start)
     return None
 
 
-def _is_nonzero(node: Node, facts: Facts) -> bool:
+def is_never_zero(node: Node, facts: Facts) -> bool:
     """Tell whether a tree that is not identically 0 stays so at all integers that the facts allow."""
     if node.names().isdisjoint(facts.integers):
         return True
     match node:
         case Mul(factors):
-            return all(_is_nonzero(x, facts) for x in factors)
+            return all(is_never_zero(x, facts) for x in factors)
         case Power(Call(fn.GAMMA, (z,)), _) | Call(fn.GAMMA | fn.POCHHAMMER, (z, *_)):
             return _is_off_poles(z, facts)
         case Power(Call(fn.FACTORIAL, (z,)), _) | Call(fn.FACTORIAL, (z,)):
             return _is_off_poles(z + 1, facts)
         case Power(base, _):
-            return _is_nonzero(base, facts)
+            return is_never_zero(base, facts)
         case Call(fn.BINOMIAL, (top, low)):
             return _is_off_poles(low + 1, facts) and _is_off_poles(top - low + 1, facts)
         case Call(fn.SIN, (Mul(factors),)) if PI in factors:
@@ -78,7 +78,9 @@ def _is_nonzero(node: Node, facts: Facts) -> bool:
         case Add((first, second)) if ONE in (first, second, -first, -second):
             z = -first * second
             bases = [x.base for x in z.walk() if isinstance(x, Power) and x.exponent.names() & facts.integers]
-            if any(_is_nonzero(call(fn.QPOCHHAMMER, z, base, 1), facts) for base in bases if isinstance(base, Symbol)):
+            if any(
+                is_never_zero(call(fn.QPOCHHAMMER, z, base, 1), facts) for base in bases if isinstance(base, Symbol)
+            ):
                 return True
     return facts.implies(Inequality(node, "!=", ZERO))
 

@@ -93,6 +93,8 @@ def _by_equation(equation: LocalEquation, derivation: Derivation) -> Iterator[Pa
     name = fresh_name("F", {equation.x}.union(*(c.names() for c in equation.coefficients)))
     left = applied(equation.coefficients, name, equation.x, base)
     kind = "differential" if base is None else "q-difference"
+    if derivation.change is not None:
+        yield ["Put ", inline(derivation.change[0], " = ", derivation.change[1]), "."]
     yield [
         *("Let ", call(name, x), " be the difference of the sides. It is meromorphic at ", inline(x, " = 0")),
         f". Each series has a {kind} equation by creative telescoping, and together these give",
