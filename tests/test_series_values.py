@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from flint import acb
 from sage.symbolic.ring import SR
 
 from sage_telescope import DivergentSeriesError, closed_form, summation
@@ -182,6 +183,16 @@ def test_summation_takes_no_symbol_for_an_integer_that_brings_poles():
     value = summation(term, "k", "-oo", "oo", where="c > a").subs(a=SR("2/7"), c=SR("21/2"))
     expected = sum(mpmath.gammaprod([2 / 7 + k, 1 / 3 + k], [10.5 + k, 2.5 + k]) for k in range(-60, 60))
     assert float(value) == pytest.approx(float(expected), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("z", "s"), [("1", "3/2 + I"), ("-1", "1/3"), ("exp(I)", "1/2"), ("(3 + 4*I)/5", "2"), ("999*I/1000", "-5/2")]
+)
+def test_a_slow_series_has_a_narrow_ball(z, s):
+    found = enclosure(read(f"sum(({z})^k/(k + 2/3)^({s}), k, 0, oo)"), bits=200)
+    with precision(400):
+        z, s, a = (acb(ball(read(x))) for x in (z, s, "2/3"))
+        assert found.overlaps(s.zeta(a) if z == 1 else z.lerch_phi(s, a)) and found.rel_accuracy_bits() >= 200
 
 
 def test_a_steep_power_has_a_ball():

@@ -187,7 +187,8 @@ def _may_vanish(coefficients: Sequence[Node], integers: Collection[str]) -> bool
 
 def _reason(tail: Tail, region: _Region, facts: Facts) -> str:
     if tail.order:
-        return f"for {modulus(tail.base or ONE, '<')} the quotient of its terms grows without bound"
+        region_of_base = f"for {modulus(tail.base, '<')} " if tail.base is not None and tail.base.names() else ""
+        return f"{region_of_base}the quotient of its terms grows without bound"
     if tail.d:
         return "its terms grow like a power of a factorial"
     if any(x.names() for x in region.necessary if facts.excludes(x)):

@@ -78,12 +78,52 @@ class Scale(NamedTuple):
 
     def total(self, f: Expansion, z: Ball, s: Ball, logarithms: int) -> Ball:
         """Enclose the convergent sum of `z^{k-K} (k/K)^s log(k)^{logarithms} f(k)` over `k >= K`, for `|z| <= 1`."""
+        if not logarithms and start_by_parts(z, s, self.order) <= self.start:
+            return self._by_parts(f, z, s)
 
         def power_sum(z: Ball, exponent: Ball) -> Ball:
             return _lerch(z, exponent, self.start, logarithms) * acb(self.start) ** exponent
 
         error = abs(f[-1]) * abs(power_sum(acb(1), acb((self.order - s.real).lower())))
         return sum((c * power_sum(z, j - s) for j, c in enumerate(f[:-1]) if not c.is_zero()), disc(error))
+
+    def _by_parts(self, f: Expansion, z: Ball, s: Ball) -> Ball:
+        """
+        Sum by the formula of Euler and Boole, or at `z = 1` by that of Euler and Maclaurin.
+
+        By Poisson's formula the sum of `z^i g(i)` is made of the integrals of `e^{ux} g(x)` with `e^u = z`. To
+        integrate them `m` times by parts leaves the derivatives of `g` at 0, times the coefficients of `1/(1 - z e^t)`.
+        The error is below the integral of `|g^{(m)}|` times the sum of all `|u|^{-m}`, which is below ``4/gap^m``.
+        """
+        order, start, length = self.order, self.start, 5 * self.order // 4 + 2
+        with _series_length(length + 2):
+            below = (1 - z * acb_series([0, 1], prec=length + 2).exp()).coeffs()
+            # At z = 1 the series has a pole. It stands for u = 0, whose integral is taken exactly.
+            pole = int(z == 1)
+            weights = (1 / acb_series(below[pole:], prec=length + 1)).coeffs()[pole:]
+        weights, gap = _padded(weights, length), _gap(z)
+        total = disc(abs(f[-1]) * (1 + start / (order - s.real - 1)))
+        for j, c in enumerate(f[:-1]):
+            if c.is_zero():
+                continue
+            # Here g(x) is c (1 + x/K)^e. The higher powers are smaller, and need fewer steps.
+            e, m, derivative = s - j, 5 * (order - j) // 4 + 2, c
+            total -= c * start / (e + 1) if z == 1 else 0
+            for n in range(m):
+                total += weights[n] * derivative
+                derivative *= (e - n) / start
+            total += disc(4 * abs(derivative) * start / (m - e.real - 1) / gap**m)
+        return total
+
+
+def _gap(z: Ball) -> Ball:
+    """Return a number up to `pi` that no logarithm of ``z`` but 0 is nearer to 0 than."""
+    return arb(3) if z == 1 else abs(1 - z)
+
+
+def start_by_parts(z: Ball, s: Ball, order: int) -> Ball:
+    """Return the index from which each integration by parts gains about four bits."""
+    return (16 * order + abs(s)) / _gap(z)
 
 
 def _lerch(z: Ball, s: Ball, a: int, logarithms: int) -> Ball:

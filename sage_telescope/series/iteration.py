@@ -30,9 +30,10 @@ from ..syntax.nodes import ONE, Node, add, call, multiply
 from ..terms.frames import Frame
 from ..terms.quotients import Quotients
 from .matching import Shape, levels_off
-from .neighbours import Series, proportion
+from .neighbours import Series
 from .q_products import infinite_product
 from .rows import Evaluation
+from .spans import proportion
 from .tails import true_value
 
 Direction: TypeAlias = Mapping[int, int]

@@ -12,12 +12,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
-from ..arithmetic.rings import Irreducible
-from ..arithmetic.univariate import digits
 from ..difference.automorphism import past_roots
 from ..difference.normal_forms import rational_shell
 from ..errors import InternalError, UndefinedSumError
@@ -36,10 +34,7 @@ from .elementary import ROOT
 from .matching import Instance, Matcher, Shape, levels_off, parameter, stepped
 from .q_products import infinite_product
 from .rows import Evaluation, Row, tree
-
-Vector: TypeAlias = dict[tuple[Irreducible | None, int, int], RationalFunction]
-_Tracked: TypeAlias = tuple[dict[Any, RationalFunction], dict[Any, RationalFunction]]
-"""A vector, and the multiples of the masters that it holds."""
+from .spans import spanning
 
 _MOST_STEPS = 40
 """How far an instance is moved in the direction of its row, to make it converge."""
@@ -150,11 +145,11 @@ class Series:
     def by_rows(self, rows: Sequence[Row]) -> Evaluation | None:
         """Return the value if the term telescopes, or does so once multiples of instances of the rows are taken off."""
         masters, again = itertools.tee(self._masters(rows))
-        combination = _combination(self.remainder, masters)
+        combination = spanning(self.remainder, masters)
         if combination is None:
             return None
         # One master makes a shorter formula than two.
-        singles = (_combination(self.remainder, iter([x])) for x in itertools.islice(again, _MOST_SINGLES))
+        singles = (spanning(self.remainder, iter([x])) for x in itertools.islice(again, _MOST_SINGLES))
         combination = next(filter(None, singles), combination) if len(combination) > 1 else combination
         start, ring = self.start([master.core for _, master in combination]), self.sigma.ring
         preimage = total(ring, self.remainder.preimage.summands())
@@ -260,48 +255,6 @@ def _decays_like(shape: Shape, weight: RationalFunction, own: Shape, shell: Rati
     limit = ratio(shape, weight)
     gain, level = sigma.position(limit / ratio(own, shell)), sigma.position(limit)
     return gain is not None and gain >= 0 or level is not None and level > 0
-
-
-def _vector(remainder: Remainder) -> Vector:
-    vector: Vector = {(None, 0, i): c for i, c in enumerate(remainder.polynomial.coefficients()) if c}
-    for p, (a, m) in remainder.poles.items():
-        for j, digit in enumerate(digits(a, p, m)):
-            vector |= {(p, m - j, i): c for i, c in enumerate(digit.coefficients()) if c}
-    return vector
-
-
-def proportion(first: Remainder, second: Remainder) -> RationalFunction | None:
-    """Return the `c` for which the first of two nonzero remainders is `c` times the second, if there is one."""
-    mine, other = _vector(first), _vector(second)
-    ratios = {c / other[key] for key, c in mine.items()} if mine.keys() == other.keys() else set()
-    return ratios.pop() if len(ratios) == 1 else None
-
-
-def _combination(target: Remainder, masters: Iterator[Master]) -> list[tuple[RationalFunction, Master]] | None:
-    """Write a remainder by those of the first masters that span it. Elimination tracks the multiples of each."""
-
-    def subtract(pair: _Tracked, key: object, pivot: _Tracked) -> None:
-        if key in pair[0]:
-            c = pair[0][key] / pivot[0][key]
-            for mine, other in zip(pair, pivot, strict=True):
-                for i, x in other.items():
-                    if value := mine.pop(i, 0) - c * x:
-                        mine[i] = value
-
-    rest: _Tracked = _vector(target), {}
-    used: list[Master] = []
-    pivots: list[tuple[object, _Tracked]] = []
-    while rest[0]:
-        if (master := next(masters, None)) is None:
-            return None
-        pair = _vector(master.remainder), {len(used): master.weight**0}
-        for key, pivot in pivots:
-            subtract(pair, key, pivot)
-        if pair[0]:
-            used.append(master)
-            pivots.append((next(iter(pair[0])), pair))
-            subtract(rest, *pivots[-1])
-    return [(-c, used[i]) for i, c in sorted(rest[1].items())]
 
 
 def read_series(term: Node, index: str, q: Node | None = None, bilateral: bool = False) -> Series | Evaluation | None:

@@ -45,7 +45,8 @@ from .equality import simplified, vanishes
 from .guard import guard
 from .inequalities import Inequality
 from .integer_parameters import is_analytic, is_natural
-from .neighbours import Series, _vector, read_series
+from .neighbours import Series, read_series
+from .spans import coordinates
 from .tails import halves, is_series, true_value
 
 _HIGHEST_ORDER = 10
@@ -216,7 +217,7 @@ def first_dependency(
     for f in multipliers:
         used.append(f)
         remainders.append(series.reducer.reduce(series.shell * f) if f else Remainder({}, zero, Preimage()))
-        vectors.append(_vector(remainders[-1]))
+        vectors.append(coordinates(remainders[-1]))
         labels = dict.fromkeys(itertools.chain(*vectors))
         rows = [common_denominator([vector.get(label, zero) for vector in vectors])[0] for label in labels]
         if solutions := kernel(ring, rows, len(vectors)):

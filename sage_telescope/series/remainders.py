@@ -2,7 +2,7 @@
 A ball for the sum of one convergent tail whose parameters are numbers.
 
 A tail that falls quickly is added up until a geometric series bounds the rest. A slow one is added up to some `K`, and
-from there on it is `z^k k^s` times an expansion in `1/k` and `log(k)`, whose sum is one of Lerch's or Hurwitz's zeta.
+from there on it is `z^k k^s` times an expansion in `1/k` and `log(k)`, which :mod:`.expansions` sums.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from ..constants.balls import Ball, ball, precision
 from ..constants.discrete_balls import unknown
 from ..errors import UndecidedError, shortened
 from ..syntax.nodes import Node
-from .expansions import Expansion, Scale, disc
+from .expansions import Expansion, Scale, disc, start_by_parts
 from .moduli import algebraic
 from .tails import Factors, Harmonic, Tail
 
@@ -139,7 +139,11 @@ class Remainder:
         order = ctx.prec // 5 + 4 + max(0, _ceiling(s.real))
         reach.append(abs(sum(e * a**2 for a, e in powers)) / (4 * order))
         radius = max(order // 4 + 4, *(4 * _ceiling(x) for x in reach))
-        scale = Scale(order, radius, max(_MARGIN * radius, self.start))
+        start = max(_MARGIN * radius, self.start)
+        # Close to z = 1, integration by parts would need more terms than Lerch's function costs.
+        if (by_parts := _ceiling(start_by_parts(self.z, s, order))) < min(order**3 // 4 + start, _MOST_TERMS):
+            start = max(start, by_parts)
+        scale = Scale(order, radius, start)
         if scale.start > _MOST_TERMS:
             raise UndecidedError(f"the terms {shortened(tail.core)} take too long to settle")
         total = acb(0)
@@ -150,11 +154,6 @@ class Remainder:
         step = [acb(0), acb(0), *(-sum(e * (-a) ** j for a, e in powers) / j for j in range(2, order + 2))]
         bound = sum(-abs(e) * (1 - abs(a) / radius).log() for a, e in powers)
         shape = scale.exponential(scale.antidifference(step, bound))
-        if not tail.harmonics and s.real < -2:
-            # By the integral test. For a steep power this is negligible, and spares zeta values in a high precision.
-            rest = abs(term / sum(shape)) * sum(map(abs, shape)) * (1 + scale.start / (-s.real - 1))
-            if rest < abs(total) * arb(2) ** -ctx.prec:
-                return total + disc(rest)
         by_logarithms = [shape]
         for h, offset, value in zip(tail.harmonics, self.offsets, harmonics, strict=True):
             expansion = _harmonic_expansion(scale, h, offset, value)

@@ -327,10 +327,12 @@ def true_value(node: Node) -> Node | None:
 
 
 def _without_roots_of_zero(node: Node) -> Node:
-    """Put 0 for a power of 0 with a positive exponent, and a pole for one with a generic or negative exponent."""
+    """Put 0 for a power of 0 with a positive exponent, and a pole for one with a negative exponent."""
     node = node.map(_without_roots_of_zero)
     if isinstance(node, Power) and node.base == ZERO and not _is_whole(node.exponent):
-        side = -1 if node.exponent.names() else compare_real_part(node.exponent)
+        if node.exponent.names():
+            raise UndecidedError(f"a term holds {node}, which may be 0, 1 or a pole: leave that index out of the range")
+        side = compare_real_part(node.exponent)
         return ZERO if side == 1 else ZERO**-1 if side == -1 else node
     return node
 
