@@ -119,13 +119,16 @@ def common_part(fs: Sequence[Factored]) -> Factored:
 
 
 def _factor(ring: Ring, p: Polynomial) -> Factored:
-    # Small polynomials come up again and again. A large one seldom does, and its text would be dear.
+    # Small polynomials come up again and again. A large one does only soon after, and its text would be dear.
     key = str(p) if len(p) <= _MOST_TERMS_REMEMBERED else ""
-    if isinstance(known := ring.factorizations.get(key), Factored):
+    known = ring.factorizations.get(key) if key else next((f for x, f in ring.last_factorizations if x == p), None)
+    if isinstance(known, Factored):
         return known
     unit, factors = ring.factor(p)
     number = RationalFunction(ring, ring.context.constant(unit))
     result = Factored(number, {ring.irreducible(f): int(e) for f, e in factors})
     if key:
         ring.factorizations[key] = result
+    else:
+        ring.last_factorizations.append((p, result))
     return result

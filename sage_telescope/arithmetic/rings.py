@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections import deque
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import cast
@@ -64,6 +65,7 @@ class Ring:
         self.zero: Polynomial = self.context.constant(0)
         self.one: Polynomial = self.context.constant(1)
         self.factorizations: dict[str, object] = {}
+        self.last_factorizations: deque[tuple[Polynomial, object]] = deque(maxlen=16)
         self._irreducibles: dict[str, Irreducible] = {}
 
     def _context(self) -> Context:

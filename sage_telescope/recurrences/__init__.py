@@ -7,8 +7,8 @@ smaller problem to the one before it in this list. An empty answer is a proof th
 - ``polynomial_solutions``: a bound for the degree, and linear algebra. ``rank_tests`` refutes most cases early
 - ``rational_solutions``: a bound for the denominator
 - ``hypergeometric_solutions``: finitely many types of a term, from the ``singularities``, the ``local_behaviour``
-  at infinity, and the relation of ``fuchs`` between the two
-- ``sections``: the recurrences of the residue classes of the index
+  at infinity, and the relation of ``fuchs`` between the two. ``growths`` narrows the types modulo a prime
+- ``sections``: the recurrences of the residue classes of the index. The ``curvature`` rules most of them out
 - ``endomorphisms``: a coupled system, made scalar
 - ``unrolling``: values
 

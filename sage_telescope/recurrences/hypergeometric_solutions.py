@@ -14,7 +14,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import nmod_poly
@@ -26,15 +29,26 @@ from ..errors import UndecidedError
 from ..ore.operator import Operator
 from ..size_limits import limits
 from .fuchs import Choice, balanced_growths
+from .growths import Growths
 from .local_behaviour import Asymptotics
 from .polynomial_solutions import integer_roots, polynomial_solutions
 from .rank_tests import Images
 from .singularities import Singularity, singularities, trimmed
 
-_FEW_TYPES = 200
+_FEW_TYPES = 50
 """With no more types than this, trying them is cheaper than following the solutions through the orbits."""
 
-_LARGEST_FIELD = 48
+_largest_field = ContextVar("largest_field", default=48)
+
+
+@contextmanager
+def fields_up_to(degree: int) -> Iterator[None]:
+    """Inside the block, a search that needs a larger field is given up as undecided."""
+    token = _largest_field.set(degree)
+    try:
+        yield
+    finally:
+        _largest_field.reset(token)
 
 
 @dataclass(frozen=True)
@@ -65,6 +79,7 @@ class _Behaviour(NamedTuple):
     special: int
     exponent: RationalFunction
     count: int  # type: ignore[assignment]
+    growths: Growths
 
 
 class _Place(NamedTuple):
@@ -105,12 +120,13 @@ class _Search:
         self.sigma, self.operator, self.local = sigma, operator, Asymptotics.of(sigma)
         self.index, self.x = sigma.index, sigma.variable
         self.orbits = singularities(operator)
+        self._followed = Growths(operator, 0)
         self._images: dict[Field, tuple[Images, list[nmod_poly]]] = {}
 
     def families(self) -> Iterator[Family]:
         unfinished = []
         for behaviour in self._behaviours():
-            places = self._places(behaviour.field)
+            places = self._places(behaviour)
             families = list(self._solutions(behaviour, places))
             yield from families
             # A solution that needs a larger field comes with a conjugate, so there must be room for two more.
@@ -135,15 +151,38 @@ class _Search:
 
     def _exponents(self, field: Field, degree: int, base: RationalFunction, most: int) -> Iterator[_Behaviour]:
         """Yield the behaviours that begin with `base*x^degree`, which at ``most`` so many solutions do."""
-        for special, polynomial in self.local.exponents(self.operator, degree, base, field.reduce):
+        local = self.local
+        for special, polynomial in local.exponents(self.operator, degree, base, field.reduce):
             for f in field.factors(polynomial):
                 size = f.degree(self.index)
+                if size > max(most, 1):
+                    continue
+                growths = self._growths(local.magnitude(field, local.weight(f)) / size)
                 # An exponent outside the field must come from the weight of an irrational singularity. Its
                 # conjugates then belong to independent solutions, of which there are at most so many.
-                if size == 1 or (size <= most and self._has_irrational_singularity()):
+                if size == 1 or any(orbit.degree > 1 and len(growths(orbit)) > 1 for orbit in self.orbits):
                     larger, embed, root = self._adjoin(field, f)
-                    if count := self._multiplicity(larger, embed(polynomial), self.local.combine(root, self.x)):
-                        yield _Behaviour(larger, degree, embed(base), special, root, min(count, most // size))
+                    if count := self._multiplicity(larger, embed(polynomial), local.combine(root, self.x)):
+                        yield _Behaviour(larger, degree, embed(base), special, root, min(count, most // size), growths)
+
+    def _growths(self, magnitude: float) -> Growths:
+        """Return the growths of the solutions whose exponent has this magnitude, on average over its conjugates."""
+        # Fuchs' relation, averaged over all conjugates, bounds the degree of the polynomial in _solutions.
+        reach = magnitude + self._reach_of_orbits
+        if reach > self._followed.reach:
+            self._followed = Growths(self.operator, 2 * reach)
+        return self._followed
+
+    @cached_property
+    def _reach_of_orbits(self) -> float:
+        """The most that the weights and the moves of all singular factors can add to a degree, and a margin."""
+        ground, order = ground_field(self.sigma), self.operator.order
+        reach = 2.0 * order
+        for orbit in self.orbits:
+            weight = self.local.magnitude(ground, self.local.weight(ground.monic(RationalFunction.of(orbit.origin))))
+            farthest = max(-orbit.offsets[0], orbit.offsets[-1]) + order
+            reach += len(orbit.conceivable_growths) * (weight + orbit.degree * farthest)
+        return reach
 
     def _multiplicity(self, field: Field, polynomial: RationalFunction, like: RationalFunction) -> int:
         """Count the roots among the values of ``like`` at integers; but give 0 if one has a positive integer."""
@@ -151,27 +190,24 @@ class _Search:
         # Of the roots that differ by integers, the greatest stands for all: it allows the highest degree.
         return 0 if max(roots) > 0 else sum(roots.values())
 
-    def _has_irrational_singularity(self) -> bool:
-        return any(orbit.degree > 1 and len(orbit.growths) > 1 for orbit in self.orbits)
-
     def _adjoin(self, field: Field, f: RationalFunction) -> tuple[Field, Embedding, RationalFunction]:
-        if field.degree * f.degree(self.index) > _LARGEST_FIELD:
+        if field.degree * f.degree(self.index) > _largest_field.get():
             raise UndecidedError(
                 "cannot decide whether the recurrence has hypergeometric solutions: its singular polynomials "
-                f"need a field of degree over {_LARGEST_FIELD}"
+                f"need a field of degree over {_largest_field.get()}"
             )
         return field.adjoin(f)
 
-    def _places(self, field: Field) -> list[_Place]:
-        """Return the singular factors over a field. One with a single possible growth need not be split."""
+    def _places(self, behaviour: _Behaviour) -> list[_Place]:
+        """Return the singular factors over the field. One with a single possible growth need not be split."""
         many = math.prod(len(orbit.conceivable_growths) for orbit in self.orbits) > _FEW_TYPES
-        places = []
+        field, places = behaviour.field, []
         for orbit in self.orbits:
             # Both ranges hold every true growth. Following the solutions narrows the range, at a cost that rises
             # with the degree of the orbit; so it is done only where it can save more.
             meets_both_ends = bool(orbit.trailing and orbit.leading)
             follow = field.degree > 1 if orbit.degree > 2 else many and meets_both_ends
-            growths = orbit.growths if follow else orbit.conceivable_growths
+            growths = behaviour.growths(orbit) if follow else orbit.conceivable_growths
             f = RationalFunction.of(orbit.origin)
             factors = field.factors(f) if len(growths) > 1 else [field.monic(f)]
             places += [_Place(orbit, factor, growths) for factor in factors]
@@ -179,7 +215,7 @@ class _Search:
 
     def _split_solutions(self, behaviour: _Behaviour, places: list[_Place]) -> Iterator[Family]:
         """Yield the solutions whose growth differs between two roots of one of the ``places``."""
-        places = [p._replace(growths=p.orbit.growths) if p.orbit.degree > 1 else p for p in places]
+        places = [p._replace(growths=behaviour.growths(p.orbit)) for p in places]
         # Adjoin one root at a time, of the smallest factor first, up to the splitting field of all that matter.
         while whole := [p.factor for p in places if p.factor.degree(self.index) > 1 and len(p.growths) > 1]:
             field, embed, _ = self._adjoin(behaviour.field, min(whole, key=lambda f: f.degree(self.index)))

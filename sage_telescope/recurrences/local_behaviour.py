@@ -70,6 +70,17 @@ class Asymptotics(ABC):
         """Return the exponent that a normal factor of the quotient of a term adds to Fuchs' relation."""
 
     @abstractmethod
+    def _steps(self, field: Field, exponent: RationalFunction) -> float:
+        """Map exponents to the reals by a homomorphism that takes ``sigma.at(1)`` to 1, and all conjugates alike."""
+
+    def magnitude(self, field: Field, exponent: RationalFunction) -> float:
+        """Return the absolute value of such a map, or infinity where it is undefined."""
+        try:
+            return abs(self._steps(field, field.reduce(exponent)))
+        except (ArithmeticError, ValueError):
+            return math.inf
+
+    @abstractmethod
     def bases_like(self, base: RationalFunction) -> RationalFunction | None:
         """Return the base of ``base^n`` times a rational function whose degree has the exponent `x`, if it varies."""
 
@@ -145,6 +156,9 @@ class _Additive(Asymptotics):
         # A factor x^d + w*x^(d-1) + ... is x^d * (1 + w/x + ...), and in a product these w add up.
         return monic.coefficient(monic.degree(self.index) - 1, self.index)
 
+    def _steps(self, field: Field, exponent: RationalFunction) -> float:
+        return _complex(field.trace(exponent) / self.sigma.at(1)).real / field.degree
+
     def bases_like(self, base: RationalFunction) -> None:
         return None
 
@@ -188,6 +202,10 @@ class _Multiplicative(Asymptotics):
         # The factors are monic, so their values at 0 are the ratio of the quotient's two end coefficients.
         return ~monic.coefficient(0, self.index)
 
+    def _steps(self, field: Field, exponent: RationalFunction) -> float:
+        above, below = (_logarithm(f) for f in (field.norm(exponent), self.sigma.q))
+        return above / below / field.degree
+
     def bases_like(self, base: RationalFunction) -> RationalFunction:
         return base * self.x
 
@@ -199,3 +217,23 @@ class _Multiplicative(Asymptotics):
                 terms = enumerate(reversed(f.coefficients(self.index)))
                 found.append((int(slope), reduce(total(self.ring, (c * (self.x / base) ** j for j, c in terms)))))
         return found
+
+
+def _at_point(f: RationalFunction) -> RationalFunction:
+    """Put fixed numbers for all variables. They are small, and unlikely to be special."""
+    for i in f.variables():
+        f = f.substitute(i, Fraction(2027 + 101 * i, 1013))
+    return f
+
+
+def _complex(f: RationalFunction) -> complex:
+    value = _at_point(f)
+    rational = value.rational()
+    return complex(f.ring.algebraic(value.sage_number()) if rational is None else rational)
+
+
+def _logarithm(f: RationalFunction) -> float:
+    """Return the logarithm of the absolute value at the point, which may be beyond the range of floats."""
+    if (value := _at_point(f).rational()) is None:
+        return math.log(abs(_complex(f)))
+    return math.log(abs(value.numerator)) - math.log(value.denominator)

@@ -25,6 +25,7 @@ from .bounds import Bound
 from .direct import DirectSum
 from .large_constants import specialised_telescoper
 from .lines import Line, zero_lines
+from .reshaping import is_worth_reshaping, mean, support
 from .weights import Weight, WeightInParts, WholeWeight
 
 _SHORT_RANGE = 12
@@ -36,13 +37,16 @@ class Step:
     """
     The telescoper takes the sum of some similar ``parts`` over the range of ``total`` to ``rhs``.
 
-    A short sum has no ``identity``, and is ``rhs`` itself.
+    A short sum has no ``identity``, and is ``rhs`` itself. If the step ``is_narrowed``, its range leaves out terms that
+    vanish. With a ``centre``, the parts are half the summand at `k` and at `centre - k`.
     """
 
     total: DirectSum
     parts: list[Part]
     identity: Identity | None
     rhs: ClosedSequence
+    is_narrowed: bool = False
+    centre: Node | None = None
 
     @property
     def summand(self) -> Node:
@@ -78,6 +82,28 @@ def telescope(total: DirectSum) -> list[Step]:
         return [Step(total, total.parts, None, replace(total.space.zero, start=start))]
     groups = similar_groups(total.reader, total.parts, total.space.sigma.is_q_shift)
     return [step for group in groups for step in _steps(total, group, lo, hi)]
+
+
+def reshaped_step(total: DirectSum) -> Step | None:
+    """Return one step for the whole sum, if its support is short or its summand has a symmetry that helps."""
+    if total.bounds[0].slope >= total.bounds[1].slope or not is_worth_reshaping(total):
+        return None
+    inner, start = support(total) or (total, 0)
+    lo, hi = inner.bounds
+    if lo.slope == hi.slope:
+        step = _steps(inner, [(total.parts[0], total.reader.one)], lo, hi)[0]
+    elif (found := mean(inner)) is not None:
+        group = list(zip(found.total.parts, (total.reader.one, found.ratio), strict=True))
+        try:
+            identity = _identity(found.total, group)
+            rhs = boundary_terms(total.space, identity, lo, hi)
+        except (PartsDisagree, NoTelescoperError):
+            return None
+        step = Step(found.total, found.total.parts, identity, rhs, centre=found.centre)
+    else:
+        return None
+    rhs = replace(step.rhs, start=max(step.rhs.start, start, _support_settled(total)))
+    return replace(step, rhs=rhs, is_narrowed=inner is not total or not all(total.given))
 
 
 def _ratio(reader: Reader, part: Part, other: Part, q_case: bool) -> Factored | None:

@@ -8,7 +8,7 @@ from ..sequences.recurrent import RecurrentSequence
 from ..sequences.relations import Relation
 from .boundary import PoleInRange
 from .direct import DirectSum
-from .steps import Step, telescope
+from .steps import Step, reshaped_step, telescope
 
 
 class TelescopedSum(DirectSum):
@@ -23,9 +23,16 @@ class TelescopedSum(DirectSum):
     def steps(self) -> list[Step]:
         """The telescoping of each group of similar parts."""
         try:
+            if self.pieces == [self] and (step := reshaped_step(self)) is not None:
+                return [step]
             return [step for piece in self.pieces for step in telescope(piece)]
         except PoleInRange:
             raise self.lasting_pole() from None
+
+    @property
+    def is_derived(self) -> bool:
+        """Whether the telescoping is done already."""
+        return "steps" in vars(self)
 
     @cached_property
     def sequence(self) -> RecurrentSequence:

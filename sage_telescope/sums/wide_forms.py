@@ -39,6 +39,7 @@ from .expressions import has_sum, monomials
 from .general_forms import general_form, without_inequalities
 from .members import by_members
 from .routing import needs_system
+from .specialisation import Specialisation
 from .workspace import Workspace
 
 _HIGHEST_ORDER_JOINED, _LONGEST_FORM_JOINED = 8, 250
@@ -81,12 +82,15 @@ class Search:
         assert isinstance(engine.space, FramedSpace)
         self.space, self.frame = engine.space, engine.space.reader.frame
         self._values = FormulaValues(self.space)
+        self._special = Specialisation(engine if isinstance(engine, Workspace) else None)
 
     def hypergeometric(self) -> Solution | None:
         """Return the combination of hypergeometric terms, or ``None`` if there provably is none."""
         if isinstance(self.engine, Workspace):
             if (general := general_form(self.engine)) and not self.piecewise:
                 general = without_inequalities(self.engine, general)
+            if not general and self._special.rules_out_terms():
+                return None
             solution = general or closed_form(self.engine)
             return solution if solution is None or self.first is None else mended(self.engine, solution, self.first)
         return None if (found := self._terms()) is None else self._by_terms(found)
@@ -142,6 +146,8 @@ class Search:
         return self._checked(node, max(map(writer.start, formulas)), proved, writer.has_radicals)
 
     def _by_sums(self) -> Solution | None:
+        if self._special.rules_out_nested_sums:
+            return None
         solution = min(self._nested_forms(), key=_cost, default=None)
         if solution is None or not _is_indefinite(self.node, {self.space.variable}):
             return solution

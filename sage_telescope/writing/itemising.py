@@ -52,8 +52,13 @@ class Itemiser:
         """Only the first telescoping of a proof explains the method."""
         summand = display(call(self.term, self.n, self.k), " = ", self.step.summand)
         opening: Paragraph = ["The summand of ", self.label, " is", summand]
+        if (centre := self.step.centre) is not None:
+            opening = [
+                "Putting ", inline(centre - self.k), " for ", self.k, " only reverses the order of the terms of ",
+                self.label, ". So its summand may be replaced by the mean of the two,", summand,
+            ]  # fmt: skip
         since = inline(self.n, f" >= {self.ledger.start}")
-        if not all(self.step.total.given):
+        if self.step.is_narrowed or not all(self.step.total.given):
             lo, hi = finite_bounds(self.step)
             opening += ["For ", since, " only ", inline(lo, " <= ", self.k, " <= ", hi), " counts. "]
         if self.step.identity is not None:
