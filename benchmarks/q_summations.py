@@ -86,7 +86,6 @@ def bibasic(p: str) -> list[Summation]:
 
 DIXON = "q^(-2*n) b c", "q^(1-2*n)/b q^(1-2*n)/c"
 DIXON_VALUE = f"{ratio('b c', 'q b*c')}*{ratio('q b*c', 'b c', '2*n')}"
-WATSON = "c -c", "a*q -a*q c^2"
 SUMMATIONS = [
     Summation("q-binomial theorem", phi("q^(-n)", "", "z"), ratio("z*q^(-n)", "")),
     Summation("q-Vandermonde", phi("a q^(-n)", "c", "q"), ratio("c/a", "c") + "*a^n"),
@@ -106,26 +105,27 @@ SUMMATIONS = [
     Summation("Bailey's q-Dixon", phi(*DIXON, "q^(1-n)/(b*c)"), DIXON_VALUE + "/q^n", "2*n"),
     Summation(
         "Andrews's q-Watson",
-        phi(f"q^(-n) a^2*q^(n+1) {WATSON[0]}", WATSON[1], "q"),
+        phi("q^(-n) a^2*q^(n+1) c -c", "a*q -a*q c^2", "q"),
         f"(1+(-1)^n)/2*c^n*{ratio('q a^2*q^2/c^2', 'a^2*q^2 c^2*q', 'floor(n/2)', 'q^2')}",
     ),
     Summation(
         "q-Watson, very well poised",
-        # The book's a is q^(-2n), and its lambda is -c*sqrt(a*b/q).
+        # The book's a is q^(-2n), its b is b^2*q, and its lambda is -c*sqrt(a*b/q).
         very_well_poised("(-c*b*q^(-n))", "q^(-2*n) b^2*q c -c -b*q^(1-n)/c", "c*q^n/b"),
-        f"{ratio('-c*b*q^(1-n) c*q^(-n)/b', '-c*q^(-n)/b c*b*q^(1-n)', '2*n')}*"
-        + ratio("q^(1-2*n) c^2*q^(1-2*n)/b^2", "", "n", "q^2"),
+        ratio("-c*b*q^(1-n)", "-c*q^(-n)/b", "2*n")
+        + "*"
+        + ratio("q^(1-2*n) c^2/b^2", "b^2*q^(2-2*n) c^2*q", "n", "q^2"),
         "2*n",
     ),
     Summation(
         "Andrews's q-Whipple",
         phi("q^(-n) q^(n+1) c -c", "e c^2*q/e -q", "q"),
-        f"q^(n*(n+1)/2)*{ratio('e*q^(1-n) c^2*q^(2-n)/e', '', 'n', 'q^2')}*{ratio('', 'e c^2*q/e')}",
+        f"q^(n*(n+1)/2)*{ratio('e*q^(-n) c^2*q^(1-n)/e', '', 'n', 'q^2')}*{ratio('', 'e c^2*q/e')}",
     ),
     Summation(
         "q-Whipple, very well poised",
         very_well_poised("(-c)", "q^(-n) q^(n+1) c -d -q/d", "c"),
-        f"{ratio('-c*q', '-c*q^(-n)')}*{ratio('c*d*q^(-n) c*q^(1-n)/d', '', 'n', 'q^2')}",
+        f"{ratio('-c*q', '-c*q^(-n) c*d c*q/d')}*{ratio('c*d*q^(-n) c*q^(1-n)/d', '', 'n', 'q^2')}",
     ),
     Summation(
         "Rogers's 6phi5", very_well_poised("a", "b c q^(-n)", "a*q^(n+1)/(b*c)"), ratio("a*q a*q/(b*c)", "a*q/b a*q/c")

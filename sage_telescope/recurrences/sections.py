@@ -49,15 +49,15 @@ def interlacing_moduli(operator: Operator) -> list[int]:
     binomial `sigma^m - r` (Hendriks and Singer, "Solving difference equations in finite terms"). So `m` is at most
     the order; and at each fixed point, `m` behaviours differ only by the `m`-th roots of unity. Where `sigma` has the
     identity as a limit, the binomial divides the limit of the operator, which is an ordinary polynomial. The
-    ``curvature`` does the like for a numeric base.
+    ``curvature`` does the like modulo a prime.
     """
     operator = trimmed(with_root(operator))[0].primitive()
     local = Asymptotics.of(operator.sigma)
     polygons = [local.edges(operator, sign) for sign in ((1, -1) if local.special_indicial(operator) else (1,))]
     limit, spare = local.classical_limit(operator), RationalFunction.variable(operator.ring)
     moduli = [m for m in range(2, len(operator)) if limit is None or _has_binomial_roots(limit, m, spare)]
-    moduli = list(filter(Curvature(operator).may_have_binomial, moduli)) if moduli else []
-    return [m for m in moduli if all(any(_is_symmetric(local, edge, m) for edge in edges) for edges in polygons)]
+    moduli = [m for m in moduli if all(any(_is_symmetric(local, edge, m) for edge in edges) for edges in polygons)]
+    return list(filter(Curvature(operator).may_have_binomial, moduli)) if moduli else []
 
 
 def _has_binomial_roots(coefficients: Sequence[RationalFunction], modulus: int, x: RationalFunction) -> bool:
