@@ -163,7 +163,9 @@ def main() -> None:
             outcome, answer = timed(lambda i=i: eval(CLIFFS[i], dict(CALLS)), options.limit)
             line(i, f"`{CLIFFS[i]}`", timing(outcome), answer)
         return
-    results = [measure(options.seed, i, options.limit, not options.recurrence) for i in options.only or range(options.count)]
+    results = [
+        measure(options.seed, i, options.limit, not options.recurrence) for i in options.only or range(options.count)
+    ]
     summary(results, options.limit)
     heading("number", "sum", "s", "recurrence", "solving", "answer")
     results.sort(key=lambda x: (x.outcome.finished, -x.outcome.seconds))

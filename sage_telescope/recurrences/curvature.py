@@ -46,7 +46,8 @@ class Curvature:
     def _random_point(self) -> None:
         """Choose the parameters, and the variable as a root of an irreducible modulus."""
         degree, draw = 1 if self.sigma.is_q_shift else 3, choices().randrange
-        self._values = {i: draw(1, self._prime) for i in range(len(self.operator.ring.gens)) if i != self.sigma.index}
+        parameters = set(range(len(self.operator.ring.gens))) - {self.sigma.index}
+        self._values: dict[str | int, int] = {i: draw(1, self._prime) for i in sorted(parameters)}
         while True:
             self._modulus = nmod_poly([*(draw(1, self._prime) for _ in range(degree)), 1], self._prime)
             if degree == 1 or not self._modulus.roots():
@@ -63,7 +64,7 @@ class Curvature:
     def _image(self, f: RationalFunction) -> nmod_poly:
         index = self.sigma.index
         coefficients = [0] * (f.degree(index) + 1)
-        for exponents, c in as_flint(f.num).subs(dict(self._values)).terms():
+        for exponents, c in as_flint(f.num).subs(self._values).terms():
             coefficients[exponents[index]] = int(c % self._prime)
         return nmod_poly(coefficients, self._prime)
 
@@ -111,11 +112,11 @@ class Curvature:
         if self.polynomial is None or not self.sigma.is_q_shift:
             return True
         num, den = (RationalFunction(quotient.ring, p) for p in (quotient.num, quotient.den))
-        above, below = (math.prod(x[0] for x in self._along_orbit(f)) for f in (num, den))
+        above, below = (math.prod(int(x[0]) for x in self._along_orbit(f)) % self._prime for f in (num, den))
         if above == 0 or below == 0:
             return True
         # The conjugates of c belong to factors too, so its degree is at most the order r. Then c^d is a power of 2
         # times a root of unity of order e, with d <= r and e <= 6r. So c^61 has an order that divides (6r)! here.
         exponent = math.factorial(6 * self.operator.order)
-        power = nmod_poly([0, below / above], self._prime).pow_mod(exponent, self.polynomial)
+        power = nmod_poly([0, below * pow(above, -1, self._prime)], self._prime).pow_mod(exponent, self.polynomial)
         return self.polynomial.gcd(power - 1).degree() > 0
