@@ -112,7 +112,9 @@ def support(total: DirectSum) -> Support | None:
         return None
     if (slopes[0], slopes[-1]) == (lo.slope, hi.slope):
         return None
-    first = _node(total, lo, -1) if slopes[0] == lo.slope else _floor(total, Line(slopes[0], min(offsets[slopes[0]]) + 1))
+    first = (
+        _node(total, lo, -1) if slopes[0] == lo.slope else _floor(total, Line(slopes[0], min(offsets[slopes[0]]) + 1))
+    )
     last = _node(total, hi, 1) if slopes[-1] == hi.slope else _floor(total, Line(slopes[-1], max(offsets[slopes[-1]])))
     return Support(DirectSum(replace(total.statement, lo=first, hi=last), total.space), start)
 
@@ -130,7 +132,7 @@ def _floor(total: DirectSum, line: Line) -> Node:
 
 
 def mean(total: DirectSum) -> Mean | None:
-    """Return the symmetrised sum, if its one part is similar to its mirror image and differs from it by no difference."""
+    """Return the symmetrised sum, if its part is similar to its mirror image, but not the same modulo differences."""
     (part,), (lo, hi), reader = total.parts, total.bounds, total.reader
     if lo.slope == hi.slope or any(bound.period > 1 or bound.slope.denominator > 1 for bound in (lo, hi)):
         return None
@@ -164,7 +166,9 @@ def _mirror_ratio(total: DirectSum, core: Node, centre: Line) -> Factored | None
         return None
     mirror = space.sigma.on_line(slope, offset - 1)
     mirror = mirror / sigma.variable if q_case else mirror - sigma.variable
-    factors = (Factored.of(RationalFunction.of(p).substitute(sigma.index, mirror)) ** e for p, e in quotient.factors.items())
+    factors = (
+        Factored.of(RationalFunction.of(p).substitute(sigma.index, mirror)) ** e for p, e in quotient.factors.items()
+    )
     shell = rational_shell(sigma, (math.prod(factors, start=Factored(quotient.unit)) * quotient) ** -1)
     if shell is None:
         return None
