@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from ..formulas.conditions import conditions
 from ..formulas.display import Written, assembled, terms_of, written
 from ..formulas.exceptional_values import with_exceptions
+from ..formulas.interpolation import by_values, is_huge
 from ..formulas.jumps import Summand, jump_conditions, length_parameters
 from ..formulas.readable import readable_node
 from ..sequences.closed import Term
@@ -18,7 +19,7 @@ from ..sequences.relations import Relation
 from ..sequences.solving import Found, summed, value_at
 from ..sequences.vanishing import Pairs, less
 from ..syntax import functions as fn
-from ..syntax.nodes import Node, Symbol, call, is_call, multiply
+from ..syntax.nodes import Node, Sum, Symbol, call, is_call, multiply
 from .certainty import require_generic_recurrence
 from .expressions import monomials
 from .residue_classes import InterlacedSum
@@ -50,7 +51,8 @@ def closed_form(workspace: Workspace) -> Solution | None:
         require_generic_recurrence(workspace.frame, question.sequence)
         return None
     order = sum(total.sequence.derived.order for total in question.sums)
-    formula, start = checked_formula(space, question.sequence, found, order, length_parameters(question.node))
+    single = question.sums[0] if isinstance(question.node, Sum) else None
+    formula, start = checked_formula(space, question.sequence, found, order, length_parameters(question.node), single)
     node = assembled(formula)
     summands = [summand for total in question.sums for summand in summands_of(total)]
     outside = multiply([node, *monomials(question.node).values()])
@@ -59,13 +61,22 @@ def closed_form(workspace: Workspace) -> Solution | None:
 
 
 def checked_formula(
-    space: FramedSpace, sequence: RecurrentSequence, found: Found, order: int, lengths: Set[str] = frozenset()
+    space: FramedSpace,
+    sequence: RecurrentSequence,
+    found: Found,
+    order: int,
+    lengths: Set[str] = frozenset(),
+    total: TelescopedSum | None = None,
 ) -> tuple[list[Written], int]:
-    """Write terms that were fitted to ``order`` values in each class, and say from which index they hold."""
+    """
+    Write terms that were fitted to ``order`` values in each class, and say from which index they hold.
+
+    If the sequence is a single sum, that is ``total``.
+    """
     period = math.lcm(*(term.modulus for term in found.terms))
     start = sequence.least_index(found.start, lambda n: less(sequence.terms(n), term_values(space, found.terms, n)))
     terms = [*terms_of(as_sequence(space, Found(found.terms, start))), *(term for term in found.terms if term.field)]
-    formula = [written(space, term, start, lengths) for term in terms]
+    formula = [x for term in terms for x in _written(space, term, start, lengths, total)]
 
     def difference(n: int) -> Pairs | None:
         return less(sequence.terms(n), formula_values(space, formula, n))
@@ -75,6 +86,20 @@ def checked_formula(
         for n in range(first, first + period):
             sequence.guard(n, difference)
     return formula, sequence.least_index(start, difference)
+
+
+def _written(
+    space: FramedSpace, term: Term, start: int, lengths: Set[str], total: TelescopedSum | None
+) -> list[Written]:
+    """Write a term as one product, or if it is huge by the values of a polynomial factor of the summand."""
+    if is_huge(term) and total is not None and total.pieces == [total] and len(total.parts) == 1:
+        lo, hi = total.bounds
+        ends = [(x, step) for x, step in ((lo, 0), (hi, 1)) if x.period == 1 and x.slope.denominator == 1]
+        starts = [space.sigma.on_line(int(x.slope), x(0) + step) for x, step in ends]
+        if starts and (summands := by_values(space, term, total.reader.factored(total.parts[0].rational), starts)):
+            pairs = ((written(space, x, start, lengths), space.reader.frame.node(value)) for x, value in summands)
+            return [replace(x, full=x.full * value, node=x.node * value) for x, value in pairs]
+    return [written(space, term, start, lengths)]
 
 
 def mended(workspace: Workspace, solution: Solution, first: int) -> Solution:

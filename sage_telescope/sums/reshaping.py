@@ -30,7 +30,7 @@ from .direct import DirectSum
 from .lines import Line, critical_levels
 
 _LEAST_DEGREE = 3
-"""With a shift quotient of lower degree in `k`, the telescoper is short anyway."""
+"""With a lower :func:`degree`, the telescoper is short anyway."""
 
 _WIDEST_BAND = 40
 
@@ -55,12 +55,17 @@ def is_worth_reshaping(total: DirectSum) -> bool:
 
 
 def degree(total: DirectSum) -> int:
-    """Return the highest degree in `k`, or in `q^k`, of the shift quotient of a part."""
-    reader = total.reader
+    """Estimate the order of a telescoper: the degree of the shift quotient of a core, plus the number of poles."""
+    reader, degrees = total.reader, [0]
     index = reader.shifts(total.k)[total.space.sigma.is_q_shift].index
-    terms = (reader.product(part.node) for part in total.parts)
-    quotients = [reader.shift_quotient(term, total.k) for term in terms if term.rational]
-    return max((g.degree(index) for f in quotients for g in (f.numerator(index), f.denominator(index))), default=0)
+    for part in total.parts:
+        if (core := reader.product(part.core)).rational:
+            quotient = reader.shift_quotient(core, total.k)
+            poles = reader.product(part.rational).rational.denominator(index).degree(index)
+            degrees.append(
+                poles + max(f.degree(index) for f in (quotient.numerator(index), quotient.denominator(index)))
+            )
+    return max(degrees)
 
 
 def support(total: DirectSum) -> Support | None:

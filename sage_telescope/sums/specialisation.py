@@ -41,7 +41,7 @@ from .telescoped import TelescopedSum
 from .workspace import Workspace
 
 _LEAST_DEGREE = 3
-"""With a shift quotient of lower degree in `q^k`, the sum itself is as quick."""
+"""With a lower :func:`~.reshaping.degree`, the sum itself is as quick."""
 
 _LARGEST_MODULUS, _LARGEST_FIELD = 4, 4
 """With more residue classes or algebraic numbers, the sum itself may well be quicker."""
