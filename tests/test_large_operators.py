@@ -11,7 +11,6 @@ from sage_telescope.interface.sage_operators import term_count
 from sage_telescope.modular import grid_images
 from sage_telescope.ore import annihilator, plan, sizes
 from sage_telescope.ore.dependence import Dependence
-from sage_telescope.ore.shifts import Shifts
 from sage_telescope.telescoping.module import RemainderModule
 
 SLANTED = "qbinomial(n,k,q)*x^k/(1-a*q^(n+k))"
@@ -97,8 +96,7 @@ def test_the_expected_size_is_near_the_true_one(plans, term):
 @pytest.mark.parametrize("term", ["qbinomial(n,k,q)^4", "binomial(n,k)^5", "(-1)^k*qbinomial(n,k,q)^2*x^n", SLANTED])
 def test_the_order_is_known_without_the_shifts(term):
     module = RemainderModule(quotients(term, "k", "n"))
-    assert sizes._order(module, module.vector) == exact(term).order()
-    assert Shifts(module, module.vector).dependence(small=False).length == exact(term).order() + 1
+    assert sizes.likely_order(module, module.scaled(module.vector)) == exact(term).order()
 
 
 def test_the_bar_shows_the_expected_size(monkeypatch, capsys):

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import itertools
+import math
+import operator
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from flint import fmpz_mpoly
 from numpy.typing import NDArray
 
+from .protocols import as_flint
 from .rings import Polynomial, Ring
 
 Array: TypeAlias = NDArray[Any]
 """An array of machine integers, of Python integers, or of floating-point numbers that stand for residues."""
+
+_LEAST_FOR_DERIVATIVES = 100
 
 
 class Evaluation:
@@ -37,7 +43,7 @@ class Sparse(NamedTuple):
 
     @staticmethod
     def of(p: Polynomial) -> Sparse:
-        return Sparse(Sparse.exponents_of(p), list(map(int, p.coeffs())))
+        return Sparse(Sparse.exponents_of(p), list(map(operator.index, as_flint(p).coeffs())))
 
     @staticmethod
     def exponents_of(p: Polynomial) -> Array:
@@ -48,22 +54,32 @@ class Sparse(NamedTuple):
             exponents = np.zeros((len(degrees), count), np.int32)
             exponents[moving[0]] = np.arange(count - 1, -1, -1)
             return exponents
+        shape = [int(degree) + 1 for degree in degrees]
+        if (
+            count > _LEAST_FOR_DERIVATIVES
+            and isinstance(p, fmpz_mpoly)
+            and len(shape) <= 32
+            and math.prod(shape) < 2**62
+        ):
+            return np.array(np.unravel_index(_places(p, shape), shape), np.int32)
         flat = map(int, itertools.chain.from_iterable(p.monoms()))
         return np.fromiter(flat, np.int32, count * len(degrees)).reshape(count, len(degrees)).T
 
     def value(self, at: Evaluation) -> int:
-        terms, exponents = np.array(self.coefficients, object), self.exponents
+        terms, exponents = self.coefficients, self.exponents
         tops = exponents.max(axis=1, initial=0).tolist()
         # Put in the last variable first. In lexicographic order, the terms that then differ only in their coefficients
         # are neighbours, so each run of them is added up, and fewer remain for the next variable.
         for i in reversed(range(len(tops))):
             if tops[i]:
-                terms *= at.powers(i, tops[i] + 1)[exponents[i]]
-                opens_run = np.ones(len(terms), bool)
-                opens_run[1:] = (exponents[:i, 1:] != exponents[:i, :-1]).any(axis=0)
-                starts = np.flatnonzero(opens_run)
-                terms, exponents = np.add.reduceat(terms, starts) % at.modulus, exponents[:, starts]
-        return int(terms.sum()) % at.modulus
+                products = map(operator.mul, terms, at.powers(i, tops[i] + 1)[exponents[i]].tolist())
+                closes_run = np.ones(len(terms), bool)
+                closes_run[:-1] = (exponents[:i, 1:] != exponents[:i, :-1]).any(axis=0)
+                ends = np.flatnonzero(closes_run)
+                runs = itertools.pairwise([-1, *ends.tolist()])
+                terms = [sum(itertools.islice(products, end - before)) % at.modulus for before, end in runs]
+                exponents = exponents[:, ends]
+        return sum(terms) % at.modulus
 
     def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:
         """Return the coefficients by their exponents in the variables ``indices``. No other may occur."""
@@ -91,6 +107,19 @@ class Sparse(NamedTuple):
         for row in self.exponents:
             places = places[row[places] == row[places].max()]
         return self.coefficients[places[0]]
+
+
+def _places(p: fmpz_mpoly, shape: Sequence[int]) -> Array:
+    """
+    Return the places of the terms in a box, counted row by row. This is twice as fast as asking for the monomials.
+
+    The operator `x*d/dx` multiplies each term by its exponent, so a combination of those multiplies it by its place.
+    """
+    marked = p  # One is added to each place, so that no term vanishes.
+    for i, x in enumerate(p.context().gens()):
+        if shape[i] > 1:
+            marked = marked + p.derivative(i) * (x * math.prod(shape[i + 1 :]))
+    return np.fromiter(map(operator.floordiv, marked.coeffs(), p.coeffs()), np.int64, len(p)) - 1
 
 
 def as_polynomial(ring: Ring, p: Polynomial | Sparse) -> Polynomial:

@@ -8,7 +8,6 @@ from functools import lru_cache
 import numpy as np
 from sage.rings.fraction_field import FractionField_generic
 from sage.rings.fraction_field_element import FractionFieldElement
-from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -74,7 +73,7 @@ def _univariate(parent: SageParent, p: Sparse, variable: int) -> SageElement:
     low, integers = int(exponents.min()), _over_integers(parent)
     row = np.zeros(exponents.max() - low + 1, object)
     row[exponents - low] = p.coefficients
-    return parent.element_class(parent, integers.element_class(integers, list(map(Integer, row.tolist())))) << low
+    return parent.element_class(parent, integers.element_class(integers, row.tolist())) << low
 
 
 @lru_cache(maxsize=64)

@@ -5,9 +5,15 @@ from __future__ import annotations
 from functools import cached_property, reduce
 from typing import Any
 
+from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction, common_denominator
+from ..arithmetic.scaled import ScaledVector
 from ..errors import TelescopeError
-from ..ore.operator import Operator, lclm, minimal_operator
-from ..ore.splitting import commuting, components
+from ..ore.annihilator import annihilator
+from ..ore.blocks import inner_image
+from ..ore.operator import Operator, lclm
+from ..ore.shifts import Shifts
+from ..ore.splitting import commuting, scaled_components
 from ..storage import Stored
 from ..telescoping import order_bounds as bounds
 from ..telescoping import prescopers
@@ -120,10 +126,13 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
         self._right = _prescoper(module, factors)
         # The prescoper maps the term into the kernel submodule. The telescoper is the annihilator of that image times
         # the prescoper, and over a direct sum an annihilator is an lclm (Lemmas 3.3 and 3.4 of the paper).
-        rest = self._right.apply(module, module.vector)
-        parts = components(module.ring, commuting(symmetries(module)) if rest else [], rest).values()
-        self._left = sorted((minimal_operator(module, part) for part in parts), key=len)
-        self.left = [_for_user(module, x, algebra) for x in self._left]
+        weights, denominator = common_denominator(self._right)
+        entries, scale = inner_image(Shifts(module, module.vector), weights)
+        rest = ScaledVector(entries, scale / Factored.of(RationalFunction(module.ring, denominator)))
+        parts = scaled_components(module, commuting(symmetries(module)) if entries else [], rest)
+        # The left factors can have millions of terms, so they go to Sage as the tables in which they are found.
+        self._left = sorted((annihilator(Shifts(module, part)) for part in parts), key=len)
+        self.left = [operator(module.sigma_n, module.term.frame.variables[1], x, algebra) for x in self._left]
         self.right = [[_for_user(module, x, algebra) for x in product] for product in factors]
 
     def _state(self) -> dict[str, Any]:
@@ -140,7 +149,8 @@ class FactoredTelescoper(Stored, kind="factored telescoper"):
     def _expanded(self) -> Any:
         if not hasattr(self, "_module"):  # it was stored, with its factors alone
             return FactoredTelescoper(self._term, self._algebra).expand()
-        left = lclm(self._module.sigma_n, self._left)
+        sigma = self._module.sigma_n
+        left = lclm(sigma, (Operator.of_tables(sigma, tables) for tables in self._left))
         return _for_user(self._module, left * self._right, self._algebra)
 
     def expand(self) -> Any:

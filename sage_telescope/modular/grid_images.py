@@ -8,6 +8,7 @@ divisor is taken out. What is interpolated is thus a fixed vector of polynomials
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -112,14 +113,15 @@ def image(system: System, grid: Grid, window: Window) -> Image:
     points = max(2048, _VALUES_AT_ONCE // sum(table.size for table in tables))
     count, step = math.prod(lengths[1:]), max(1, points // lengths[0])
     lows = np.array(window.lows)
-    result = np.empty((count, len(lows), lengths[0]))
+    result = np.empty((len(lows), count, lengths[0]), np.float32)
     for start in range(0, count, step):
-        lines = _lines(field, system, [table[:, :, start : start + step] for table in partial], lengths[0], lows[:, 0])
+        group = [table[:, :, start : start + step].astype(float) for table in partial]
+        lines = _lines(field, system, group, lengths[0], lows[:, 0])
         if lines is None:
             return Image(grid.prime, None)
-        result[start : start + step] = lines.swapaxes(0, 1)
+        result[:, start : start + step] = lines
         report_step()
-    parts = [_coefficients(field, result[:, i], grid, window, i) for i in range(len(lows))]
+    parts = [_coefficients(field, result[i].astype(float), grid, window, i) for i in range(len(lows))]
     return Image(grid.prime, np.array([part for part, _ in parts], np.int32), all(fits for _, fits in parts))
 
 
@@ -138,10 +140,16 @@ def _on_lines(field: PrimeField, polynomials: PolynomialTable, grid: Grid) -> Ar
     size = tops[grid.axes[0]] + 1
     places = (places * size + polynomials.exponents[grid.axes[0]]) * polynomials.size + polynomials.owners
     table = np.bincount(places, values, math.prod(shape) * size * polynomials.size).astype(float, copy=False)
-    table = field.reduce(table).reshape(*shape, size, polynomials.size)
-    for length in grid.lengths[1:]:
-        table = field.transform(table, length)
-    return table.reshape(size, polynomials.size, -1)
+    table = table.reshape(*shape, size * polynomials.size)
+    # The values are many. They are made in pieces that stay in the cache, and single precision holds them exactly.
+    lines = math.prod(grid.lengths[1:])
+    result, step = np.empty((table.shape[-1], lines), np.float32), max(8, _VALUES_AT_ONCE // 3 // lines)
+    for start in range(0, len(result), step):
+        piece = field.reduce(np.ascontiguousarray(table[..., start : start + step]))
+        for length in grid.lengths[1:]:
+            piece = field.transform(piece, length)
+        result[start : start + step] = piece.reshape(-1, lines)
+    return result.reshape(size, polynomials.size, lines)
 
 
 def _lines(field: PrimeField, system: System, tables: list[Array], length: int, lows: Array) -> Array | None:
@@ -222,12 +230,16 @@ def _coefficients(field: PrimeField, lines: Array, grid: Grid, window: Window, i
     for length in grid.lengths[1:]:
         box = field.transform(box, length, -1)
     nonzero = np.count_nonzero(box)
+    scales = []
     for j, (axis, length, low) in enumerate(zip(grid.axes, grid.lengths, window.lows[i], strict=True)):
         # Undo the scaling of the variable, and the factor that the inverse transform leaves.
         back, width = pow(grid.scalings[axis], -1, p), window.widths[j]
         scale = field.multiply(field.powers(back, width), pow(back, low, p) * pow(length, -1, p) % p)
+        scales.append(scale.reshape(-1, *[1] * (box.ndim - j - 1)))
         box = box.take(np.arange(low, low + width) % length, axis=j)
-        box *= scale.reshape(-1, *[1] * (box.ndim - j - 1))
+    # The scales of all axes but the last are multiplied first, which takes no pass over the box.
+    for scale in [functools.reduce(field.multiply, scales[:-1]), scales[-1]] if len(scales) > 2 else scales:
+        box *= scale
         field.reduce(box)
     if window.starts is not None:
         # The last axis is shorter than the box, so each row has come out periodic. Keep its own stretch.

@@ -12,6 +12,7 @@ from .prime_fields import PrimeField
 from .remaindering import MARGIN_BITS, combined, nearest, small_denominator
 
 _SAMPLE = 10_000
+_DIGITS_AT_ONCE = 100_000
 
 
 class Lifter:
@@ -63,9 +64,9 @@ class Lifter:
         places = support[:: len(support) // _SAMPLE + 1]
         while (denominator := self._denominator()) is not None:
             # A lifted entry is small beside the modulus. Any other has a random leading digit, which is mostly large.
-            digits = self._digits(denominator, places)
+            blocks = self._digits(denominator, places)
             last_prime = self._images[-1][0].prime
-            failed = places[np.abs(digits[-1]) > last_prime / 8]
+            failed = places[np.abs(np.concatenate([digits[-1] for digits in blocks])) > last_prime / 8]
             if failed.size:
                 # It may bring a new factor of the denominator. If it is watched already, it needs more primes.
                 if int(failed[-1]) in self._watched:
@@ -75,7 +76,8 @@ class Lifter:
                 places = support
             else:
                 result = np.zeros(len(self._support), object)
-                result[support] = _integers(digits, [field.prime for field, _ in self._images])
+                primes = [field.prime for field, _ in self._images]
+                result[support] = np.concatenate([_integers(digits, primes) for digits in blocks])
                 return result
         return None
 
@@ -101,25 +103,32 @@ class Lifter:
             denominator *= factor
         return denominator if denominator < modulus >> 3 else None
 
-    def _digits(self, denominator: int, places: Array) -> Array:
+    def _digits(self, denominator: int, places: Array) -> list[Array]:
         """
-        Return the balanced digits of some entries in the mixed radix of the primes, by Garner's algorithm.
+        Return the balanced digits of some entries in the mixed radix of the primes, by Garner's algorithm, in blocks.
 
         This is :func:`combined` for millions of entries: all stays in floating point, and no long integer is formed.
         """
-        digits = np.empty((len(self), len(places)))
-        primes = [field.prime for field, _ in self._images]
+        primes, steps = [field.prime for field, _ in self._images], []
         for j, (field, residues) in enumerate(self._images):
             p, radices = field.prime, [1]
             for earlier in primes[:j]:
                 radices.append(radices[-1] * earlier % p)
             inverse = pow(radices.pop(), -1, p)
-            digits[j] = field.reduce(residues[places].astype(float))
             # Modulo p, digit j is the scaled residue less the value of the earlier digits, over its own radix.
             scale = denominator * pow(int(residues[self._pivot]), -1, p)
-            weights = [-x * inverse for x in radices] + [scale * inverse]
-            digits[j] = field.matmul(digits[: j + 1].T, field.array(weights))
-        return digits
+            steps.append(field.array([-x * inverse for x in radices] + [scale * inverse]))
+        # The entries go in blocks that stay in the cache.
+        blocks, size = [], max(_SAMPLE, _DIGITS_AT_ONCE // len(self))
+        for start in range(0, len(places), size):
+            block = places[start : start + size]
+            digits = np.empty((len(self), len(block)))
+            for j, ((field, residues), weights) in enumerate(zip(self._images, steps, strict=True)):
+                digits[j] = residues[block]
+                field.reduce(digits[j])
+                digits[j] = field.matmul(digits[: j + 1].T, weights)
+            blocks.append(digits)
+        return blocks
 
 
 def _integers(digits: Array, radices: list[int]) -> Array:
@@ -128,7 +137,11 @@ def _integers(digits: Array, radices: list[int]) -> Array:
         value = digits[0] if len(radices) == 1 else digits[0] + digits[1] * radices[0]
         return value.astype(np.int64).astype(object)
     half = (len(radices) + 2) // 4 * 2  # Even, so that no pair is split.
-    value = _integers(digits[half:], radices[half:])
-    value *= math.prod(radices[:half])
-    value += _integers(digits[:half], radices[:half])
+    value = _integers(digits[:half], radices[:half])
+    # Most coefficients are far shorter than the longest.
+    long = np.flatnonzero(digits[half:].any(axis=0))
+    high = _integers(digits[half:].take(long, axis=1), radices[half:])
+    high *= math.prod(radices[:half])
+    high += value[long]
+    value[long] = high
     return value

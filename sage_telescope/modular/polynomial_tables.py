@@ -28,12 +28,16 @@ class PolynomialTable(NamedTuple):
     def of(polynomials: Sequence[Sparse], variables: Sequence[int]) -> PolynomialTable:
         coefficients = [c for p in polynomials for c in p.coefficients]
         width = max(map(int.bit_length, coefficients), default=0) // 16 + 1
-        data = b"".join([c.to_bytes(2 * width, "little", signed=True) for c in coefficients])
+        if width <= 4:
+            limbs = np.array(coefficients, "<i8").view("<u2").reshape(-1, 4)[:, :width]
+        else:
+            data = b"".join([c.to_bytes(2 * width, "little", signed=True) for c in coefficients])
+            limbs = np.frombuffer(data, "<u2").reshape(-1, width)
         return PolynomialTable(
             len(polynomials),
             np.repeat(np.arange(len(polynomials), dtype=np.int32), [len(p.coefficients) for p in polynomials]),
             np.concatenate([p.exponents[list(variables)] for p in polynomials], axis=1),
-            np.frombuffer(data, "<u2").reshape(-1, width),
+            limbs,
         )
 
     def lowered(self) -> tuple[PolynomialTable, Array]:

@@ -15,7 +15,7 @@ from ..arithmetic.scaled import primitive_products
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError, TelescopeError
 from ..progress import remark
-from .blocks import inner_image, product_dependence
+from .blocks import inner_image, pays, product_dependence
 from .confirmation import UnluckyError
 from .dependence import Dependence
 from .grid_route import grid_relation
@@ -27,7 +27,7 @@ from .sizes import announce
 _ATTEMPTS = 8
 _LARGEST_BOX = 5 * 10**8
 _MOST_VALUES = 2 * 10**8
-_WORTH_A_PLAN_SECONDS = 5
+_WORTH_A_PLAN_SECONDS = 0.5
 _SWELL, _LEAST_FOR_BLOCKS, _MOST_VARIABLES_FOR_BLOCKS = 10, 2000, 4
 _LEAST_DIMENSION_FOR_ORBITS = 6
 _LEAST_ENTRIES_PER_COLUMN = 3
@@ -116,7 +116,7 @@ def _dependence(shifts: Shifts, route: Route, small: bool) -> Dependence:
         inner = list(filter(module.is_inner, module.closure(shifts.vector)))
         if len(inner) > 1 and len(module.variables(shifts.vector)) <= _MOST_VARIABLES_FOR_BLOCKS:
             right = [as_polynomial(ring, c) for c in annihilator(Shifts(module.quotient_module(), outer), route)]
-            if (image := inner_image(shifts, right)).entries:
+            if pays(shifts, right) and (image := inner_image(shifts, right)).entries:
                 return product_dependence(shifts, right, image, small)
     return shifts.dependence(small)
 
@@ -147,7 +147,7 @@ def _grid_plan(dependence: Dependence, route: Route) -> Plan | None:
     announce(plan.expected_terms())
     points = math.prod(plan.window.sizes())
     fits = route.algorithm is None and points * dependence.length < _MOST_VALUES
-    return plan if takes_grid or (fits and 1e-6 * order * points < exact_seconds) else None
+    return plan if takes_grid or (fits and 5e-7 * order * points < exact_seconds) else None
 
 
 def _exact_relation(dependence: Dependence) -> list[Polynomial]:

@@ -17,6 +17,18 @@ from ..arithmetic.scaled import ScaledVector, factor_with_hints
 from .dependence import Dependence
 from .modules import algebra_module
 from .shifts import Shifts
+from .sizes import check_product, check_shifts, likely_order
+
+_TERMS_FOR_A_SHIFT = 2000
+
+
+def pays(shifts: Shifts, right: Sequence[Polynomial]) -> bool:
+    """Tell whether applying `R` is cheaper than the shifts that it spares. A product that is too large is refused."""
+    order, variables = likely_order(shifts.module, shifts.column(0)), shifts.module.variables(shifts.vector)
+    check_product(right, order)
+    # Both costs are proportional to the size of the last shift that R needs. The later shifts grow as a power.
+    growth = (order / (len(right) - 1)) ** len(variables)
+    return bool(max(map(len, right)) < _TERMS_FOR_A_SHIFT * growth)
 
 
 def inner_image(shifts: Shifts, right: Sequence[Polynomial]) -> ScaledVector:
@@ -24,6 +36,7 @@ def inner_image(shifts: Shifts, right: Sequence[Polynomial]) -> ScaledVector:
     terms = []
     for j, c in enumerate(right):
         entries, scale = shifts.column(j)
+        check_shifts(shifts.module, shifts.columns[: j + 1], len(right) - 1)
         inner = {label: p for label, p in entries.items() if shifts.module.is_inner(label)}
         if c:
             terms.append((c, ScaledVector(inner, scale)))
@@ -33,9 +46,7 @@ def inner_image(shifts: Shifts, right: Sequence[Polynomial]) -> ScaledVector:
 def product_dependence(shifts: Shifts, right: Sequence[Polynomial], image: ScaledVector, small: bool) -> Dependence:
     """Return the system for `A*R`, where `R` is ``right`` and takes the vector of ``shifts`` to ``image``."""
     module, ring, action = shifts.module, shifts.ring, shifts.module.action
-    # The scale is a matter of no weight for the estimates of sizes, which alone read these coordinates.
-    coordinates = {label: RationalFunction(ring, p) for label, p in image.entries.items()}
-    dependence = Shifts(module, coordinates, image).dependence(small)
+    dependence = Shifts(module, image).dependence(small)
     multiples = Shifts(algebra_module(action), {j: RationalFunction(ring, c) for j, c in enumerate(right) if c})
     dependence.operators = [multiples.column(j) for j in dependence.powers]
     # The leading coefficient of R is a determinant that need not be a singularity of the product. Its shifts then

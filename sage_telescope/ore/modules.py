@@ -39,7 +39,7 @@ class Module(ABC):
             terms.append((RationalFunction.one(self.ring), {label: action.delta(c) for label, c in vector.items()}))
         return combination(terms)
 
-    def closure(self, vector: Coordinates) -> list[Label]:
+    def closure(self, vector: Iterable[Label]) -> list[Label]:
         """Return the basis elements that the shifts of ``vector`` can involve."""
         basis = list(vector)
         for label in basis:  # the list grows while it is read

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol, TypeVar, overload
 
-from ..arithmetic.arrays import as_polynomial
+from ..arithmetic.arrays import Sparse, as_polynomial
 from ..arithmetic.rational import RationalFunction, primitive_part
 from ..arithmetic.rings import Polynomial, Ring
 from ..difference.actions import Action
@@ -45,6 +45,11 @@ class Operator(Sequence[RationalFunction]):
     @staticmethod
     def one(action: Action) -> Operator:
         return Operator(action, [RationalFunction.one(action.ring)])
+
+    @staticmethod
+    def of_tables(action: Action, tables: Iterable[Polynomial | Sparse]) -> Operator:
+        """Return the operator whose coefficients :func:`~.annihilator.annihilator` has found."""
+        return Operator(action, (RationalFunction(action.ring, as_polynomial(action.ring, p)) for p in tables))
 
     @property
     def action(self) -> Action:
@@ -186,8 +191,7 @@ def lclm(action: Action, operators: Iterable[Operator]) -> Operator:
 
 def minimal_operator(module: Module, vector: Coordinates, route: Route = AUTOMATIC) -> Operator:
     """Return the primitive operator of least order that annihilates a vector."""
-    ring, tables = module.ring, annihilator(Shifts(module, vector), route)
-    return Operator(module.action, (RationalFunction(ring, as_polynomial(ring, table)) for table in tables))
+    return Operator.of_tables(module.action, annihilator(Shifts(module, vector), route))
 
 
 _Factor = TypeVar("_Factor", bound="_Multiplicative")

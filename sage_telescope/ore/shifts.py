@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import itertools
 import math
-from functools import cache
+from functools import cache, cached_property
 
 from ..arithmetic.arrays import Sparse
+from ..arithmetic.rational import RationalFunction
 from ..arithmetic.scaled import ScaledVector
 from ..modular.elimination import Echelon
 from ..modular.points import Point
@@ -24,13 +25,21 @@ class SwellError(Exception):
 
 
 class Shifts:
-    """The ``columns`` `v, S(v), S^2(v), ...`, each computed when it is first needed. The ``first`` is `v`, scaled."""
+    """The ``columns`` `v, S(v), S^2(v), ...`, each computed when it is first needed."""
 
-    def __init__(self, module: Module, vector: Coordinates, first: ScaledVector | None = None) -> None:
-        self.module, self.vector, self.ring = module, vector, module.ring
-        self.columns = [module.scaled(vector) if first is None else first]
+    def __init__(self, module: Module, vector: Coordinates | ScaledVector) -> None:
+        self.module, self.ring = module, module.ring
+        self.columns = [vector if isinstance(vector, ScaledVector) else module.scaled(vector)]
+        self._given = vector
         self._hints = cache(module.hints)
         self._tables: dict[tuple[int, Label], Sparse] = {}
+
+    @cached_property
+    def vector(self) -> Coordinates:
+        if not isinstance(self._given, ScaledVector):
+            return self._given
+        scale = self._given.scale.expand()
+        return {label: RationalFunction(self.ring, p) * scale for label, p in self._given.entries.items()}
 
     def column(self, j: int) -> ScaledVector:
         while len(self.columns) <= j:
@@ -50,7 +59,7 @@ class Shifts:
         more than ``most_terms``, this raises ``SwellError``.
         """
         point = Point(self.ring, small)
-        echelon, support, sizes = Echelon(point.prime), set[Label](), []
+        echelon, support = Echelon(point.prime), set[Label]()
         for j in itertools.count():
             report("shifts", j)
             entries = self.column(j).entries
@@ -60,10 +69,9 @@ class Shifts:
             # More columns than rows are dependent without a test.
             if len(support) == j or not echelon.extend({row: self._value(j, row, point) for row in rows}):
                 break
-            sizes.append(self.columns[j].size())
-            if sizes[-1] > most_terms:
+            if self.columns[j].size() > most_terms:
                 raise SwellError
-            check_shifts(self.module, self.vector, sizes)
+            check_shifts(self.module, self.columns[: j + 1])
         pivots = list(echelon.pivots)
         return Dependence(self.columns[: len(pivots) + 1], pivots, self.table, self._hints)
 

@@ -6,6 +6,12 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
+import numpy as np
+
+from ..arithmetic.arrays import Sparse
+from ..arithmetic.rational import RationalFunction
+from ..arithmetic.rings import Polynomial
+from ..arithmetic.scaled import ScaledVector
 from ..difference.automorphism import Automorphism
 from ..errors import SizeLimitError
 from ..modular.elimination import Echelon
@@ -33,29 +39,42 @@ def announce(terms: float, qualifier: str = "about") -> None:
     remark(text)
 
 
-def check_shifts(module: Module, vector: Coordinates, sizes: Sequence[int]) -> None:
-    """Judge by the ``sizes`` of the first shifts of a vector whether all will fit. Their relation is larger still."""
-    if sizes[-1] < _LEAST_FOR_A_TREND or len(sizes) < 4:
+def check_shifts(module: Module, columns: Sequence[ScaledVector], order: int | None = None) -> None:
+    """Judge by the first shifts of a vector whether all up to ``order`` will fit; by default, up to their relation."""
+    if len(columns) < 4 or columns[-1].size() < _LEAST_FOR_A_TREND:
         return
     # The dimension bounds the order. Only if that is too much is it worth finding the order itself.
-    if _total(sizes, len(module.closure(vector))) > limits.operator:
-        announce(_total(sizes, _order(module, vector)), "over")
+    if _total(columns, order or len(module.closure(columns[0].entries))) > limits.operator:
+        announce(_total(columns, order or likely_order(module, columns[0])), "over")
 
 
-def _total(sizes: Sequence[int], order: int) -> float:
+def check_product(right: Sequence[Polynomial], order: int) -> None:
+    """Judge by its right factor whether an operator of some order will fit; see :mod:`.blocks`."""
+    exponents = Sparse.exponents_of(max(right, key=len))
+    dimension = np.linalg.matrix_rank(exponents - exponents[:, :1])
+    # The left factor is a determinant, and each of its columns has at least about the degrees of the right factor.
+    columns = order + 1 - len(right)
+    announce((order + 1) * exponents.shape[1] * float(columns) ** dimension)
+
+
+def _total(columns: Sequence[ScaledVector], order: int) -> float:
     """Extrapolate the sum of the sizes of the shifts. Degrees add up, so the sizes grow as a power of the index."""
-    last = len(sizes) - 1
+    sizes, last = [column.size() for column in columns], len(columns) - 1
     # The slower of the last two steps counts, so that a single jump is not taken for a trend.
     power = min(math.log(sizes[j] / sizes[j - 1]) / math.log(j / (j - 1)) for j in (last - 1, last))
-    power = min(power, 30)  # keeps the floating-point numbers finite
+    # In the long run the degree in q grows as the square of the index, and every other in proportion to it.
+    variables = sum(degree > 0 for degree in max(columns[-1].entries.values(), key=len).degrees())
+    power = min(power, variables + 1)
     return sum(sizes) + sum(sizes[last] * (j / last) ** power for j in range(last + 1, order + 1))
 
 
-def _order(module: Module, vector: Coordinates) -> int:
+def likely_order(module: Module, scaled: ScaledVector) -> int:
     """Return a lower bound for the order of the relation. For an automorphism it is most likely exact."""
     sigma = module.action
     if not isinstance(sigma, Automorphism):
         return 0
+    # The scale changes the relation, but not its order.
+    vector = {label: RationalFunction(module.ring, p) for label, p in scaled.entries.items()}
     point = Point(module.ring)
     echelon, basis = Echelon(point.prime), module.closure(vector)
     # The value at x of the j-th shift is that of the vector at sigma^j(x), under the product of the matrices at

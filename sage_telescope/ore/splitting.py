@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
-from ..arithmetic.rings import Irreducible, Ring
+from ..arithmetic.rings import Irreducible, Polynomial, Ring
+from ..arithmetic.scaled import ScaledVector
 from ..arithmetic.univariate import residue
 from ..difference.actions import Action
-from .modules import MatrixModule
+from .modules import MatrixModule, Module
 from .operator import Operator, minimal_operator
 from .vectors import Coordinates, Matrix, combination
 
@@ -38,6 +39,16 @@ def components(ring: Ring, matrices: Sequence[Matrix], vector: Coordinates) -> d
         module = MatrixModule(Action(ring), matrix)
         parts = {(*name, p): piece for name, part in parts.items() for p, piece in _primary(module, part)}
     return parts
+
+
+def scaled_components(module: Module, matrices: Sequence[Matrix], vector: ScaledVector) -> list[ScaledVector]:
+    """Do the same for a large vector. Only the basis is projected, so that no large fraction is cancelled."""
+    one, terms = RationalFunction.one(module.ring), dict[Component, list[tuple[Polynomial, ScaledVector]]]()
+    for label, p in vector.entries.items():
+        for name, piece in components(module.ring, matrices, {label: one}).items():
+            terms.setdefault(name, []).append((p, module.scaled(piece)))
+    sums = map(ScaledVector.combination, terms.values())
+    return [ScaledVector(entries, scale * vector.scale).primitive() for entries, scale in sums if entries]
 
 
 def _primary(module: MatrixModule, vector: Coordinates) -> Iterable[tuple[Irreducible, Coordinates]]:

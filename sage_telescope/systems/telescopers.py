@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from ..arithmetic.arrays import as_polynomial
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..errors import UndecidedError
@@ -119,8 +118,7 @@ class SystemTelescoping:
 
     @cached_property
     def operator(self) -> Operator:
-        ring = self.reduction.ring
-        return Operator(self.sigma, (RationalFunction(ring, as_polynomial(ring, table)) for table in self.tables))
+        return Operator.of_tables(self.sigma, self.tables)
 
     @cached_property
     def certificate(self) -> Combination:
