@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpz_mpoly
 from numpy.typing import NDArray
 
-from .protocols import as_flint
+from .protocols import Coefficient, as_flint
 from .rings import Polynomial, Ring
 
 Array: TypeAlias = NDArray[Any]
@@ -43,10 +43,11 @@ class Sparse(NamedTuple):
 
     @staticmethod
     def of(p: Polynomial) -> Sparse:
-        return Sparse(Sparse.exponents_of(p), list(map(operator.index, as_flint(p).coeffs())))
+        coefficients = as_flint(p).coeffs()
+        return Sparse(Sparse.exponents_of(p, coefficients), list(map(operator.index, coefficients)))
 
     @staticmethod
-    def exponents_of(p: Polynomial) -> Array:
+    def exponents_of(p: Polynomial, coefficients: Sequence[Coefficient]) -> Array:
         degrees, count = p.degrees(), len(p)
         moving = [i for i, d in enumerate(degrees) if d > 0]
         # One variable and no gaps: the exponents are known without asking FLINT for a tuple of each term.
@@ -61,7 +62,7 @@ class Sparse(NamedTuple):
             and len(shape) <= 32
             and math.prod(shape) < 2**62
         ):
-            return np.array(np.unravel_index(_places(p, shape), shape), np.int32)
+            return np.array(np.unravel_index(_places(p, coefficients, shape), shape), np.int32)
         flat = map(int, itertools.chain.from_iterable(p.monoms()))
         return np.fromiter(flat, np.int32, count * len(degrees)).reshape(count, len(degrees)).T
 
@@ -109,7 +110,7 @@ class Sparse(NamedTuple):
         return self.coefficients[places[0]]
 
 
-def _places(p: fmpz_mpoly, shape: Sequence[int]) -> Array:
+def _places(p: fmpz_mpoly, coefficients: Sequence[Coefficient], shape: Sequence[int]) -> Array:
     """
     Return the places of the terms in a box, counted row by row. This is twice as fast as asking for the monomials.
 
@@ -119,7 +120,7 @@ def _places(p: fmpz_mpoly, shape: Sequence[int]) -> Array:
     for i, x in enumerate(p.context().gens()):
         if shape[i] > 1:
             marked = marked + p.derivative(i) * (x * math.prod(shape[i + 1 :]))
-    return np.fromiter(map(operator.floordiv, marked.coeffs(), p.coeffs()), np.int64, len(p)) - 1
+    return np.fromiter(map(operator.floordiv, marked.coeffs(), coefficients), np.int64, len(p)) - 1
 
 
 def as_polynomial(ring: Ring, p: Polynomial | Sparse) -> Polynomial:

@@ -11,6 +11,7 @@ from typing import ClassVar
 from flint import fmpz_poly
 
 from ..arithmetic.factored import Factored
+from ..arithmetic.protocols import as_flint
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial, Ring
 from ..errors import UndecidedError
@@ -277,6 +278,11 @@ class QShift(Automorphism):
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
         ring, moved = self.ring, self(RationalFunction.of(p), steps)
+        if moved.den.is_one() and len(self.q.num) == 1 and ring.is_rational:
+            # A monomial base multiplies each term by a monomial, so no other content can arise.
+            content = as_flint(moved.num).term_content() * ring.unit(moved.num)
+            member = Factored.power(ring.irreducible(moved.num / content))
+            return member if content.is_one() else Factored.of(RationalFunction(ring, content)) * member
         # The image is irreducible but for its content, which divides a power of the base. If that power is a
         # monomial, one gcd with it is cheaper than those of all the coefficients.
         base_power = (self.q.num * self.q.den) ** (abs(steps) * p.degrees[self.index])

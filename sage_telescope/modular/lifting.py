@@ -77,7 +77,8 @@ class Lifter:
             else:
                 result = np.zeros(len(self._support), object)
                 primes = [field.prime for field, _ in self._images]
-                result[support] = np.concatenate([_integers(digits, primes) for digits in blocks])
+                for block, digits in zip(self._blocks(support), blocks, strict=True):
+                    result[block] = _integers(digits, primes)
                 return result
         return None
 
@@ -103,6 +104,11 @@ class Lifter:
             denominator *= factor
         return denominator if denominator < modulus >> 3 else None
 
+    def _blocks(self, places: Array) -> list[Array]:
+        """Cut the places into pieces whose digits stay in the cache."""
+        size = max(_SAMPLE, _DIGITS_AT_ONCE // len(self))
+        return [places[start : start + size] for start in range(0, len(places), size)]
+
     def _digits(self, denominator: int, places: Array) -> list[Array]:
         """
         Return the balanced digits of some entries in the mixed radix of the primes, by Garner's algorithm, in blocks.
@@ -118,10 +124,8 @@ class Lifter:
             # Modulo p, digit j is the scaled residue less the value of the earlier digits, over its own radix.
             scale = denominator * pow(int(residues[self._pivot]), -1, p)
             steps.append(field.array([-x * inverse for x in radices] + [scale * inverse]))
-        # The entries go in blocks that stay in the cache.
-        blocks, size = [], max(_SAMPLE, _DIGITS_AT_ONCE // len(self))
-        for start in range(0, len(places), size):
-            block = places[start : start + size]
+        blocks = []
+        for block in self._blocks(places):
             digits = np.empty((len(self), len(block)))
             for j, ((field, residues), weights) in enumerate(zip(self._images, steps, strict=True)):
                 digits[j] = residues[block]

@@ -66,7 +66,8 @@ class Point:
         # FLINT evaluates over the integers, which is the quicker way only while the value stays short.
         if self._root is None and p.total_degree() < self._most_degree:
             return nmod(as_flint(p)(*self.values), self.prime)
-        terms = Sparse(Sparse.exponents_of(p), [self.number(c) for c in p.coeffs()])
+        coefficients = p.coeffs()
+        terms = Sparse(Sparse.exponents_of(p, coefficients), list(map(self.number, coefficients)))
         return nmod(terms.value(self.evaluation), self.prime)
 
     def __call__(self, f: RationalFunction) -> nmod:

@@ -50,7 +50,7 @@ def check_shifts(module: Module, columns: Sequence[ScaledVector], order: int | N
 
 def check_product(right: Sequence[Polynomial], order: int) -> None:
     """Judge by its right factor whether an operator of some order will fit; see :mod:`.blocks`."""
-    exponents = Sparse.exponents_of(max(right, key=len))
+    exponents = Sparse.of(max(right, key=len)).exponents
     dimension = np.linalg.matrix_rank(exponents - exponents[:, :1])
     # The left factor is a determinant, and each of its columns has at least about the degrees of the right factor.
     columns = order + 1 - len(right)

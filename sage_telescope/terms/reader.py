@@ -73,6 +73,8 @@ class Reader:
                     check_product([(f.num, 1) for f in parts], node)
                     check_product([(f.den, 1) for f in parts], node)
                     return product(self.ring, parts)
+        if isinstance(node, Power) and (monomial := self._q_monomial(node)):
+            return monomial
         return self._expanded(self.factored(node), node)
 
     def _expanded(self, f: Factored, origin: Node) -> RationalFunction:
