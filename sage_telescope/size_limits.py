@@ -22,7 +22,7 @@ _MEASURES = {
 @dataclass(slots=True)
 class Limits:
     r"""
-    The largest input that is accepted. Assign to a field of ``limits`` to change it.
+    The largest input, or answer, that is accepted. Assign to a field of ``limits`` to change it.
 
     - ``length`` -- characters in a string
     - ``nesting`` -- depth of parentheses, exponents and function calls

@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 from sage_telescope import creative_telescoping, factored_telescoper, limits, progress, telescoper
-from sage_telescope.arithmetic.arrays import Sparse
+from sage_telescope.arithmetic.arrays import Evaluation, Sparse
+from sage_telescope.arithmetic.factored import Factored
+from sage_telescope.arithmetic.rational import RationalFunction
+from sage_telescope.arithmetic.rings import Ring
+from sage_telescope.difference.automorphism import QShift
 from sage_telescope.errors import SizeLimitError
 from sage_telescope.interface.hypergeometric_terms import quotients
 from sage_telescope.interface.sage_operators import term_count
@@ -116,3 +120,22 @@ def test_past_the_limit_the_factors_are_recommended_and_found(monkeypatch):
 def test_a_hopeless_term_is_refused_after_a_few_shifts():
     with pytest.raises(SizeLimitError, match="over [0-9,]+ terms.*limits.operator"):
         telescoper("qbinomial(n,k,q)^12*qpochhammer(a,q,k)*x^k", "k", "n")
+
+
+def test_tables_of_long_polynomials_have_their_terms():
+    ring = Ring(["y", "a", "b", "c"])
+    _, a, b, c = ring.gens
+    p = (1 - 2 * a + 3 * b**5 * c - c**2) ** 9 * 7**30
+    table = Sparse.of(p)
+    assert table.terms(range(4)) == {tuple(map(int, m)): int(x) for m, x in p.terms()}
+    assert table.value(Evaluation([2, 3, 5, 7], 1009)) == p(2, 3, 5, 7) % 1009
+
+
+@pytest.mark.parametrize("base", ["a", "2*a", "1/(1+a)", "(1+a)/2"])
+@pytest.mark.parametrize("steps", [-2, 1])
+def test_a_shifted_factor_loses_all_its_content(base, steps):
+    ring = Ring(["y", "a"])
+    y, a = (RationalFunction.variable(ring, i) for i in range(2))
+    sigma = QShift(ring, 0, {"a": a, "2*a": 2 * a, "1/(1+a)": 1 / (1 + a), "(1+a)/2": (1 + a) / 2}[base])
+    f = (y + 2 * a + 2) * (y - 2 * a) * y
+    assert sigma.factored(Factored.of(f), steps) == Factored.of(sigma(f, steps))

@@ -278,9 +278,9 @@ class QShift(Automorphism):
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
         ring, moved = self.ring, self(RationalFunction.of(p), steps)
-        if moved.den.is_one() and len(self.q.num) == 1 and ring.is_rational:
+        if moved.den.is_one() and len(self.q.num) == len(self.q.den) == 1 and ring.is_rational:
             # A monomial base multiplies each term by a monomial, so no other content can arise.
-            content = as_flint(moved.num).term_content() * ring.unit(moved.num)
+            content = ring.unit(moved.num) * as_flint(moved.num).term_content()
             member = Factored.power(ring.irreducible(moved.num / content))
             return member if content.is_one() else Factored.of(RationalFunction(ring, content)) * member
         # The image is irreducible but for its content, which divides a power of the base. If that power is a

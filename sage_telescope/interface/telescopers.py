@@ -68,6 +68,7 @@ def telescoper(
 
     OUTPUT: a primitive operator, with coefficients that are polynomials in ``n`` or in ``qn``, which is `q^n`.
     No certificate is computed. If there is no telescoper, :class:`NoTelescoperError` names the cause.
+    One that is expected to have more terms than ``limits.operator`` is refused; see :func:`factored_telescoper`.
 
     EXAMPLES::
 

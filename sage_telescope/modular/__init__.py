@@ -7,8 +7,9 @@ works. A rank can only drop there, so independence is proved, and dependence is 
 
 Primes of 24 bits compute large answers, since with them NumPy's floating-point products are exact
 (:mod:`.prime_fields`). Polynomials travel as :mod:`.polynomial_tables` to :mod:`.tasks`, each of which finds the image
-modulo one prime (:mod:`.grid_images`, :mod:`.orbit_images`). Then :mod:`.lifting` joins the images, by the steps of
-:mod:`.remaindering`. The caller must check what is lifted. All random choices come from :mod:`.randomness`.
+modulo one prime (:mod:`.grid_images`, :mod:`.orbit_images`); :mod:`.shears` makes a grid smaller. Then :mod:`.lifting`
+joins the images, by the steps of :mod:`.remaindering`. The caller must check what is lifted. All random choices come
+from :mod:`.randomness`.
 
 EXAMPLES:
 

@@ -8,7 +8,9 @@ linear relation among the shifts of a vector.
 
 - ``vectors``, ``modules``: sparse vectors; the protocol of a module, direct sums and tensor products
 - ``operator``: the arithmetic of operators, and ``minimal_operator``
-- ``annihilator``: the choice among three routes to the relation. The exact one takes minors of the ``shifts``;
+- ``shifts``, ``dependence``: the shifts of a vector, and the linear system among them; ``blocks`` makes it smaller
+  if the module has a submodule, and ``sizes`` refuses one whose solution would not fit
+- ``annihilator``: the choice among three routes to the relation. The exact one takes minors of the system;
   ``grid_route`` interpolates these minors by a ``plan``; ``orbit_route`` works from the matrix alone. The last two
   work modulo primes, and share the loop in ``confirmation``
 - ``splitting``: direct summands, from endomorphisms
