@@ -15,7 +15,7 @@ from ..syntax.trigonometry import is_wave
 from ..terms.definitions import definition
 from .atom_fields import FinerUnit
 from .elementary import HALF, ROOT, Elementary
-from .rows import tree
+from ..syntax.parser import parse
 
 LERCH = fn.unknown("lerch")
 """Stands for the sum of `z^k/(k + a)^m`, where `z` is 1 or -1. For `z = m = 1` that is taken to be `-psi(a)`."""
@@ -107,7 +107,7 @@ class HigherFunctions(Elementary):
                 return self.number(0) ** -e
             origin = self.number(value := value % 1 or Fraction(1))
             if value in _GAMMA_VALUES:
-                return self.value(tree(_GAMMA_VALUES[value]), e) * self.rising(origin, (z - origin).integer() or 0) ** e
+                return self.value(parse(_GAMMA_VALUES[value]), e) * self.rising(origin, (z - origin).integer() or 0) ** e
         else:
             origin = next((x for x in self._classes if (z - x).integer() is not None), z)
         atom = self.applied(fn.GAMMA, origin)
@@ -123,7 +123,7 @@ class HigherFunctions(Elementary):
         if m is not None and m > 1 and z in (1, -1):
             return z * self.lerch(z.integer() or 0, m, z**0)
         if m in _POLYLOGARITHMS and z == HALF:
-            return self.value(tree(_POLYLOGARITHMS[m]))
+            return self.value(parse(_POLYLOGARITHMS[m]))
         has_waves = any(is_wave(self.generators[i].base) for i in z.variables())
         argument = self._arguments.setdefault(z, _without_roots(written) if has_waves else self.node(z))
         return self.atom(call(fn.POLYLOG, self.node(s), argument))
