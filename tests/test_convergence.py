@@ -21,9 +21,9 @@ from sage_telescope._bootstrap import QQ, SR
 from sage_telescope.cli.command import main
 from sage_telescope.errors import InternalError
 from sage_telescope.interface.series_forms import read_facts
-from sage_telescope.series.convergence import convergence
-from sage_telescope.series.enclosures import enclosure
-from sage_telescope.series.guard import guard
+from sage_telescope.series.growth.convergence import convergence
+from sage_telescope.series.numerics.enclosures import enclosure
+from sage_telescope.series.numerics.guard import guard
 from sage_telescope.syntax.from_sage import read
 
 

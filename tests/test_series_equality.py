@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from sage_telescope.constants.balls import ball, precision
-from sage_telescope.series.angles import Region
-from sage_telescope.series.equality import simplified, vanishes
+from sage_telescope.series.comparison.angles import Region
+from sage_telescope.series.comparison.equality import simplified, vanishes
 from sage_telescope.syntax.from_sage import read
 
 TRUE = [

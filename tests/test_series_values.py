@@ -11,11 +11,11 @@ from sage.symbolic.ring import SR
 
 from sage_telescope import DivergentSeriesError, closed_form, summation
 from sage_telescope.constants.balls import ball, precision
-from sage_telescope.series.convergence import convergence
-from sage_telescope.series.enclosures import enclosure
 from sage_telescope.series.evaluation import evaluate
-from sage_telescope.series.masters import ROWS
-from sage_telescope.series.rows import tree, trees
+from sage_telescope.series.growth.convergence import convergence
+from sage_telescope.series.numerics.enclosures import enclosure
+from sage_telescope.series.tables.masters import ROWS
+from sage_telescope.series.tables.rows import tree, trees
 from sage_telescope.syntax import functions as fn
 from sage_telescope.syntax.from_sage import read
 from sage_telescope.syntax.nodes import INFINITY, ZERO, Sum, Symbol, call, multiply

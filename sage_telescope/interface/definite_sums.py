@@ -10,7 +10,7 @@ from sage.rings.integer_ring import ZZ
 
 from ..constants.signs import stating
 from ..errors import EndlessSumError, NotHypergeometricError, TelescopeError, UndecidedError
-from ..series.tails import is_series
+from ..series.growth.tails import is_series
 from ..storage import Stored
 from ..sums.routing import needs_system
 from ..sums.workspace import Workspace

@@ -16,7 +16,7 @@ from sage.structure.element import Expression
 from sage.symbolic.ring import SR
 
 from ..errors import TelescopeError, shortened
-from ..series.enclosures import enclosure
+from ..series.numerics.enclosures import enclosure
 from ..syntax.from_sage import read
 from ..syntax.nodes import Node, as_node
 from ..syntax.radicals import IMAGINARY_UNIT

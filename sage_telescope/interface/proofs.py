@@ -15,7 +15,7 @@ from ..errors import EndlessSumError, TelescopeError, warn
 from ..formulas.jumps import Summand, jump_conditions
 from ..formulas.readable import readable_node
 from ..progress import shown
-from ..series.q_limits import limit_of_identity
+from ..series.proving.q_limits import limit_of_identity
 from ..storage import Stored
 from ..sums.boundary import PoleInRange
 from ..sums.closed_forms import summands_of

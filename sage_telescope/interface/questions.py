@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import EndlessSumError, TelescopeError, UndecidedError
-from ..series.relations import Context
+from ..series.operators.relations import Context
 from ..sums.strategy import without_series
 from ..syntax.from_sage import read, read_equation, variable_name
 from ..syntax.named_constants import with_euler_of

@@ -14,10 +14,10 @@ from sage.symbolic.ring import SR
 
 from ..constants.signs import stating
 from ..errors import EndlessSumError, TelescopeError, UndecidedError, warn
-from ..series.convergence import terminates
-from ..series.inequalities import Facts, Inequality
+from ..series.growth.convergence import terminates
+from ..series.growth.inequalities import Facts, Inequality
+from ..series.growth.tails import is_series
 from ..series.standard_form import standard_form
-from ..series.tails import is_series
 from ..series.whole_expressions import SeriesValue, value_of
 from ..sums.closed_forms import Solution
 from ..syntax.from_sage import read_inequality

@@ -12,10 +12,10 @@ from sage.rings.rational_field import QQ
 
 from ..errors import DivergentSeriesError, EndlessSumError, NotHypergeometricError, TelescopeError, UndecidedError
 from ..progress import shown
-from ..series.claims import Claim, Derivation, Refutation, decide
-from ..series.convergence import terminates
-from ..series.inequalities import Inequality
-from ..series.tails import is_series
+from ..series.growth.convergence import terminates
+from ..series.growth.inequalities import Inequality
+from ..series.growth.tails import is_series
+from ..series.proving.claims import Claim, Derivation, Refutation, decide
 from ..sums.routing import needs_system
 from ..syntax import functions as fn
 from ..syntax.nodes import ONE, Node, Sum, Symbol, fresh_name, is_call, linear_form

@@ -8,8 +8,8 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from ..errors import TelescopeError
-from ..series.equations import base_of, equation_of
-from ..series.relations import among, as_one_sum
+from ..series.operators.equations import base_of, equation_of
+from ..series.operators.relations import among, as_one_sum
 from ..syntax.from_sage import variable_name
 from ..syntax.nodes import Node, Power, Symbol
 from .questions import _context, _formula

@@ -16,11 +16,11 @@ from ..errors import TelescopeError, UndecidedError, shortened
 from ..formulas.equations import Equation, combination
 from ..ore.operator import Operator
 from ..sequences.reading import FramedSpace
-from ..series.equations import applied, base_of, made_homogeneous
-from ..series.inequalities import Facts, Inequality, essential
-from ..series.poles import term_conditions
-from ..series.relations import Context, along, as_one_sum
-from ..series.walls import is_never_zero, poles
+from ..series.growth.inequalities import Facts, Inequality, essential
+from ..series.growth.poles import term_conditions
+from ..series.operators.equations import applied, base_of, made_homogeneous
+from ..series.operators.relations import Context, along, as_one_sum
+from ..series.proving.walls import is_never_zero, poles
 from ..storage import Stored
 from ..syntax.from_sage import variable_name
 from ..syntax.nodes import ZERO, Node, Sum, Symbol, as_node, call, fresh_name

@@ -18,7 +18,7 @@ from ..errors import (
     UndefinedSumError,
     warn,
 )
-from ..series.tails import has_series
+from ..series.growth.tails import has_series
 from ..sums import several_integers
 from ..sums.closed_forms import Solution
 from ..sums.routing import needs_system

@@ -11,18 +11,18 @@ from ..sums.numeric_bounds import factors_of
 from ..syntax import functions as fn
 from ..syntax.nodes import INFINITY, ONE, ZERO, Algebraic, Node, Power, Sum, Symbol, add, is_call, linear_form, multiply
 from ..syntax.trigonometry import is_wave
-from . import q_series
-from .book_forms import book_form, divisors
+from .book.book_forms import book_form, divisors
+from .growth.inequalities import Facts, Inequality
+from .growth.tails import End, Tail, ends, halves, true_value
 from .harmonic_series import by_parts
-from .inequalities import Facts, Inequality
-from .integer_parameters import from_first_term, has_endless_poles, is_analytic, is_natural
-from .iteration import Normalised, by_iteration
-from .lerch import by_partial_fractions, dirichlet_series
-from .masters import ROWS
-from .neighbours import Series, by_rows, read_series
-from .rows import Evaluation as Evaluation
-from .rows import added
-from .tails import End, Tail, ends, halves, true_value
+from .tables import q_series
+from .tables.integer_parameters import from_first_term, has_endless_poles, is_analytic, is_natural
+from .tables.iteration import Normalised, by_iteration
+from .tables.lerch import by_partial_fractions, dirichlet_series
+from .tables.masters import ROWS
+from .tables.neighbours import Series, by_rows, read_series
+from .tables.rows import Evaluation as Evaluation
+from .tables.rows import added
 
 _MOST_FIRST_TERMS = 2000
 

@@ -11,9 +11,9 @@ from ..errors import TelescopeError
 from ..formulas.exceptional_values import with_exceptions
 from ..syntax.nodes import ONE, Node, Sum, Symbol, as_node, linear_form
 from ..syntax.to_sage import expression
-from .book_forms import book_form
-from .inequalities import Facts
-from .rows import Evaluation
+from .book.book_forms import book_form
+from .growth.inequalities import Facts
+from .tables.rows import Evaluation
 
 Summer: TypeAlias = Callable[[Sum, Facts], Evaluation]
 """Gives the value of a series, and raises if it is undefined or not known to converge."""

@@ -23,10 +23,10 @@ from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..syntax import functions as fn
 from ..syntax.nodes import MINUS_ONE, ONE, ZERO, Node, Number, Symbol, add, as_node, call, multiply
-from .neighbours import Series, read_series
-from .relations import IndependentError, first_dependency
-from .rows import Evaluation, added, tree
-from .tails import Harmonic, Tail
+from .growth.tails import Harmonic, Tail
+from .operators.relations import IndependentError, first_dependency
+from .tables.neighbours import Series, read_series
+from .tables.rows import Evaluation, added, tree
 
 _BY_PARTS = "summation by parts"
 _FLAJOLET_SALVY = "Flajolet and Salvy, Euler sums and contour integral representations"

@@ -8,9 +8,9 @@ from ..errors import TelescopeError
 from ..syntax.nodes import INFINITY, ONE, ZERO, Node, Sum, Symbol, add
 from ..syntax.series import series_term
 from ..terms.quotients import reading
-from .convergence import convergence
-from .guard import guard
-from .tails import ends, true_value
+from .growth.convergence import convergence
+from .growth.tails import ends, true_value
+from .numerics.guard import guard
 
 _LONGEST_HEAD = 5
 

@@ -16,14 +16,14 @@ from ..errors import (
 from ..sums.closed_forms import Solution
 from ..sums.strategy import without_series
 from ..syntax.nodes import ONE, Node, Number, Sum
-from .convergence import convergence, terminates
 from .evaluation import evaluate
 from .exceptional_integers import with_special_values
-from .guard import guard
-from .inequalities import Facts, Inequality, essential
-from .poles import open_conditions, term_conditions
-from .rows import Evaluation
-from .tails import has_series, is_series
+from .growth.convergence import convergence, terminates
+from .growth.inequalities import Facts, Inequality, essential
+from .growth.poles import open_conditions, term_conditions
+from .growth.tails import has_series, is_series
+from .numerics.guard import guard
+from .tables.rows import Evaluation
 
 FiniteSolver: TypeAlias = Callable[[Sum, Collection[str]], Solution | None]
 """Gives a formula for a sum with finitely many terms, which is right at all values of the integers."""

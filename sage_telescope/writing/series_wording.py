@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ..constants.balls import Ball
-from ..series.claims import Claim, Derivation, Refutation
-from ..series.equality import simplified
-from ..series.equations import applied
-from ..series.inequalities import Inequality
-from ..series.tails import has_series
-from ..series.transformations import LocalEquation
+from ..series.comparison.equality import simplified
+from ..series.growth.inequalities import Inequality
+from ..series.growth.tails import has_series
+from ..series.operators.equations import applied
+from ..series.proving.claims import Claim, Derivation, Refutation
+from ..series.proving.transformations import LocalEquation
 from ..syntax.nodes import ZERO, Symbol, as_node, call, fresh_name
 from .typesetting import Formula, Heading, Paragraph, display, inline, listing, with_commas
 

@@ -1,0 +1,1 @@
+"""Proofs that two closed values are equal on a region, with their branches."""

@@ -1,0 +1,1 @@
+"""Where a series converges: its tails, their growth, and inequalities on moduli and real parts."""

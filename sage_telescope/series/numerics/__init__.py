@@ -1,0 +1,1 @@
+"""Certified balls for series, and the check of a formula against them."""

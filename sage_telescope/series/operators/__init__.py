@@ -1,0 +1,1 @@
+"""Recurrences, contiguous relations and differential equations of series."""

@@ -1,0 +1,1 @@
+"""Claims about series, and the limits of finite identities."""
