@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 
+from .protocols import as_flint
 from .rational import Operand, RationalFunction
 from .rings import Irreducible, Polynomial, Ring
 
 _MOST_TERMS_REMEMBERED = 8
+_LEAST_FACTORS_REMEMBERED = 30
 
 
 class Factored:
@@ -73,6 +75,9 @@ class Factored:
         ring, items = self.ring, self.factors.items()
         num = ring.product([p.polynomial**e for p, e in items if e > 0])
         den = ring.product([p.polynomial**-e for p, e in items if e < 0])
+        if len(items) >= _LEAST_FACTORS_REMEMBERED and ring.is_rational:
+            _remember(num, self.part(lambda _, e: e > 0))
+            _remember(den, self.part(lambda _, e: e < 0) ** -1)
         return RationalFunction(ring, num * self.unit.num, den * self.unit.den)
 
     def part(self, keep: Callable[[Irreducible, int], object]) -> Factored:
@@ -118,11 +123,33 @@ def common_part(fs: Sequence[Factored]) -> Factored:
     return Factored(RationalFunction.one(fs[0].ring), least)
 
 
+def _remember(p: Polynomial, factored: Factored) -> None:
+    """Keep a long product that was just multiplied out, less its monomial: its roots will soon be asked for."""
+    # A huge factor of something that is being written out need not be irreducible.
+    is_short = all(len(factor.polynomial) <= _MOST_TERMS_REMEMBERED for factor in factored.factors)
+    if is_short and len(factored.factors) >= _LEAST_FACTORS_REMEMBERED:
+        normal = factored.part(lambda factor, _: len(factor.polynomial) > 1)
+        factored.ring.recent_products.append((p / as_flint(p).term_content(), normal))
+
+
+def _recalled(ring: Ring, p: Polynomial) -> Factored | None:
+    """Return the factors of ``p`` if it is a term times a product that is remembered."""
+    for product, factored in ring.recent_products:
+        if len(product) == len(p):
+            term = as_flint(p).term_content() * ring.unit(p)
+            if product * term == p:
+                assert isinstance(factored, Factored)
+                return factored * Factored.of(RationalFunction(ring, term))
+    return None
+
+
 def _factor(ring: Ring, p: Polynomial) -> Factored:
     # Small polynomials come up again and again. A large one does only soon after, and its text would be dear.
     key = str(p) if len(p) <= _MOST_TERMS_REMEMBERED else ""
     known = ring.factorizations.get(key) if key else next((f for x, f in ring.last_factorizations if x == p), None)
     if isinstance(known, Factored):
+        return known
+    if not key and (known := _recalled(ring, p)) is not None:
         return known
     unit, factors = ring.factor(p)
     number = RationalFunction(ring, ring.context.constant(unit))

@@ -6,6 +6,8 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from flint import nmod_poly
+
 from .balanced import balanced
 from .factored import Factored, common_part
 from .protocols import as_flint
@@ -13,6 +15,7 @@ from .rational import RationalFunction, common_denominator, primitive_part
 from .rings import Irreducible, Polynomial, Ring
 
 _LARGE = 1000
+_PRIME = 2**61 - 1
 _DEAR_TO_FACTOR = 150
 
 
@@ -75,13 +78,22 @@ class Scaled(NamedTuple):
 
 def _possible_divisors(ring: Ring, p: Polynomial, factors: list[Irreducible]) -> list[Irreducible]:
     """Drop some of the factors that do not divide a large ``p``: those that fail when the other variables are fixed."""
-    if len(p) < _LARGE or not ring.is_rational:
+    if len(factors) < 2 or len(p) * len(factors) < _LARGE or not ring.is_rational:
         return factors
     # A divisor still divides on a line, where dividing is cheap. Any line will do: the rest are tried in full.
-    values: dict[str | int, int] = {i: 1009 + 90 * i for i in range(1, len(ring.gens))}
-    line = as_flint(p).subs(values)
-    restricted = ((f, as_flint(f.polynomial).subs(values)) for f in factors)
-    return [f for f, divisor in restricted if not divisor or ring.exact_quotient(line, divisor) is not None]
+    index = max(range(len(ring.gens)), key=lambda i: sum(f.degrees[i] > 0 for f in factors))
+    line, restricted = on_line(p, index), ((f, on_line(f.polynomial, index)) for f in factors)
+    return [f for f, divisor in restricted if not divisor or not line % divisor]
+
+
+def on_line(p: Polynomial, index: int) -> nmod_poly:
+    """Return an integer polynomial modulo a fixed prime, with small integers for all variables but one."""
+    degrees = p.degrees()
+    values: dict[str | int, int] = {i: 3 + 2 * i for i, d in enumerate(degrees) if d > 0 and i != index}
+    coefficients = [0] * (int(degrees[index]) + 1)
+    for exponents, c in (as_flint(p).subs(values) if values else p).terms():
+        coefficients[exponents[index]] = int(c % _PRIME)
+    return nmod_poly(coefficients, _PRIME)
 
 
 def scaled_sum(ring: Ring, summands: Iterable[Scaled]) -> Scaled:

@@ -6,10 +6,14 @@ import math
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, replace
 
+from flint import nmod_poly
+
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
+from ..arithmetic.protocols import as_flint
 from ..arithmetic.rational import RationalFunction
-from ..arithmetic.scaled import factor_with_hints
+from ..arithmetic.rings import Irreducible, Polynomial
+from ..arithmetic.scaled import factor_with_hints, on_line
 from ..sequences.closed import ClosedSequence, Term
 from ..sequences.coarsening import coarse_parts
 from ..sequences.reading import FramedSpace
@@ -24,6 +28,10 @@ from .tidying import in_class, joined_powers
 from .waves import as_waves, fourier_terms
 
 _HIGH_DEGREE = 24
+_MOST_TERMS_TIDIED = 300
+"""A factor with more terms is read by nobody, and is written in the quickest way."""
+
+_HIGHEST_DEGREE_FACTORED = 100
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,8 @@ class Written:
     A term at the index `modulus*m + residue` as the tree ``full``, in which the variable stands for `m`.
 
     So that it can be evaluated exactly, it is also given without radicals and cosines: as the sum over the roots
-    of the ``field`` of ``node`` times the product of ``rest`` below `m`.
+    of the ``field`` of ``node`` times the product of ``rest`` below `m`. A ``bulk`` of very long factors is left out of
+    ``node``, since a polynomial is evaluated far faster than its tree.
     """
 
     full: Node
@@ -42,6 +51,7 @@ class Written:
     modulus: int
     residue: int
     space: FramedSpace
+    bulk: RationalFunction | None = None
 
     def in_all_classes(self) -> Node:
         """Return the tree in `n`, continued from the residue class to its neighbours."""
@@ -113,8 +123,11 @@ def written(space: FramedSpace, term: Term, start: int, lengths: Set[str] = froz
         return Written(full * _radical_symbols(space, rest), node, rest, field, term.modulus, term.residue, space)
 
     if term.field is None:
-        node, rest = product(space, term.kernel, _factored(space, term.rational), first)
-        return result(node := tidy(node), node, rest, None)
+        rational = _factored(space, term.rational)
+        bulk = rational.part(lambda p, e: e > 0 and len(p.polynomial) > _MOST_TERMS_TIDIED)
+        node, rest = product(space, term.kernel, rational / bulk, first)
+        node, long = tidy(node), [_by_powers(space, p.polynomial) ** e for p, e in bulk.factors.items()]
+        return replace(result(multiply([node, *long]), node, rest, None), bulk=bulk.expand() if long else None)
     if term.field.degree == 2:
         term = _by_square_root(term, term.field)
     field = term.field
@@ -140,8 +153,34 @@ def _factored(space: FramedSpace, f: RationalFunction) -> Factored:
     ring = space.ring
     if max(ring.degree(p, i) for p in (f.num, f.den) for i in space.moving) < _HIGH_DEGREE:
         return Factored.of(f)
+    if _hardly_splits(space, f.num):
+        term = ring.unit(f.num) * as_flint(f.num).term_content()
+        # Made directly, it stays out of the ring's table of irreducible polynomials.
+        return _factored(space, RationalFunction(ring, term, f.den)) * Factored.power(Irreducible(ring, f.num / term))
     hints = sorted(ring.irreducibles(), key=lambda p: not any(p.degrees[i] for i in space.moving))
     return factor_with_hints(ring, f.num, hints) / factor_with_hints(ring, f.den, hints)
+
+
+def _hardly_splits(space: FramedSpace, p: Polynomial) -> bool:
+    """Tell whether a polynomial is long and has few linear factors for its high degree: then it is not factored."""
+    if not space.ring.is_rational or len(p) <= _MOST_TERMS_TIDIED or not (line := on_line(p, space.sigma.index)):
+        return False
+    distinct, x = line // line.gcd(line.derivative()), nmod_poly([0, 1], line.modulus())
+    if distinct.degree() <= _HIGHEST_DEGREE_FACTORED:
+        return False
+    # Modulo a prime p, the product of the linear factors is the gcd with x^p - x.
+    return 10 * distinct.gcd(pow(x, line.modulus(), distinct) - x).degree() < distinct.degree()
+
+
+def _by_powers(space: FramedSpace, p: Polynomial) -> Node:
+    """Write a polynomial by the powers of `n` or `q^n`, so that no powers of `q` need to be joined."""
+    frame, index = space.reader.frame, space.sigma.index
+    coefficients = reversed(list(enumerate(space.ring.coefficients(p, index))))
+    return add(
+        frame.polynomial_node(c) * frame.generators[index].power(i) if i else frame.polynomial_node(c)
+        for i, c in coefficients
+        if c
+    )
 
 
 def _radical_symbols(space: FramedSpace, rest: Factored) -> Node:

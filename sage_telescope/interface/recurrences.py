@@ -49,9 +49,8 @@ class Recurrence(Stored, Exported, kind="recurrence"):
         2*(n + 1)*S(n + 1) - (n + 2)*S(n) = 2*(n + 1) for n >= 0
     """
 
-    # The native forms of the two sides, which a stored recurrence lacks.
+    # The native form of the operator, which a stored recurrence lacks.
     _coefficients: Operator | None = None
-    _rhs: Node | None = None
 
     def __init__(self, subject: Subject, homogeneous: bool, algebra: Any) -> None:
         self._subject, self._homogeneous, self._algebra = subject, homogeneous, algebra
@@ -60,10 +59,29 @@ class Recurrence(Stored, Exported, kind="recurrence"):
             relation = self._relation()
             values = sequence.initial_values(relation, lambda f: f)
             self.operator = sage_operator(space, relation.operator, algebra)
-            rhs = shown_rhs(space, sequence, relation)
-            self._coefficients, self._rhs = relation.operator, rhs
-            self.rhs, self.start = expression(rhs, [subject.n]), ZZ(relation.start)
+            self._coefficients, self.start = relation.operator, ZZ(relation.start)
             self.initial_values = [sage_value(space.reader.frame, f) for f in values]
+
+    @cached_property
+    def _rhs(self) -> Node:
+        """The right-hand side as a tree. It can be far longer than the operator, so it is written on first use."""
+        if self._coefficients is None:
+            return read(self.rhs)
+        with self._subject.working():
+            return shown_rhs(self._subject.space, self._subject.sequence, self._relation())
+
+    @cached_property
+    def rhs(self) -> Any:
+        r"""
+        The right-hand side, as a symbolic expression in `n`.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import recurrence
+            sage: recurrence('sum(binomial(n, k)/(k + 1), k, 0, n)').rhs
+            1
+        """
+        return expression(self._rhs, [self._subject.n])
 
     def _state(self) -> dict[str, Any]:
         question = {"owner": self._subject, "homogeneous": self._homogeneous, "algebra": self._algebra}
@@ -131,7 +149,7 @@ class Recurrence(Stored, Exported, kind="recurrence"):
         """The recurrence as trees. With ``start``, the ``initial_values`` and ``_summary``, printing needs no more."""
         space = self._subject.space
         coefficients = self._coefficients or native_coefficients(space.reader.frame, self.operator, self._algebra)
-        return Equation.of(space, coefficients or self._relation().operator, self._rhs or read(self.rhs))
+        return Equation.of(space, coefficients or self._relation().operator, self._rhs)
 
     def _summary(self) -> str | None:
         """Describe an operator that is too large to be shown."""

@@ -105,9 +105,12 @@ class LineSum:
         pieces = [space.in_class({}, self.modulus, self.residue, self.index)]
         for core, summands in self._groups:
             products = (self._times(which, scaled_sum(ring, fs)) for which, fs in summands.items())
-            polynomial, scale = scaled_sum(ring, products).cancelled()
-            if polynomial:
-                terms, index = space.product(core * Product(scale), RationalFunction(ring, polynomial))
+            if (total := scaled_sum(ring, products)).polynomial:
+                # The total is large, so it is brought to lowest terms by its known factors and meets no gcd.
+                shells, index = space.product(core, space.one.unit)
+                terms = {
+                    kernel: total.multiply(scale=Factored.of(f)).cancelled().expand() for kernel, f in shells.items()
+                }
                 pieces.append(space.in_class(terms, self.modulus, self.residue, index))
         return space.total(pieces)
 

@@ -166,5 +166,6 @@ def formula_values(space: FramedSpace, formula: list[Written], n: int) -> Pairs 
             return None
         if value:
             value *= space.partial_product(term.rest, m)
-            pairs.append((one, summed(term.field, value.expand())) if term.field else (value, one.unit))
+            bulk = one.unit if term.bulk is None else space.at(term.bulk, m)
+            pairs.append((one, summed(term.field, value.expand())) if term.field else (value, bulk))
     return pairs

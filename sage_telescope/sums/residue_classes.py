@@ -23,6 +23,7 @@ from ..terms.parts import Part
 from .direct import DirectSum, Statement
 from .lines import Line
 from .runs import Run
+from .steps import similar_groups
 from .telescoped import TelescopedSum
 
 _LARGEST_MODULUS = 12
@@ -40,6 +41,18 @@ class Split:
     def modulus(self) -> int:
         return len(self.classes)
 
+    @cached_property
+    def joined(self) -> Statement:
+        """All classes as one sum, over the range that they share. Both bounds fall as the residue grows."""
+        return Statement(add(x.term for x in self.classes), self.classes[0].lo, self.classes[-1].hi)
+
+    @cached_property
+    def ends(self) -> list[Statement]:
+        """What each class has beyond the range of ``joined``, provided that this is not empty."""
+        lo, hi = self.joined.lo, self.joined.hi
+        below = [Statement(x.term, x.lo, lo - 1) for x in self.classes if x.lo != lo]
+        return below + [Statement(x.term, hi + 1, x.hi) for x in self.classes if x.hi != hi]
+
 
 @dataclass(frozen=True)
 class Interlacing:
@@ -53,6 +66,9 @@ Plan: TypeAlias = Statement | Split | Interlacing
 
 
 def leaves(plan: Plan) -> list[Statement]:
+    """Return the statements with hypergeometric summands that may be telescoped."""
+    if isinstance(plan, Split):
+        return [*plan.classes, plan.joined]
     return [plan] if isinstance(plan, Statement) else [leaf for part in plan.classes for leaf in leaves(part)]
 
 
@@ -162,6 +178,40 @@ class SplitSum(TelescopedSum):
     def pieces(self) -> list[DirectSum]:
         return self.classes
 
+    @cached_property
+    def is_joined(self) -> bool:
+        """
+        Whether the classes are telescoped together, because they have similar parts.
+
+        Their sum has one telescoper, whose order is about that of each. A common multiple of theirs is far longer.
+        """
+        lo, hi = self.given
+        if lo and hi and lo.slope >= hi.slope:
+            return False
+        counts = [
+            len(similar_groups(self.reader, x.parts, self.space.sigma.is_q_shift))
+            for x in (self._joined, *self.classes)
+        ]
+        return counts[0] < sum(counts[1:])
+
+    @cached_property
+    def _joined(self) -> DirectSum:
+        return DirectSum(self.split.joined, self.space)
+
+    @property
+    def telescoped(self) -> list[DirectSum]:
+        if not self.is_joined:
+            return self.classes
+        # The relation of the joined sum starts only where its bounds have parted, so these add up to the whole there.
+        ends = (DirectSum(x, self.space) for x in self.split.ends)
+        return [self._joined, *(x for x in ends if not _is_empty(x))]
+
+
+def _is_empty(total: DirectSum) -> bool:
+    """Tell whether a sum between parallel bounds has no term at any `n`."""
+    lo, hi = total.bounds
+    return all(lo(n) > hi(n) for n in range(math.lcm(lo.period, hi.period)))
+
 
 class InterlacedSum(TelescopedSum):
     """A sum that is evaluated and telescoped by the residue classes of `n`. Its steps are those of its ``classes``."""
@@ -195,6 +245,10 @@ class InterlacedSum(TelescopedSum):
     @property
     def pieces(self) -> list[DirectSum]:
         return [piece for total in self.classes for piece in total.pieces]
+
+    @property
+    def telescoped(self) -> list[DirectSum]:
+        return [piece for total in self.classes for piece in total.telescoped]
 
     def _derive(self) -> Relation:
         try:

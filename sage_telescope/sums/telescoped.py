@@ -19,13 +19,18 @@ class TelescopedSum(DirectSum):
         """Sums of (`q`-)hypergeometric terms that add up to this one."""
         return [self]
 
+    @property
+    def telescoped(self) -> list[DirectSum]:
+        """The sums that are telescoped. For large `n` they add up to this one."""
+        return self.pieces
+
     @cached_property
     def steps(self) -> list[Step]:
         """The telescoping of each group of similar parts."""
         try:
             if self.pieces == [self] and (step := reshaped_step(self)) is not None:
                 return [step]
-            return [step for piece in self.pieces for step in telescope(piece)]
+            return [step for piece in self.telescoped for step in telescope(piece)]
         except PoleInRange:
             raise self.lasting_pole() from None
 
@@ -39,5 +44,6 @@ class TelescopedSum(DirectSum):
         return RecurrentSequence(self.space, self._derive, self.defined_terms, f"the sum of {self.statement.term}")
 
     def _derive(self) -> Relation:
-        first, *others = (step.relation for step in self.steps)
+        # The short ones come first, so that a long operator is applied to their total only once.
+        first, *others = sorted((step.relation for step in self.steps), key=lambda relation: relation.order)
         return sum(others, start=first)

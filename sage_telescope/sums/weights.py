@@ -94,7 +94,7 @@ class WeightInParts:
         return WholeWeight(self.convert(self.found.certificate), self.rational, self.poles)
 
     def on_line(self, line: Restriction, offset: int) -> Multiples:
-        for direction in (-1, 1):
+        for direction in () if self.found.has_constant_kernel else (-1, 1):  # a rational term has no end
             if (found := self._from_zero(line, offset, direction)) is not None:
                 return found
         return self._from_parts(line, offset)

@@ -273,13 +273,16 @@ def add(terms: Iterable[Operand]) -> Node:
     return rest[0] if len(rest) == 1 else Add(tuple(rest))
 
 
+_UNIT = Fraction(1)
+
+
 def multiply(factors: Iterable[Operand]) -> Node:
     """Return the flattened product, its numbers multiplied at the front. A factor 0 hides no pole."""
-    number, rest = Fraction(1), []
+    number, rest = _UNIT, []
     for factor in map(as_node, factors):
         for node in factor.factors if isinstance(factor, Mul) else (factor,):
             if isinstance(node, Number):
-                number *= node.value
+                number = node.value if number is _UNIT else number * node.value
             else:
                 rest.append(node)
     if number != 1 or not rest:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
+from operator import mul
 from typing import Any
 
 from sage.functions.other import binomial, factorial
@@ -13,6 +14,7 @@ from sage.rings.rational_field import QQ
 from sage.symbolic import constants
 from sage.symbolic.ring import SR
 
+from ..arithmetic.balanced import balanced
 from ..errors import TelescopeError, UndefinedSumError, shortened
 from ..size_limits import limits
 from . import functions as fn
@@ -41,6 +43,7 @@ from .nodes import (
 from .sage_functions import FUNCTIONS, own_binomial, own_exp, own_factorial, visible_integer
 
 _OWN = {f.name(): f for f in FUNCTIONS}
+_LONG_PRODUCT = 50
 _EULER = Constant("e")
 
 _LONGEST_PRODUCT = 12
@@ -99,6 +102,8 @@ class _Writer:
                 return SR(infinity if node == INFINITY else getattr(constants, name))
             case Add(terms):
                 return SR(0).add(*map(self.write, terms))
+            case Mul(factors) if len(factors) > _LONG_PRODUCT:
+                return balanced(mul, list(map(self.write, factors)))
             case Mul(factors):
                 return math.prod(map(self.write, factors))
             case Power(base, exponent):

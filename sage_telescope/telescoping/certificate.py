@@ -95,6 +95,11 @@ class Telescoping:
             parts.append(scaled_sum(self.ring, [*earlier, *self.shed(len(parts))]))
         return parts[i]
 
+    @property
+    def has_constant_kernel(self) -> bool:
+        """Whether the term is rational in `y`, but for a power."""
+        return not self.module.reducer.u.degree() and not self.module.reducer.v.degree()
+
     @cached_property
     def scaled_certificate(self) -> Scaled:
         """
@@ -103,8 +108,8 @@ class Telescoping:
         It is far smaller than the parts of which it is the sum. So they only say where its poles are, and its
         numerator is solved for. For a constant kernel, where the solution may not be unique, the parts are added.
         """
-        ring, reducer = self.ring, self.module.reducer
-        if not reducer.u.degree() and not reducer.v.degree():
+        ring = self.ring
+        if self.has_constant_kernel:
             return scaled_sum(ring, (self.part(i).multiply(c) for i, c in enumerate(self.coefficients))).cancelled()
         sigma, shape, target = self.term.sigmas[0], self.shape.part(lambda p, _: p.degrees[0]), self._applied()
         # With the certificate shape*P, the relation over a common scale reads u*sigma(P) - v*P = w*polynomial. That

@@ -13,7 +13,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 from sage.rings.qqbar import QQbar
@@ -265,12 +265,22 @@ class Frame:
         return self.polynomial_node(f.num) / self.polynomial_node(f.den)
 
     def polynomial_node(self, p: Polynomial) -> Node:
-        return add(self._number_node(c) * self.monomial_node(exponents) for exponents, c in p.terms())
+        return add(multiply([self._number_node(c), *self._powers(exponents)]) for exponents, c in p.terms())
+
+    @cached_property
+    def _power(self) -> Callable[[int, int], Node]:
+        generators = self.generators
+        return cache(lambda index, exponent: generators[index].power(exponent))
+
+    def _powers(self, exponents: Sequence[int]) -> list[Node]:
+        return [self._power(i, int(e)) for i, e in enumerate(exponents) if e]
 
     def monomial_node(self, exponents: Sequence[int]) -> Node:
-        return multiply(g.power(int(e)) for g, e in zip(self.generators, exponents, strict=True) if e)
+        return multiply(self._powers(exponents))
 
     def _number_node(self, coefficient: Any) -> Node:
+        if self.ring.is_rational:
+            return Number(Fraction(int(coefficient)))
         value = self.ring.rational(self.ring.context.constant(coefficient))
         return Algebraic(QQbar(self.ring.algebraic(coefficient))) if value is None else Number(value)
 

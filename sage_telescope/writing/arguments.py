@@ -20,7 +20,7 @@ from ..sequences.shortening import defect_relation
 from ..sums.direct import Statement
 from ..sums.expressions import Expression, monomials
 from ..sums.ledgers import Ledger, ledger
-from ..sums.residue_classes import InterlacedSum, Split, SplitSum
+from ..sums.residue_classes import InterlacedSum, SplitSum
 from ..sums.steps import Step
 from ..sums.telescoped import TelescopedSum
 from ..sums.workspace import Workspace
@@ -50,7 +50,7 @@ class Definition(NamedTuple):
     whole: Named
     formula: Node | None
     parts: list[Named]
-    split: Split | None = None
+    split: SplitSum | None = None
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ class Argument:
             lemma = self._step(subject, total.steps[0])
         else:
             parts = [self._new("T", self._as_sum(x.total.statement, x.summand)) for x in total.steps]
-            split = total.split if isinstance(total, SplitSum) else None
+            split = total if isinstance(total, SplitSum) else None
             self.items.append(Definition(subject, add(x.label for x in parts), parts, split))
             lemma = self._total(subject, list(map(self._step, parts, total.steps)))
         self._sums[total] = self._improved(lemma, total.sequence)

@@ -132,17 +132,20 @@ class Narrator:
         return ["for ", self._since(relation.start), ",", self._equation(name, relation.operator, rhs)]
 
     def _definition(self, definition: Definition) -> Paragraph:
-        whole, formula, parts, split = definition
+        whole, formula, parts, total = definition
         meanings = [display(part.label, " = ", part.node) for part in parts]
         if formula is None:
             sections = (call(whole.name, len(parts) * self.n + r) for r in range(len(parts)))
             equations = (display(x, " = ", y.label, " = ", y.node) for x, y in zip(sections, parts, strict=True))
             return ["Take ", whole.label, " by the residue classes of ", self.n, ":", *equations]
         words: Paragraph = ["Write"]
-        if split is not None:
+        if total is not None:
+            split = total.split
             index = add([split.modulus * self.k, split.shear * self.n if split.shear else 0])
             places = with_commas(index + r for r in range(split.modulus))
             words = ["Split the range of ", whole.label, " by putting ", *places, " for ", self.k, ". Then"]
+            if total.is_joined:
+                words[-1] = ", and add the classes where their ranges agree. Once that common range is not empty,"
         return [*words, display(whole.label, " = ", formula), "where" * bool(parts), *meanings]
 
     def _lemma(self, lemma: Lemma) -> Iterator[Paragraph]:
