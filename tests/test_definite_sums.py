@@ -20,8 +20,8 @@ def definite(term, lo="0", hi="n", **options):
     return DefiniteSum(term, "k", lo, hi, "n", **options)
 
 
-def assert_holds(recurrence, term, lo, hi, count=6):
-    point, start, order = brute.parameters(term), int(recurrence.start), recurrence.operator.order()
+def assert_holds(recurrence, term, lo, hi, count=6, **given):
+    point, start, order = brute.parameters(term) | given, int(recurrence.start), recurrence.operator.order()
     values = [brute.total(term, lo, hi, reach=60, n=start + i, **point) for i in range(count + order)]
     for i in range(count):
         left = sum(element(c, n=start + i, **point) * values[i + j] for j, c in enumerate(recurrence.operator))

@@ -136,7 +136,7 @@ def _recalled(ring: Ring, p: Polynomial) -> Factored | None:
     """Return the factors of ``p`` if it is a term times a product that is remembered."""
     for product, factored in ring.recent_products:
         if len(product) == len(p):
-            term = as_flint(p).term_content() * ring.unit(p)
+            term = ring.unit(p) * as_flint(p).term_content()
             if product * term == p:
                 assert isinstance(factored, Factored)
                 return factored * Factored.of(RationalFunction(ring, term))

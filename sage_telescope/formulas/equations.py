@@ -10,7 +10,6 @@ from ..errors import TelescopeError
 from ..sequences.closed import SequenceSpace
 from ..sequences.reading import FramedSpace
 from ..syntax.nodes import ONE, ZERO, Add, Mul, Node, Number, Power, Symbol, call, fresh_name, multiply
-from ..syntax.printing import latex
 from ..terms.frames import Frame
 from ..terms.quotients import reading
 from ..terms.reader import Reader
@@ -75,9 +74,6 @@ class Equation(NamedTuple):
 
     def left(self, name: str) -> Node:
         return combination((c, call(name, Symbol(self.n) + i)) for i, c in enumerate(self.coefficients, self.lowest))
-
-    def latex(self) -> str:
-        return f"{latex(self.left(self.free_name()))} = {latex(self.rhs)}"
 
     def __str__(self) -> str:
         return f"{self.left(self.free_name())} = {self.rhs}"

@@ -22,7 +22,7 @@ from ..storage import Stored
 from ..sums.closed_forms import shown_rhs
 from ..syntax.export import equations
 from ..syntax.from_sage import read, variable_name
-from ..syntax.nodes import Node, Symbol, as_node, call
+from ..syntax.nodes import ONE, Node, Symbol, as_node, call
 from ..syntax.printing import latex as latex_of
 from ..syntax.printing import latex_name
 from ..syntax.to_sage import expression
@@ -51,6 +51,7 @@ class Recurrence(Stored, Exported, kind="recurrence"):
 
     # The native form of the operator, which a stored recurrence lacks.
     _coefficients: Operator | None = None
+    _rhs_terms = 0
 
     def __init__(self, subject: Subject, homogeneous: bool, algebra: Any) -> None:
         self._subject, self._homogeneous, self._algebra = subject, homogeneous, algebra
@@ -60,6 +61,7 @@ class Recurrence(Stored, Exported, kind="recurrence"):
             values = sequence.initial_values(relation, lambda f: f)
             self.operator = sage_operator(space, relation.operator, algebra)
             self._coefficients, self.start = relation.operator, ZZ(relation.start)
+            self._rhs_terms = sum(len(term.rational.num) for term in relation.rhs.terms())
             self.initial_values = [sage_value(space.reader.frame, f) for f in values]
 
     @cached_property
@@ -147,18 +149,27 @@ class Recurrence(Stored, Exported, kind="recurrence"):
     @cached_property
     def _equation(self) -> Equation:
         """The recurrence as trees. With ``start``, the ``initial_values`` and ``_summary``, printing needs no more."""
+        return self._equal_to(self._rhs)
+
+    def _equal_to(self, rhs: Node) -> Equation:
         space = self._subject.space
         coefficients = self._coefficients or native_coefficients(space.reader.frame, self.operator, self._algebra)
-        return Equation.of(space, coefficients or self._relation().operator, self._rhs)
+        return Equation.of(space, coefficients or self._relation().operator, rhs)
+
+    @cached_property
+    def _shown(self) -> Equation:
+        """The equation, with a placeholder for a right-hand side that is too large to be shown."""
+        return self._equal_to(ONE) if self._rhs_summary() else self._equation
 
     def _summary(self) -> str | None:
         """Describe an operator that is too large to be shown."""
         is_huge = term_count(self.operator) > MOST_TERMS_WRITTEN
         return (
-            description(self.operator)
-            if is_huge or sum(map(size, self._equation.coefficients)) > LONGEST_TEXT
-            else None
+            description(self.operator) if is_huge or sum(map(size, self._shown.coefficients)) > LONGEST_TEXT else None
         )
+
+    def _rhs_summary(self) -> str | None:
+        return f"<right-hand side with {self._rhs_terms} terms>" if self._rhs_terms > MOST_TERMS_WRITTEN else None
 
     def equation(self, shift: Any = 0, name: Any = "S") -> Any:
         r"""
@@ -193,19 +204,27 @@ class Recurrence(Stored, Exported, kind="recurrence"):
 
     def _repr_(self) -> str:
         n = self._subject.n
-        shown = f"({summary}) S({n}) = {self.rhs}" if (summary := self._summary()) else str(self._equation)
+        if summary := self._summary():
+            shown = f"({summary}) S({n}) = {self._rhs_summary() or self.rhs}"
+        else:
+            shown = f"{self._shown.left(self._shown.free_name())} = {self._rhs_summary() or self._shown.rhs}"
         alternatives = (" and ".join(f"{a} {sign} {b}" for a, sign, b in rows) for rows in self._region)
         return f"{shown} for {', or '.join(alternatives)}"
 
     def _latex_(self) -> str:
         n = latex_name(self._subject.n)
+        right = _latex_summary(summary) if (summary := self._rhs_summary()) else None
         if summary := self._summary():
-            shown = rf"\langle\text{{{summary[1:-1]}}}\rangle \, S({n}) = {latex(self.rhs)}"
+            shown = rf"{_latex_summary(summary)} \, S({n}) = {right or latex(self.rhs)}"
         else:
-            shown = self._equation.latex()
+            shown = f"{latex_of(self._shown.left(self._shown.free_name()))} = {right or latex_of(self._shown.rhs)}"
         signs = {">=": r"\geq", "<=": r"\leq"}
         alternatives = (
             ", ".join(f"{latex_of(a)} {signs[sign]} {latex_of(b)}" for a, sign, b in rows) for rows in self._region
         )
         region = r" \text{, or } ".join(alternatives)
         return rf"{shown} \quad ({region})"
+
+
+def _latex_summary(summary: str) -> str:
+    return rf"\langle\text{{{summary[1:-1]}}}\rangle"

@@ -9,6 +9,7 @@ Here the `(n, k)` plane is cut by lines, along which the boundary terms are clos
 - ``direct`` gives values, by summation between the ``bounds``
 - ``steps`` telescopes; ``boundary`` adds up what the relation leaves between the ``lines``; ``ledgers`` keeps the items
 - ``reshaping`` narrows a sum to its support, or symmetrises it, where that shortens the recurrence
+- ``weights`` gives the relation's `G` at the ends of runs, by ``restrictions`` to lines and without the certificate
 - ``expressions`` combines sums. ``claims`` compares two expressions, and ``closed_forms`` solves one
 - ``specialisation`` shows with numbers for the parameters that a `q`-sum has no closed form
 - ``strategy`` is the way of ``summation`` through these
