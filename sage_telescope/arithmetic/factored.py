@@ -75,7 +75,10 @@ class Factored:
         ring, items = self.ring, self.factors.items()
         num = ring.product([p.polynomial**e for p, e in items if e > 0])
         den = ring.product([p.polynomial**-e for p, e in items if e < 0])
-        if len(items) >= _LEAST_FACTORS_REMEMBERED and ring.is_rational:
+        # The roots of a long product will soon be asked for. A long factor may be a stand-in that is not irreducible.
+        if len(items) >= _LEAST_FACTORS_REMEMBERED and all(
+            len(p.polynomial) <= _MOST_TERMS_REMEMBERED for p, _ in items
+        ):
             _remember(num, self.part(lambda _, e: e > 0))
             _remember(den, self.part(lambda _, e: e < 0) ** -1)
         return RationalFunction(ring, num * self.unit.num, den * self.unit.den)
@@ -123,33 +126,30 @@ def common_part(fs: Sequence[Factored]) -> Factored:
     return Factored(RationalFunction.one(fs[0].ring), least)
 
 
+def _outer(ring: Ring, p: Polynomial) -> Polynomial:
+    """Return the term by which a polynomial is divided before it is remembered."""
+    return ring.unit(p) * as_flint(p).term_content() if ring.is_rational else ring.unit(p)
+
+
 def _remember(p: Polynomial, factored: Factored) -> None:
-    """Keep a long product that was just multiplied out, less its monomial: its roots will soon be asked for."""
-    # A huge factor of something that is being written out need not be irreducible.
-    is_short = all(len(factor.polynomial) <= _MOST_TERMS_REMEMBERED for factor in factored.factors)
-    if is_short and len(factored.factors) >= _LEAST_FACTORS_REMEMBERED:
-        normal = factored.part(lambda factor, _: len(factor.polynomial) > 1)
-        factored.ring.recent_products.append((p / as_flint(p).term_content(), normal))
+    ring = factored.ring
+    outer = _outer(ring, p)
+    ring.last_factorizations.append((p / outer, factored / Factored.of(RationalFunction(ring, outer))))
 
 
 def _recalled(ring: Ring, p: Polynomial) -> Factored | None:
-    """Return the factors of ``p`` if it is a term times a product that is remembered."""
-    for product, factored in ring.recent_products:
-        if len(product) == len(p):
-            term = ring.unit(p) * as_flint(p).term_content()
-            if product * term == p:
-                assert isinstance(factored, Factored)
-                return factored * Factored.of(RationalFunction(ring, term))
+    """Return the factors of ``p`` if it is a term times a polynomial that is remembered."""
+    for known, factored in ring.last_factorizations:
+        if len(known) == len(p) and known * (outer := _outer(ring, p)) == p:
+            assert isinstance(factored, Factored)
+            return factored * Factored.of(RationalFunction(ring, outer))
     return None
 
 
 def _factor(ring: Ring, p: Polynomial) -> Factored:
     # Small polynomials come up again and again. A large one does only soon after, and its text would be dear.
     key = str(p) if len(p) <= _MOST_TERMS_REMEMBERED else ""
-    known = ring.factorizations.get(key) if key else next((f for x, f in ring.last_factorizations if x == p), None)
-    if isinstance(known, Factored):
-        return known
-    if not key and (known := _recalled(ring, p)) is not None:
+    if isinstance(known := ring.factorizations.get(key) if key else _recalled(ring, p), Factored):
         return known
     unit, factors = ring.factor(p)
     number = RationalFunction(ring, ring.context.constant(unit))
@@ -157,5 +157,5 @@ def _factor(ring: Ring, p: Polynomial) -> Factored:
     if key:
         ring.factorizations[key] = result
     else:
-        ring.last_factorizations.append((p, result))
+        _remember(p, result)
     return result

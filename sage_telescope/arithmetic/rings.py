@@ -66,7 +66,6 @@ class Ring:
         self.one: Polynomial = self.context.constant(1)
         self.factorizations: dict[str, object] = {}
         self.last_factorizations: deque[tuple[Polynomial, object]] = deque(maxlen=16)
-        self.recent_products: deque[tuple[Polynomial, object]] = deque(maxlen=8)
         self._irreducibles: dict[str, Irreducible] = {}
 
     def _context(self) -> Context:

@@ -61,6 +61,8 @@ def ledger(step: Step) -> Ledger:
         # These items come from the certificate itself, so the check below compares two ways to the total.
         identity = step.certified()
         (inside, _), start = bands(space, identity, lo, hi), boundary_terms(space, identity, lo, hi).start
+        if step.is_narrowed:  # the terms that are left out vanish only from some index on
+            start = max(start, step.rhs.start)
         period = math.lcm(*(band.period for band in inside))
         pages = by_classes(lambda modulus: [_page(inside, modulus, r) for r in range(modulus)], period)
     if space.total(x for page in pages for x in page.summands()) - step.rhs:
