@@ -278,7 +278,7 @@ class QShift(Automorphism):
 
     def _moved_factors(self, p: Irreducible, steps: int) -> Factored:
         ring, moved = self.ring, self(RationalFunction.of(p), steps)
-        if moved.den.is_one() and len(self.q.num) == len(self.q.den) == 1 and ring.is_rational:
+        if ring.is_rational and moved.den.is_one() and len(self.q.num) == len(self.q.den) == 1 < len(moved.num):
             # A monomial base multiplies each term by a monomial, so no other content can arise.
             content = ring.unit(moved.num) * as_flint(moved.num).term_content()
             member = Factored.power(ring.irreducible(moved.num / content))
