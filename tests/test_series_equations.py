@@ -131,3 +131,5 @@ def test_a_recurrence_starts_past_the_poles_of_the_terms():
     assert recurrence("sum(x^k/(k + n - 30), k, 0, oo)", "n").start == 31
     with pytest.raises(UndecidedError, match="poles"):
         recurrence("sum(x^k/(k - n), k, 0, oo)", "n")
+    with pytest.raises(TelescopeError, match="poles"):
+        recurrence("hypergeometric([], [-n], x)", "n")

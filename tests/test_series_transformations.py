@@ -33,7 +33,8 @@ TRANSFORMATIONS = {
 
 @pytest.mark.parametrize("name", TRANSFORMATIONS)
 def test_a_transformation_is_proved_and_its_neighbour_refuted(name):
-    assert "indicial polynomial" in str(prove(TRANSFORMATIONS[name]))
+    text = str(prove(TRANSFORMATIONS[name]))
+    assert "indicial polynomial" in text and ("q-binomial theorem" in text) == (name == "Heine")
     assert not prove(f"{TRANSFORMATIONS[name]} + x^3/10^6")
 
 
@@ -48,12 +49,11 @@ def test_an_error_too_small_for_balls_is_not_proved():
         prove(f"{TRANSFORMATIONS['Kummer']} + x^5/10^200")
 
 
-def test_a_proof_names_its_domain_and_its_theorems():
+def test_a_proof_names_its_domain_and_can_be_saved():
     pfaff = prove(TRANSFORMATIONS["Pfaff"])
     inside = [all(c.subs(x=QQ(x)) for c in pfaff.convergence) for x in ("-9/10", "2/5", "3/5", "-2")]
     assert inside == [True, True, False, False]
     assert str(pickle.loads(pickle.dumps(pfaff))) == str(pfaff) and "F''" in pfaff.document()
-    assert "q-binomial theorem" in str(prove(TRANSFORMATIONS["Heine"]))
 
 
 def test_an_identity_near_zero_reaches_only_the_component_of_zero():

@@ -86,8 +86,11 @@ def without_series(node: Node, q: Node | None, integers: list[str]) -> Node:
     if node.lo != -INFINITY and node.hi != INFINITY or needs_system([node], own):
         return node
     total = SingleSum.accepted(node, own[0] if own else spare_name(node), q)
-    if total is None or total.terminates():
-        return node
+    try:
+        if total is None or total.terminates():
+            return node
+    except PoleInRange:
+        raise UndefinedSumError(f"the summand of {node} has poles without end") from None
     if node.lo.names() | node.hi.names():
         answer = _tail(total, q)
         if answer is not None and not answer.hidden:

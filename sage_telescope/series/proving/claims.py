@@ -50,6 +50,9 @@ _BITS, _MOST_BITS = 80, 400
 _FAR_VALUES = Fraction(17, 21), Fraction(-17, 21), Fraction(37, 23), Fraction(-37, 23), Fraction(31, 7)
 _MOST_MOVES = 18
 
+_MOST_EQUATIONS = 3
+"""So many equations are sought for a claim and for those that its coefficients lead to."""
+
 
 @dataclass(frozen=True)
 class Claim:
@@ -137,8 +140,9 @@ def _with_margin(inequality: Inequality) -> Inequality:
 
 
 class _Search:
-    def __init__(self, claim: Claim, finite: FiniteProver) -> None:
+    def __init__(self, claim: Claim, finite: FiniteProver, turns: Iterator[int] | None = None) -> None:
         self.claim, self.finite = claim, finite
+        self._turns = iter(range(_MOST_EQUATIONS)) if turns is None else turns
         self.region = region_of(claim.inequalities)
         self.obstacle, self.has_balls = "no known relation turns one into the other", False
         self._suspects: list[dict[str, int]] = []
@@ -226,7 +230,7 @@ class _Search:
             left, right = claim.left.substitute({x: forth}), claim.right.substitute({x: forth})
             moved = replace(claim, left=left, right=right, where=tuple(y.substitute({x: forth}) for y in claim.where))
             with suppress(TelescopeError, ZeroDivisionError):
-                if (found := _Search(moved, self.finite)._as_functions(new.name, base)) is not None:
+                if (found := _Search(moved, self.finite, self._turns)._as_functions(new.name, base)) is not None:
                     inside = tuple(y.substitute({new.name: back}) for y in found.narrowing)
                     return replace(found, narrowing=inside, change=(old, forth))
         return None
@@ -238,13 +242,21 @@ class _Search:
         limits, known = sufficient_convergence(difference, (), claim.q, facts.inequalities), Facts(claim.inequalities)
         if not all(holds_near_zero(y, x, facts) and known.implies(y) for y in limits):
             return None
+        for side in claim.left, claim.right:
+            coefficients(side, x, [], facts)  # this refuses most symbols, and costs less than an equation
+        if next(self._turns, None) is None:
+            return None
         equation = local_equation(difference, x, base, facts)
         sides = (coefficients(side, x, equation.exponents, facts) for side in (claim.left, claim.right))
         first_terms = []
         for exponent, left, right in zip(equation.exponents, *sides, strict=True):
             part = Claim(left, right, (), claim.q, facts.inequalities)
-            if part.convergence or not isinstance(found := _Search(part, self.finite).derivation(), Derivation):
+            if part.convergence or not isinstance(
+                found := _Search(part, self.finite, self._turns).derivation(), Derivation
+            ):
                 self.obstacle = f"the coefficients of {Symbol(x) ** exponent} are not known to agree"
+                if not has_series(left - right):  # most likely they differ, and no other symbol would help
+                    self._turns = iter(())
                 return None
             first_terms.append((part, found))
         where = [y for y in claim.where if x in y.names()]
