@@ -36,7 +36,12 @@ class Evaluation:
 
 
 class Sparse(NamedTuple):
-    """The terms of a polynomial: a row of ``exponents`` for each variable, and ``coefficients`` as Python integers."""
+    """
+    The terms of a polynomial: a row of ``exponents`` for each variable, and ``coefficients`` as Python integers.
+
+    Invariant: they are sorted lexicographically, up or down, by some linear forms in the exponents that tell all
+    monomials apart. So along any one variable, the others being fixed, they come in order.
+    """
 
     exponents: Array
     coefficients: list[int]

@@ -69,11 +69,16 @@ def _univariate(parent: SageParent, p: Sparse, variable: int) -> SageElement:
     """Go by way of the integers, where Sage makes no fraction of each coefficient, and leave out the low zeros."""
     if not p.coefficients:
         return parent.zero()
-    exponents = p.exponents[variable]
-    low, integers = int(exponents.min()), _over_integers(parent)
-    row = np.zeros(exponents.max() - low + 1, object)
-    row[exponents - low] = p.coefficients
-    return parent.element_class(parent, integers.element_class(integers, row.tolist())) << low
+    exponents, integers = p.exponents[variable], _over_integers(parent)
+    first, last = int(exponents[0]), int(exponents[-1])
+    low, length = min(first, last), abs(first - last) + 1
+    if length == len(exponents):  # there are no gaps
+        row = p.coefficients if first < last else p.coefficients[::-1]
+    else:
+        spread = np.zeros(length, object)
+        spread[exponents - low] = p.coefficients
+        row = spread.tolist()
+    return parent.element_class(parent, integers.element_class(integers, row)) << low
 
 
 @lru_cache(maxsize=64)

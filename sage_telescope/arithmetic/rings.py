@@ -159,8 +159,9 @@ class Ring:
             lowest, value = sum(as_flint(p).monomial(len(p) - 1)), a.leading_coefficient() if a else 0
             if len(p) == degree - lowest + 1:
                 return self.context.constant(fmpz_poly(p.coeffs()[::-1])(value) * value**lowest), self.one
-        # FLINT's own composition is taken only where it is cheap: in low degree, or with a monomial.
-        if b.is_one() and (degree < 4 or len(a) == 1):
+        # FLINT's own composition is taken only where it is cheap: in low degree, with a monomial, or for a small shift.
+        is_small_shift = self.is_rational and len(a) == 2 and len(p) <= 128 and degree <= 50
+        if b.is_one() and (degree < 4 or len(a) == 1 or is_small_shift):
             return p.compose(*self.gens[:index], a, *self.gens[index + 1 :]), self.one
 
         # This is b^d * part(a/b). With part = low + high*x^m, each half is made homogeneous of its own degree.

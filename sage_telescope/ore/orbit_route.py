@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import operator
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -33,6 +35,7 @@ class ShiftMatrix:
         self.dimension = len(basis)
         self._matrix = _tables([module.image(column).get(row, zero) for row in basis for column in basis])
         self._vector = _tables([vector.get(row, zero) for row in basis])
+        self._dense = _dense(self._matrix, self.index), _dense(self._vector, self.index)
         offset, slope = (c.rational() or Fraction(0) for c in sigma.image().coefficients(self.index))
         self._step = slope, offset
 
@@ -41,8 +44,10 @@ class ShiftMatrix:
         point, size = Point(self.ring), self.dimension
         try:
             points = orbit(self._step, point.values[self.index], count, point.prime)
-            matrices = [nmod_mat(size, size, x, point.prime) / d for *x, d in self._values(self._matrix, points, point)]
-            vectors = [nmod_mat(size, 1, x, point.prime) / d for *x, d in self._values(self._vector, points, point)]
+            matrices = [
+                nmod_mat(size, size, x, point.prime) / d for *x, d in _values(self._dense[0], points, point.prime)
+            ]
+            vectors = [nmod_mat(size, 1, x, point.prime) / d for *x, d in _values(self._dense[1], points, point.prime)]
         except ZeroDivisionError:  # the orbit meets a pole
             return self._shifts(count)
 
@@ -54,16 +59,6 @@ class ShiftMatrix:
                 vectors = [matrix * vector for matrix, vector in zip(matrices, vectors[1:], strict=False)]
 
         return point, shifts(vectors)
-
-    def _values(self, tables: Sequence[Sparse], points: Sequence[int], point: Point) -> list[list[nmod]]:
-        """Return the values of polynomials, point by point."""
-        p, exponents = point.prime, [table.exponents[self.index] for table in tables]
-        coefficients = np.zeros((max(e.max(initial=0) for e in exponents) + 1, len(tables)), object)
-        for j, table in enumerate(tables):
-            coefficients[exponents[j], j] = [c % p for c in table.coefficients]
-        # All polynomials at all points are one product with a Vandermonde matrix.
-        powers = [[nmod(x, p) ** e for e in range(len(coefficients))] for x in points]
-        return (nmod_mat(powers, p) * nmod_mat(coefficients.tolist(), p)).tolist()
 
     def iteration(self) -> Iteration:
         """Find the order at a random point, where a rank can only drop, and return the data of the images."""
@@ -85,6 +80,22 @@ class ShiftMatrix:
 def _tables(functions: Sequence[RationalFunction]) -> list[Sparse]:
     numerators, denominator = common_denominator(functions)
     return [Sparse.of(p) for p in (*numerators, denominator)]
+
+
+def _dense(tables: Sequence[Sparse], variable: int) -> Array:
+    """Return the coefficients of polynomials in one variable, by degree and polynomial."""
+    exponents = np.concatenate([table.exponents[variable] for table in tables])
+    owners = np.repeat(np.arange(len(tables)), [len(table.coefficients) for table in tables])
+    coefficients = np.zeros((exponents.max() + 1, len(tables)), object)
+    coefficients[exponents, owners] = [c for table in tables for c in table.coefficients]
+    return coefficients
+
+
+def _values(coefficients: Array, points: Sequence[int], p: int) -> list[list[nmod]]:
+    """Return the values of polynomials, point by point. They are one product with a Vandermonde matrix."""
+    top, one = len(coefficients) - 1, nmod(1, p)
+    powers = [list(itertools.accumulate([nmod(x, p)] * top, operator.mul, initial=one)) for x in points]
+    return (nmod_mat(powers, p) * nmod_mat((coefficients % p).tolist(), p)).tolist()
 
 
 def _length(polynomials: Array) -> int:
