@@ -27,7 +27,7 @@ class Limits:
     - ``length`` -- characters in a string
     - ``nesting`` -- depth of parentheses, exponents and function calls
     - ``symbols`` -- variables and parameters in a term
-    - ``exponent`` -- an integer exponent, or the length of a product that is multiplied out
+    - ``exponent`` -- an integer exponent, or the length of a product that is multiplied out, unless of rational numbers
     - ``slope`` -- the coefficient of a variable in the argument of a function
     - ``dispersion`` -- the distance between two poles, where every step between them has to be taken
     - ``digits`` -- digits of one number

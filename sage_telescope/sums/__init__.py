@@ -6,7 +6,8 @@ Here the `(n, k)` plane is cut by lines, along which the boundary terms are clos
 
 - ``workspace`` makes a plan for each sum (``planning``, ``residue_classes``), lets the ``survey`` grow the frame, and
   seals it
-- ``direct`` gives values, by summation between the ``bounds``
+- ``direct`` gives values, by summation between the ``bounds`` in ``runs``; ``numeric_bounds`` serves two integers
+- ``large_constants`` puts symbols for these, and ``general_forms`` finds closed forms with them
 - ``steps`` telescopes; ``boundary`` adds up what the relation leaves between the ``lines``; ``ledgers`` keeps the items
 - ``reshaping`` narrows a sum to its support, or symmetrises it, where that shortens the recurrence
 - ``weights`` gives the relation's `G` at the ends of runs, by ``restrictions`` to lines and without the certificate
