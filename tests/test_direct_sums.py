@@ -9,6 +9,7 @@ import pytest
 
 from sage_telescope import DefiniteSum, UndefinedSumError, summation
 from sage_telescope._bootstrap import QQ, SR, dumps, loads
+from sage_telescope.arithmetic.rings import Ring
 
 POINT = {"q": Fraction(3, 2), "a": Fraction(5, 7)}
 
@@ -106,6 +107,13 @@ def test_large_constants(term, lo, hi):
     assert not start or at(form.expression, n=start - 1) != brute.total(term, lo, hi, n=start - 1, **POINT)
 
 
+@pytest.mark.parametrize("term, lo, hi", [("1/k^2", "1", "n+100"), ("1/((k+1)*(k+300))", "0", "n"), ("1/k", "50", "n")])
+def test_harmonic_numbers_with_large_shifts(term, lo, hi):
+    value = summation(term, "k", lo, hi)
+    assert "harmonic" in str(value)
+    assert all(at(value, n=n) == brute.total(term, lo, hi, n=n) for n in (0, 1, 49, 50, 60))
+
+
 def test_a_long_binomial_is_shown_whole_and_can_be_given_back():
     total = DefiniteSum("binomial(k,300)", "k", 0, "n")
     form = total.closed_form().expression
@@ -129,3 +137,18 @@ def test_a_late_start():
     for claim in "2^n+binomial(30,n)", "2^n+binomial(30,n)*binomial(n,25)":
         assert total.prove(claim, start=31)
         assert total.prove(claim, start=26).counterexample == 26
+
+
+@pytest.mark.parametrize("pole", [2, 40])
+def test_a_form_with_a_large_constant_starts_past_a_pole(pole):
+    assert DefiniteSum(f"binomial(k,40)/(n-{pole})", "k", 0, "n").closed_form().start == pole + 1
+
+
+def test_a_long_product_is_factored_by_its_small_roots():
+    ring = Ring(["k", "n"])
+    n = ring.gens[1]
+    factors = [(2 * n + 1, 2), (n**2 + 1, 1), (11 * n - 1, 1), *((n + i, 1) for i in range(-30, 30))]
+    product = -6 * math.prod(p**e for p, e in factors)
+    unit, found = ring.factor(product)
+    assert unit == -6 and {(str(p), e) for p, e in found} == {(str(p), e) for p, e in factors}
+    assert ring.substitute(product, 1, ring.one * 50, ring.one)[0] == -6 * math.prod(p(0, 50) ** e for p, e in factors)

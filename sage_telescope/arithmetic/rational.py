@@ -145,6 +145,8 @@ class RationalFunction:
         """Return the value as a fraction, if it is a rational number."""
         if not self.is_number():
             return None
+        if self.den.is_one():
+            return self.ring.rational(self.num)
         num, den = self.ring.rational(self.num), self.ring.rational(self.den)
         if num is None or den is None:
             return None
@@ -162,7 +164,7 @@ class RationalFunction:
 
     def variables(self) -> set[int]:
         """Return the indices of the variables that occur."""
-        return {i for p in (self.num, self.den) for i, d in enumerate(p.degrees()) if d > 0}
+        return {i for p in (self.num, self.den) if not p.is_constant() for i, d in enumerate(p.degrees()) if d}
 
     def degree(self, index: int = 0) -> int:
         """Return the degree of the numerator in one variable; that of 0 is -1."""

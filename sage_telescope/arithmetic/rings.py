@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections import deque
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import cast
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 from flint.utils.flint_exceptions import DomainError
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
@@ -98,6 +99,9 @@ class Ring:
         """Return a constant and the normalised irreducible factors of ``p``, with their multiplicities."""
         if not isinstance(p, fmpz_mpoly):
             return p.factor()
+        if p.total_degree() == 1:
+            content = fmpz(math.gcd(*map(int, p.coeffs()))) * (1 if p.leading_coefficient() > 0 else -1)
+            return content, [(p / content, 1)]
         cofactor, linear = split_small_roots(p)
         try:
             constant, others = factor_binomial(p) or cofactor.factor()
@@ -151,9 +155,9 @@ class Ring:
 
     def substitute(self, p: Polynomial, index: int, a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
         """Put ``a/b`` for one variable. Return the numerator and the power of ``b`` below it, uncancelled."""
-        degree, x = self.degree(p, index), self.gens[index]
-        if degree <= 0:
+        if p.is_constant() or (degree := self.degree(p, index)) <= 0:
             return p, self.one
+        x = self.gens[index]
         if len(p) > _LONG and b.is_one() and a.is_constant() and self.is_rational and sum(p.degrees()) == degree:
             # Horner's rule spares the powers. The coefficients can be taken as they come if none between is missing.
             lowest, value = sum(as_flint(p).monomial(len(p) - 1)), a.leading_coefficient() if a else 0

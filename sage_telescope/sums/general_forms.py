@@ -11,10 +11,11 @@ from ..formulas.tidying import collected
 from ..sequences.vanishing import less
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
-from ..syntax.nodes import ONE, ZERO, Call, Node, Sum, Symbol, add, is_call, linear_form
+from ..syntax.nodes import ONE, ZERO, Call, Node, Symbol, add, is_call, linear_form
 from ..systems.setting import Setting
 from . import several_integers
 from .closed_forms import Solution
+from .expressions import has_sum
 from .large_constants import NEAR, with_symbols
 from .routing import needs_system
 from .workspace import Workspace
@@ -22,7 +23,7 @@ from .workspace import Workspace
 
 def general_form(workspace: Workspace) -> Solution | None:
     r"""
-    Return a formula by terms for the last tree of a workspace, if it has large constants and one is found with symbols.
+    Return a formula without sums for the last tree of a workspace, if symbols for large constants lead to one.
 
     It is right at all `n \geq 0`, and may have cases such as `n \leq 1000` for that.
     """
@@ -36,7 +37,7 @@ def general_form(workspace: Workspace) -> Solution | None:
         general = several_integers.closed_form(setting, setting.inequalities(gaps))
     except TelescopeError:
         return None
-    if any(isinstance(x, Sum) or isinstance(x, Call) and x.function.is_sequence for x in general.node.walk()):
+    if has_sum(general.node):
         return None
 
     def special(x: Node) -> Node:
@@ -63,10 +64,10 @@ def without_inequalities(workspace: Workspace, solution: Solution) -> Solution |
         return node.map(eventual)
 
     node = eventual(solution.node)
+    if max(walls, default=0) <= 0 and not any(is_call(x, fn.MAX, fn.MIN) for x in node.calls()):
+        return replace(solution, node=node)
     if needs_system([node], [n]):
         return None
-    if max(walls, default=0) <= 0:
-        return replace(solution, node=node)
     *_, question, formula = (x.sequence for x in workspace.including(node).expressions)
     start = question.least_index(max(walls), lambda i: less(question.terms(i), formula.terms(i)))
     return replace(solution, node=node, start=start)

@@ -59,7 +59,8 @@ def specialised_telescoper(
     It need not be minimal. So it is sought only where the ``term`` of the tree would have a long shell.
     """
     reader, frame, q_case = space.reader, space.reader.frame, space.sigma.is_q_shift
-    if (symbolic := with_symbols(node, frame)) is None:
+    # The poles of a rational function jump any distance in one step.
+    if not any(map(_is_gamma, node.calls())) or (symbolic := with_symbols(node, frame)) is None:
         return None
     sigma, (down, across) = (
         reader.shifts(frame.variables[0])[q_case],
@@ -108,11 +109,11 @@ def _levels(node: Call) -> Iterator[int]:
 
 
 def _constants(node: Node) -> Iterator[int]:
-    """Yield the constants that place the bounds, the zeros and poles of the functions, and the poles beside these."""
-    has_function = any(map(_is_gamma, node.calls()))
+    """Yield the constants that place the bounds, the poles, and the zeros of the functions."""
     for x in node.walk():
-        if has_function and isinstance(x, Power):
-            yield from map(_offset, denominators(x))
+        if isinstance(x, Power):
+            linear = (y for y in denominators(x) if all(z == ONE or isinstance(z, Symbol) for z in linear_form(y)))
+            yield from map(_offset, linear)
         if isinstance(x, Sum):
             yield from map(_offset, (x.lo, x.hi))
         elif isinstance(x, Call) and _is_gamma(x):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from ..errors import NotHypergeometricError
 from ..syntax.nodes import Node
@@ -10,8 +11,17 @@ from ..terms.frames import Frame
 from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .direct import Statement
-from .residue_classes import Interlacing, Plan, Split, moduli, sections, splits
+from .residue_classes import Interlacing, Plan, Split, leaves, moduli, sections, splits
 from .survey import survey_quotients
+
+
+def planned(statements: Sequence[Statement], variables: Sequence[str]) -> tuple[dict[Statement, Plan], Frame]:
+    """Return a plan for each sum, and the frame of the quotients of all their leaves."""
+    if len(statements) == 1:  # mostly it is its own plan, and one reading shows that and gives the frame
+        with suppress(NotHypergeometricError):
+            return {statements[0]: statements[0]}, frame_of_quotients(statements, variables)
+    plans = {statement: plan(statement, variables) for statement in statements}
+    return plans, frame_of_quotients([leaf for x in plans.values() for leaf in leaves(x)], variables)
 
 
 def plan(statement: Statement, variables: Sequence[str]) -> Plan:

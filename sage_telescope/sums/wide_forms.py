@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from ..errors import UndecidedError
 from ..formulas.conditions import conditions, conditions_with_sums
@@ -84,11 +85,21 @@ class Search:
         self._values = FormulaValues(self.space)
         self._special = Specialisation(engine if isinstance(engine, Workspace) else None)
 
+    @cached_property
+    def _general(self) -> Solution | None:
+        """The form that is found with symbols for large constants, if any."""
+        if not isinstance(self.engine, Workspace) or (general := general_form(self.engine)) is None:
+            return None
+        return general if self.piecewise else without_inequalities(self.engine, general)
+
+    @property
+    def _has_harmonic(self) -> bool:
+        return self._general is not None and any(x.function.is_sequence for x in self._general.node.calls())
+
     def hypergeometric(self) -> Solution | None:
         """Return the combination of hypergeometric terms, or ``None`` if there provably is none."""
         if isinstance(self.engine, Workspace):
-            if (general := general_form(self.engine)) and not self.piecewise:
-                general = without_inequalities(self.engine, general)
+            general = None if self._has_harmonic else self._general
             if not general and self._special.rules_out_terms():
                 return None
             solution = general or closed_form(self.engine)
@@ -97,6 +108,8 @@ class Search:
 
     def widest(self) -> Solution | None:
         """Return any closed form, or ``None`` if neither hypergeometric terms nor nested sums of them give one."""
+        if self._has_harmonic:  # a difference of two may be a rational function, but one of as high a degree
+            return self._general
         named = [x for x in self.node.walk() if isinstance(x, Call) and is_named(x) and x.function != fn.HARMONIC]
         return (self._by_named_sequences(named) if named else self.hypergeometric()) or self._by_sums()
 

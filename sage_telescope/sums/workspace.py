@@ -16,7 +16,7 @@ from ..terms.quotients import reading
 from ..terms.reader import Reader
 from .direct import Statement
 from .expressions import Expression, monomials
-from .planning import frame_of_quotients, plan
+from .planning import frame_of_quotients, planned
 from .residue_classes import Plan, leaves, planned_sum
 from .survey import survey_expression, survey_sum
 
@@ -36,9 +36,9 @@ class Workspace:
         self.k = fresh_name(sums[0].index if sums else "k", {n}.union(*(node.names() for node in nodes)))
         variables = self.k, n
         statements = {x: Statement(x.term.substitute({x.index: Symbol(self.k)}), x.lo, x.hi) for x in sums}
-        plans = {statement: plan(statement, variables) for statement in statements.values()}
+        plans, frame = planned(list(dict.fromkeys(statements.values())), variables)
         self._plans: dict[Sum, Plan] = {x: plans[statement] for x, statement in statements.items()}
-        frame = frame_of_quotients(self._leaves(), variables) if sums else self._frame_of_terms(None)
+        frame = frame if sums else self._frame_of_terms(None)
         # The ordinary case is preferred, so a named base counts only if some base is needed.
         self._q_case = frame.has_base
         if self._q_case and q is not None:

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any, ClassVar, TypeAlias, TypeGuard
 
 from ..arithmetic.names import fresh_name as fresh_name
@@ -244,7 +245,18 @@ class Sum(Node):
 
 
 def as_node(x: Operand) -> Node:
-    return x if isinstance(x, Node) else Number(Fraction(x))
+    if isinstance(x, Node):
+        return x
+    return _integer(x) if type(x) is int and abs(x) < _SHARED else Number(Fraction(x))
+
+
+_SHARED = 1024
+"""Integers below this have one node each, which is then hashed once and compared by identity."""
+
+
+@cache
+def _integer(x: int) -> Number:
+    return Number(Fraction(x))
 
 
 def call(function: str, *arguments: Operand) -> Call:
@@ -259,34 +271,32 @@ def is_call(node: Node, *functions: fn.Function) -> TypeGuard[Call]:
     return isinstance(node, Call) and node.function in functions
 
 
-def add(terms: Iterable[Operand]) -> Node:
-    """Return the flattened sum, its numbers added up at the end."""
-    number, rest = Fraction(0), []
-    for term in map(as_node, terms):
-        for node in term.terms if isinstance(term, Add) else (term,):
-            if isinstance(node, Number):
-                number += node.value
+def _gathered(operands: Iterable[Operand], kind: type[Node]) -> tuple[list[int | Fraction], list[Node]]:
+    """Flatten the operands of a sum or a product into numbers and others. An ``int`` is far quicker than a fraction."""
+    numbers, rest = list[int | Fraction](), []
+    for operand in map(as_node, operands):
+        for node in operand.children() if type(operand) is kind else (operand,):
+            if type(node) is Number:
+                numerator, denominator = node.value.as_integer_ratio()
+                numbers.append(numerator if denominator == 1 else node.value)
             else:
                 rest.append(node)
-    if number or not rest:
-        rest.append(Number(number))
+    return numbers, rest
+
+
+def add(terms: Iterable[Operand]) -> Node:
+    """Return the flattened sum, its numbers added up at the end."""
+    numbers, rest = _gathered(terms, Add)
+    if (number := sum(numbers)) or not rest:
+        rest.append(as_node(number))
     return rest[0] if len(rest) == 1 else Add(tuple(rest))
-
-
-_UNIT = Fraction(1)
 
 
 def multiply(factors: Iterable[Operand]) -> Node:
     """Return the flattened product, its numbers multiplied at the front. A factor 0 hides no pole."""
-    number, rest = _UNIT, []
-    for factor in map(as_node, factors):
-        for node in factor.factors if isinstance(factor, Mul) else (factor,):
-            if isinstance(node, Number):
-                number = node.value if number is _UNIT else number * node.value
-            else:
-                rest.append(node)
-    if number != 1 or not rest:
-        rest.insert(0, Number(number))
+    numbers, rest = _gathered(factors, Mul)
+    if (number := math.prod(numbers)) != 1 or not rest:
+        rest.insert(0, as_node(number))
     return rest[0] if len(rest) == 1 else Mul(tuple(rest))
 
 
