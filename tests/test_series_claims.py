@@ -5,7 +5,7 @@ import pickle
 import mpmath
 import pytest
 
-from sage_telescope import DivergentSeriesError, UndecidedError, prove
+from sage_telescope import DivergentSeriesError, TelescopeError, UndecidedError, prove
 
 GAUSS = "sum(pochhammer(a,k)*pochhammer(b,k)/(pochhammer(c,k)*factorial(k)), k, 0, oo)"
 CLAIMS = [
@@ -71,3 +71,21 @@ def test_a_proof_says_where_it_holds_and_why():
 def test_a_proof_can_be_saved(claim):
     proof = prove(claim, where="x > 0")
     assert str(pickle.loads(pickle.dumps(proof))) == str(proof)
+
+
+@pytest.mark.parametrize(("shift", "least"), [(0, 1), (-3, 4)])
+def test_integers_at_which_a_term_has_a_pole_are_left_out_of_the_statement(shift, least):
+    proof = prove(f"sum(1/((k + n + {shift})*(k + n + {shift} + 1)), k, 0, oo) == 1/(n + {shift})", integers="n")
+    assert proof and list(map(str, proof.convergence)) == [f"n >= {least}"] and f"n >= {least}" in str(proof)
+
+
+def test_a_pole_of_a_term_counts_though_the_value_has_none():
+    assert list(map(str, prove("sum(n/((k + n)*(k + n + 1)), k, 0, oo) == 1", integers="n").convergence)) == ["n >= 1"]
+
+
+@pytest.mark.parametrize("pole", [3, 30])
+def test_a_pole_that_cancels_is_not_proved_away(pole):
+    claim = f"(n^2 - {pole**2})/(n - {pole})*sum(1/k^2, k, 1, oo) == (n + {pole})*pi^2/6"
+    with pytest.raises(TelescopeError, match="no value at n = 3|at which integers"):
+        prove(claim, integers="n")
+    assert prove(claim, integers="n", where=f"n > {pole}")

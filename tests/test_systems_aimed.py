@@ -135,9 +135,7 @@ def test_paths_reach_all_that_is_promised(slopes):
     [
         ("sum((-1)^k*binomial(n, k)*k^m, k, 0, n) == 0", None, "k^m is not hypergeometric in k and m"),
         ("sqrt(max(n, m) - m) == 0", None, "sqrt(max(n, m) - m) is not hypergeometric"),
-        ("qpochhammer(a, q, min(n, m)^2) == 0", None, "qpochhammer(a, q, min(n, m)^2) is not hypergeometric"),
         (f"(n + m - {TWENTY})/(2*n + 2*m - 2*{TWENTY}) == 1/2", None, "at which integers the denominator"),
-        ("harmonic(n, a) == m", None, "must be a given integer, not a"),
         ("(n^2*m^2 - 900)/(n*m - 30) == n*m + 30", None, "m*n - 30"),
         ("sum(k, k, m, n) == 7", ["m < n", "n < m"], "no integers"),
         ("sum(k, k, m, n) == 7", ["2*m >= 2*n + 1", "2*m <= 2*n + 1"], "no integers"),

@@ -24,8 +24,8 @@ from ..comparison.equality import vanishes
 from ..evaluation import Evaluation, evaluate
 from ..growth.convergence import terminates
 from ..growth.inequalities import Facts, Inequality, essential
-from ..growth.poles import open_conditions
-from ..growth.tails import has_series, is_series
+from ..growth.poles import open_conditions, term_conditions
+from ..growth.tails import has_series, is_series, true_value
 from ..numerics.enclosures import enclosure
 from ..numerics.guard import sample_points
 from ..operators.equations import base_of
@@ -41,7 +41,7 @@ from .transformations import (
     local_equation,
     narrowing,
 )
-from .walls import is_continuous, poles, regular_from
+from .walls import is_continuous, poles, poles_outside_sums, regular_from
 
 _POINTS = 3
 _BITS, _MOST_BITS = 80, 400
@@ -126,6 +126,27 @@ FiniteProver: TypeAlias = Callable[[Claim], Any]
 
 def decide(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
     """Prove or refute a claim. Raises :class:`UndecidedError`, or :class:`DivergentSeriesError`."""
+    found = _decided(claim, finite)
+    if isinstance(found, Derivation):
+        _require_values(replace(claim, where=(*claim.inequalities, *found.narrowing)))
+    return found
+
+
+def _require_values(claim: Claim) -> None:
+    """Refuse a claim with a pole outside its sums at some integers. Normal forms cancel it, and so cannot see it."""
+    doubtful = [x for side in (claim.left, claim.right) for x in poles_outside_sums(side)]
+    if (starts := regular_from(doubtful, Facts(claim.where, claim.integers))) is None:
+        raise UndecidedError("cannot tell at which integers the denominators of the claim are 0")
+    for symbol, start in starts.items():
+        for value in range(start):
+            if (instance := claim.at(symbol.name, value)) is None:
+                continue
+            if any(true_value(1 / x.substitute({symbol.name: as_node(value)})) is None for x in doubtful):
+                raise UndefinedSumError(f"a side has no value at {symbol} = {value}; exclude that with where=")
+            _require_values(instance)
+
+
+def _decided(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
     search = _Search(claim, finite)
     if (found := search.first_refutation() or search.derivation() or search.last_refutation()) is not None:
         return found
@@ -289,6 +310,8 @@ class _Search:
         rest = replace(claim, left=replaced(left), right=replaced(right), where=claim.inequalities)
         conditions = [x for found in values.values() for x in found.conditions]
         doubtful = [*conditions, *(x for found in values.values() for x in poles(found.value))]
+        # A pole of a term need not show in the value, where a factor may have cancelled it.
+        doubtful += [x for total in values for x in term_conditions(total, ()) if x.names() <= set(claim.integers)]
         facts = Facts(claim.inequalities, claim.integers)
         if (starts := regular_from(doubtful, facts)) is None:
             self.obstacle = "the value of a series is not known at all values of the integers"
@@ -337,14 +360,20 @@ class _Search:
 
     def _with_walls(self, derivation: Derivation, walls: Sequence[tuple[str, int]]) -> Derivation | Refutation:
         """Decide the claim at the values of the integers that a formula does not reach."""
-        parts = []
+        parts, narrowing = [], list(derivation.narrowing)
+        least = dict.fromkeys(self.claim.integers, 0)
         for name, value in walls:
             try:
                 instance = self.claim.at(name, value)
-                found = None if instance is None else decide(instance, self.finite)
+                found = None if instance is None else _decided(instance, self.finite)
             except (DivergentSeriesError, UndefinedSumError):
+                # A series has no value here, so the statement must leave this integer out.
+                is_first = least[name] == value
+                least[name] += is_first
+                sign, bound = (">=", value + 1) if is_first else ("!=", value)
+                narrowing.append(Inequality(Symbol(name), sign, as_node(bound)))
                 continue
             if isinstance(found, Refutation):
                 return found._replace(point=found.point | {name: Fraction(value)})
             parts += [] if found is None else [(name, value, found)]
-        return replace(derivation, walls=tuple(parts))
+        return replace(derivation, walls=tuple(parts), narrowing=tuple(narrowing))

@@ -16,6 +16,7 @@ from ...syntax.nodes import (
     Node,
     Number,
     Power,
+    Sum,
     Symbol,
     add,
     as_node,
@@ -41,6 +42,16 @@ def poles(value: Node) -> Iterator[Node]:
             yield 1 / call(fn.GAMMA, z + 1)
     for child in value.children():
         yield from poles(child)
+
+
+def poles_outside_sums(side: Node) -> Iterator[Node]:
+    """Yield those of the :func:`poles` of a formula that have nothing to do with its sums."""
+    hidden = Symbol("#")
+
+    def without_sums(node: Node) -> Node:
+        return hidden if isinstance(node, Sum) else node.map(without_sums)
+
+    return (x for x in poles(without_sums(side)) if hidden.name not in x.names())
 
 
 def regular_from(conditions: Iterable[Node], facts: Facts) -> dict[Symbol, int] | None:
