@@ -298,7 +298,7 @@ class _Search:
         return None if whole is None else self._by_values(whole, ZERO)
 
     def _by_values(self, left: Node, right: Node) -> Derivation | Refutation | None:
-        claim, values = self.claim, dict[Node, Evaluation]()
+        claim, values = self.claim, dict[Sum, Evaluation]()
 
         def replaced(node: Node) -> Node:
             if not isinstance(node, Sum):
