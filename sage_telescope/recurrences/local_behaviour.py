@@ -14,6 +14,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 from ..arithmetic.extensions import Field
+from ..arithmetic.protocols import as_flint
 from ..arithmetic.rational import RationalFunction, total
 from ..difference.automorphism import Automorphism
 from ..ore.operator import Operator
@@ -48,10 +49,6 @@ class Asymptotics(ABC):
     @abstractmethod
     def indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
         """Return `(d, I)` with `I` nonzero: the operator takes `x^i` to `I(at(i))*x^(i + d)` plus lower terms."""
-
-    @abstractmethod
-    def special_indicial(self, operator: Operator) -> tuple[int, RationalFunction] | None:
-        """Return the same for the lowest terms, if `x` is special."""
 
     @abstractmethod
     def combine(self, first: Exponent, second: Exponent, times: int = 1) -> Exponent:
@@ -102,7 +99,16 @@ class Asymptotics(ABC):
         return None
 
     def valuation(self, f: RationalFunction) -> int:
+        """Return the lowest power of the variable in the numerator."""
+        if self.ring.is_rational:
+            return int(as_flint(f.num).term_content().degrees()[self.index])
         return min(int(m[self.index]) for m in f.num.monoms())
+
+    def lowest_term(self, f: RationalFunction) -> tuple[int, RationalFunction]:
+        """Return the exponent and the coefficient of the first term in the expansion at 0."""
+        num, den = (RationalFunction(self.ring, p) for p in (f.num, f.den))
+        above, below = self.valuation(num), self.valuation(den)
+        return above - below, num.coefficient(above, self.index) / den.coefficient(below, self.index)
 
     def edges(self, operator: Operator, sign: int = 1) -> list[Edge]:
         """Return the Newton polygon at infinity, or with ``sign = -1`` at 0. Only whole slopes get their twist."""
@@ -139,9 +145,6 @@ class _Additive(Asymptotics):
             falling *= self.x - self.sigma.at(i)
         return excess, total(self.ring, terms)
 
-    def special_indicial(self, operator: Operator) -> None:
-        return None
-
     def combine(self, first: Exponent, second: Exponent, times: int = 1) -> Exponent:
         return first + second * times
 
@@ -171,15 +174,10 @@ class _Additive(Asymptotics):
 class _Multiplicative(Asymptotics):
     """The `q`-shift. Its fixed points are 0 and infinity."""
 
-    def _layer(self, operator: Operator, power: int) -> tuple[int, RationalFunction]:
-        """Each `x^i` is an eigenvector of the shift, so the terms with one power of `x` act by a polynomial."""
-        return power, total(self.ring, (a.coefficient(power, self.index) * self.x**j for j, a in enumerate(operator)))
-
     def indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
-        return self._layer(operator, max(a.degree(self.index) for a in operator))
-
-    def special_indicial(self, operator: Operator) -> tuple[int, RationalFunction]:
-        return self._layer(operator, min(self.valuation(a) for a in operator if a))
+        # Each x^i is an eigenvector of the shift, so the terms with one power of x act by a polynomial.
+        power = max(a.degree(self.index) for a in operator)
+        return power, total(self.ring, (a.coefficient(power, self.index) * self.x**j for j, a in enumerate(operator)))
 
     def combine(self, first: Exponent, second: Exponent, times: int = 1) -> Exponent:
         return first * second**times

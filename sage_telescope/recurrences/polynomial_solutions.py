@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
-from ..arithmetic.rational import RationalFunction, primitive_part, total
+from ..arithmetic.rational import RationalFunction, common_denominator, primitive_part, total
 from ..difference.automorphism import Automorphism
 from ..ore.operator import Operator
 from ..size_limits import limits
@@ -22,9 +22,12 @@ class ParametrizedSolution(NamedTuple):
     constants: tuple[RationalFunction, ...]
 
 
-def cleared(operator: Operator, sides: Sequence[RationalFunction] = ()) -> tuple[Operator, list[RationalFunction]]:
-    """Return an equation in coprime polynomials."""
-    entries = [RationalFunction(operator.ring, p) for p in primitive_part([*sides, *operator])[0]]
+def _in_polynomials(
+    operator: Operator, sides: Sequence[RationalFunction], coprime: bool
+) -> tuple[Operator, list[RationalFunction]]:
+    """Return the equation without fractions. To make it ``coprime`` too takes a dear greatest common divisor."""
+    polynomials, _ = (primitive_part if coprime else common_denominator)([*sides, *operator])
+    entries = [RationalFunction(operator.ring, p) for p in polynomials]
     return Operator(operator.action, entries[len(sides) :]), entries[: len(sides)]
 
 
@@ -48,7 +51,7 @@ def polynomial_solutions(
     canonical form, and the solutions are over it.
     """
     sigma = operator.sigma
-    operator, sides = cleared(operator, sides)
+    operator, sides = _in_polynomials(operator, sides, coprime=False)
     excess, indicial = Asymptotics.of(sigma).indicial(operator)
     # The operator raises a degree by the excess, except at a root of the indicial polynomial. So the degree of a
     # solution is such a root, or else it follows from that of the right-hand side.
@@ -59,6 +62,7 @@ def polynomial_solutions(
     images = Images(sigma, field)
     if images.is_injective([images(a) for a in operator], degree, [images(f) for f in sides]):
         return []
+    operator, sides = _in_polynomials(operator, sides, coprime=True)
     zero, one = RationalFunction.zero(sigma.ring), RationalFunction.one(sigma.ring)
     # A row is operator(y) - sum(c*sides), followed by y and the c. First come y = x^i, then the unit vectors c.
     rows, terms = [], list(operator)

@@ -53,7 +53,7 @@ def interlacing_moduli(operator: Operator) -> list[int]:
     """
     operator = trimmed(with_root(operator))[0].primitive()
     local = Asymptotics.of(operator.sigma)
-    polygons = [local.edges(operator, sign) for sign in ((1, -1) if local.special_indicial(operator) else (1,))]
+    polygons = [local.edges(operator, sign) for sign in ((1, -1) if operator.sigma.is_q_shift else (1,))]
     limit, spare = local.classical_limit(operator), RationalFunction.variable(operator.ring)
     moduli = [m for m in range(2, len(operator)) if limit is None or _has_binomial_roots(limit, m, spare)]
     moduli = [m for m in moduli if all(any(_is_symmetric(local, edge, m) for edge in edges) for edges in polygons)]

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..arithmetic.factored import Factored
+from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible
+from ..arithmetic.scaled import factor_with_hints
 from ..difference.automorphism import Automorphism
 from ..ore.operator import Operator
 
@@ -58,9 +60,18 @@ class Singularity:
         return range(min([*self.trailing, *self.leading]), max([*self.trailing, *self.leading]) + 1)
 
 
+def factored_ends(operator: Operator) -> tuple[Factored, Factored]:
+    """Return the trailing and the leading coefficient of a trimmed operator in polynomials, factored."""
+    leading = Factored.of(operator.leading)
+    # The large factors are mostly apparent singularities, and those are in the trailing coefficient one step further.
+    large = leading.part(lambda p, _: p.degrees[operator.sigma.index] > 2)
+    trailing = factor_with_hints(operator.ring, operator[0].num, operator.sigma.factored(large).factors)
+    return trailing / Factored.of(RationalFunction(operator.ring, operator[0].den)), leading
+
+
 def singularities(operator: Operator, ends: Sequence[Factored] = ()) -> list[Singularity]:
     """Return the singular orbits of a trimmed operator in polynomials. Its two ``ends`` may be given factored."""
-    ends = ends or (Factored.of(operator[0]), Factored.of(operator.leading))
+    ends = ends or factored_ends(operator)
     trailing, leading = map(operator.sigma.orbits, ends)
     return [Singularity(operator, p, trailing.get(p, {}), leading.get(p, {})) for p in {**trailing, **leading}]
 

@@ -24,7 +24,7 @@ from .closed import SequenceSpace, Term, Terms
 from .nested import Nested, NestedSums
 from .recurrent import RecurrentSequence
 from .relations import Relation
-from .solving import homogeneous_solutions, similar_solutions
+from .solving import homogeneous_solutions, past_singularities, similar_solutions
 
 
 class FoundSums(NamedTuple):
@@ -47,10 +47,9 @@ def solve_by_sums(
         factors, rest, has_algebraic_factor = _right_factors(space, operator)
         found = None
         if (solutions := _solutions(sums, factors, rest, side)) is not None:
-            ends = [c for c in operator if c]
             # Past the roots of both outer coefficients, any `order` consecutive values determine a solution.
             first = -((residue - max(relation.start, rhs.start)) // modulus)
-            first = max(first, space.past_roots(ends[0]), space.past_roots(ends[-1]), *map(sums.past_poles, solutions))
+            first = max(first, past_singularities(space, operator), *map(sums.past_poles, solutions))
             values = sequence.values(relation, lambda f: f, modulus * first + residue)
             known = itertools.islice(values, 0, modulus * operator.order, modulus)
             found = _fitted(sums, solutions, dict(enumerate(known, first)))

@@ -20,10 +20,12 @@ from ..arithmetic.linear_algebra import kernel as null_space
 from ..arithmetic.rational import RationalFunction, common_denominator, total
 from ..errors import UndecidedError
 from ..modular.elimination import pivot_columns
-from ..ore.operator import Operator
+from ..ore.operator import Operator, twist_factors
 from ..recurrences.hypergeometric_solutions import hypergeometric_solutions
-from ..recurrences.rational_solutions import rational_solutions
+from ..recurrences.polynomial_solutions import integer_roots
+from ..recurrences.rational_solutions import indicial_at_zero, rational_solutions
 from ..recurrences.sections import interlacing_moduli, section
+from ..recurrences.singularities import factored_ends
 from .closed import Lift, SequenceSpace, Term, Terms
 from .recurrent import RecurrentSequence
 from .relations import Relation
@@ -100,9 +102,8 @@ class _Solver:
                 return None
             particular.append(Term(kernel, solution))
             basis += [Term(kernel, f) for f in homogeneous]
-        ends = [c for c in operator if c]
         # Past the roots of both outer coefficients, any `order` consecutive values determine a solution.
-        first = max(first, space.past_roots(ends[0]), space.past_roots(ends[-1]))
+        first = max(first, past_singularities(space, operator))
         for more in itertools.chain([[]], homogeneous_solutions(space, section, operator, modulus, residue)):
             basis += more
             first = max([first, *(space.past_roots(~term.rational) for term in (*particular, *basis))])
@@ -140,6 +141,12 @@ class _Solver:
             key = term.kernel, term.field
             sums[key] = term.rational * RationalFunction.quotient(ring, c, relation[-1]) + sums.get(key, 0)
         return [Term(kernel, f, field=field) for (kernel, field), f in sums.items() if f]
+
+
+def past_singularities(space: SequenceSpace, operator: Operator) -> int:
+    """Return the least index from which neither outer coefficient of an operator in polynomials vanishes."""
+    lowest = next(j for j, c in enumerate(operator) if c)
+    return max(map(space.past_roots, factored_ends(Operator(operator.action, operator[lowest:]))))
 
 
 def homogeneous_solutions(
@@ -208,13 +215,23 @@ def _with_powers_of_index(
 ) -> list[tuple[RationalFunction, RationalFunction]]:
     """Return a basis of the solutions `(y, c)` for ``c*side``, with `y` polynomial in `n` and rational in `q^n`."""
     ring, n = space.ring, space.shifts[0]
-    twisted = operator.twisted(kernel.expand())
     pairs = [(RationalFunction.zero(ring), RationalFunction.one(ring))]
-    # Each power of n beyond those of the side takes a homogeneous solution that is rational in q^n.
-    spare = operator.order if rational_solutions(operator, (), kernel) else 0
+    twists = twist_factors(space.sigma.factored, operator.order, space.one, kernel)
+    # Each power of n beyond those of the side takes a homogeneous solution that is rational in q^n, and a further
+    # integer root of the indicial polynomial. Without a side, the solution itself takes the first root.
+    spare = 0
+    if homogeneous := rational_solutions(operator, (), kernel):
+        _, indicial = indicial_at_zero(operator, twists)
+        spare = sum(integer_roots(space.sigma, indicial).values())
+    if not side and spare <= 1:
+        return [(y, RationalFunction.zero(ring)) for y, _ in homogeneous] + pairs
+
+    def applied(y: RationalFunction) -> RationalFunction:
+        return total(ring, (a * (twists[j].expand() * space.along(y, 1, j)) for j, a in enumerate(operator)))
+
     # The equation is triangular in the powers of n: the solutions so far give the sides for the next lower one.
     for power in reversed(range(max(side.degree(n.index), -1) + 1 + spare)):
-        images = [total(ring, (a * space.along(y, 1, j) for j, a in enumerate(twisted))) for y, _ in pairs]
+        images = [applied(y) if y else y for y, _ in pairs]
         sides = [(side * c - f).coefficient(power, n.index) for f, (_, c) in zip(images, pairs, strict=True)]
         pairs = [
             (
