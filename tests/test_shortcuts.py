@@ -62,6 +62,8 @@ def test_a_symmetry_shortens_the_telescoper(term, lo, hi):
         ("(-1)^k*binomial(n,k)^3/(k+a)", "0", "n"),  # the sign of the mirror image alternates with n
         ("binomial(n,k)^3", "1", "n"),  # the mirror image is the summand, but for a shift
         ("binomial(n,k)^3*2^k", "0", "n"),
+        ("binomial(n,k)^3/(k+1)", "6", "n"),  # too far off the centre
+        ("1/((k+1)*(k+a)*(2*k+1))", "0", "n"),
     ],
 )
 def test_without_a_symmetry_that_helps(term, lo, hi):
@@ -82,6 +84,11 @@ def test_a_short_support_is_written_out(term, lo, hi):
     recurrence, step = checked_recurrence(term, lo, hi)
     assert step.is_narrowed
     assert recurrence.operator.order() == 0
+
+
+def test_a_factor_that_vanishes_on_one_line_does_not_narrow_the_support():
+    _, step = checked_recurrence("(2*k-n)*k*(k-1)*(k+1)*binomial(n+k,2*k)*binomial(k+2,k)", "0", "n")
+    assert not step.is_narrowed
 
 
 def test_a_pole_beyond_the_support_is_still_refused():

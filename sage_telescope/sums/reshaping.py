@@ -18,6 +18,7 @@ from typing import NamedTuple
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
 from ..difference.normal_forms import rational_shell
+from ..errors import TelescopeError
 from ..reduction.decomposition import Decomposition
 from ..syntax import functions as fn
 from ..syntax.nodes import Node, Symbol, add, call
@@ -31,6 +32,9 @@ from .lines import Line, critical_levels
 
 _LEAST_DEGREE = 3
 """With a lower :func:`degree`, the telescoper is short anyway."""
+
+_FARTHEST = 4
+"""If the range is more steps than this off the centre of the symmetry, the mean has too long a rational factor."""
 
 _WIDEST_BAND = 40
 
@@ -56,16 +60,20 @@ def is_worth_reshaping(total: DirectSum) -> bool:
 
 def degree(total: DirectSum) -> int:
     """Estimate the order of a telescoper: the degree of the shift quotient of a core, plus the number of poles."""
-    reader, degrees = total.reader, [0]
-    index = reader.shifts(total.k)[total.space.sigma.is_q_shift].index
-    for part in total.parts:
-        if (core := reader.product(part.core)).rational:
-            quotient = reader.shift_quotient(core, total.k)
-            poles = reader.product(part.rational).rational.denominator(index).degree(index)
-            degrees.append(
-                poles + max(f.degree(index) for f in (quotient.numerator(index), quotient.denominator(index)))
-            )
-    return max(degrees)
+    index = total.reader.shifts(total.k)[total.space.sigma.is_q_shift].index
+    poles = (total.reader.product(part.rational).rational.denominator(index).degree(index) for part in total.parts)
+    return max((_core_degree(total, part.core) + x for part, x in zip(total.parts, poles, strict=True)), default=0)
+
+
+def _core_degree(total: DirectSum, core: Node) -> int:
+    reader = total.reader
+    if not (product := reader.product(core)).rational:
+        return 0
+    quotient, index = (
+        reader.shift_quotient(product, total.k),
+        reader.shifts(total.k)[total.space.sigma.is_q_shift].index,
+    )
+    return max(f.degree(index) for f in (quotient.numerator(index), quotient.denominator(index)))
 
 
 def support(total: DirectSum) -> Support | None:
@@ -89,11 +97,11 @@ def support(total: DirectSum) -> Support | None:
         start = max(start, math.floor((max(offsets[below]) - min(offsets[above])) / (above - below)) + 1)
     slopes = sorted(slope for slope in offsets if lo.slope <= slope <= hi.slope)
 
-    def vanishes(slope: Fraction, low: Fraction, high: Fraction, residues: int = 1) -> bool:
+    def vanishes(node: Node, slope: Fraction, low: Fraction, high: Fraction, residues: int) -> bool:
         nonlocal start
         for residue in range(residues):
             line, origin = LineSum(total.space, slope, slope.denominator, residue), slope * residue
-            if any(line.value(part.node, k) for k in range(math.ceil(origin + low), math.floor(origin + high) + 1)):
+            if any(line.value(node, k) for k in range(math.ceil(origin + low), math.floor(origin + high) + 1)):
                 return False
             start = max(start, slope.denominator * (line.index - 1) + residue + 1)
         return True
@@ -102,12 +110,13 @@ def support(total: DirectSum) -> Support | None:
         low = lo.edge(-1).offset if slope == lo.slope else min(offsets[slope])
         return low, hi.edge(1).offset if slope == hi.slope else max(offsets[slope])
 
-    def is_empty(band: Fraction, neighbour: Fraction | None) -> bool:
+    def is_empty(band: Fraction, neighbour: Fraction) -> bool:
         """Tell whether the terms vanish in a band, and in the sector up to its neighbour."""
-        low, high = reach(band)
-        if neighbour is not None and not vanishes((band + neighbour) / 2, Fraction(0), Fraction(0)):
+        # One line tells for the whole sector. But not for the rational factor, which may vanish on that line alone.
+        if not vanishes(part.core, (band + neighbour) / 2, Fraction(0), Fraction(0), 1):
             return False
-        return high - low <= _WIDEST_BAND and vanishes(band, low, high, band.denominator)
+        low, high = reach(band)
+        return high - low <= _WIDEST_BAND and vanishes(part.node, band, low, high, band.denominator)
 
     try:
         for end, inward in (0, 1), (-1, -2):
@@ -140,6 +149,8 @@ def mean(total: DirectSum) -> Mean | None:
     """Return the symmetrised sum, if its part is similar to its mirror image, but not the same modulo differences."""
     (part,), (lo, hi), reader = total.parts, total.bounds, total.reader
     if lo.slope == hi.slope or any(bound.period > 1 or bound.slope.denominator > 1 for bound in (lo, hi)):
+        return None
+    if _core_degree(total, part.core) < _LEAST_DEGREE:  # the mean would only double the poles
         return None
     line = Line(lo.slope + hi.slope, lo.offsets[0] + hi.offsets[0])
     if (ratio := _mirror_ratio(total, part.core, line)) is None:
@@ -174,8 +185,11 @@ def _mirror_ratio(total: DirectSum, core: Node, centre: Line) -> Factored | None
     factors = (
         Factored.of(RationalFunction.of(p).substitute(sigma.index, mirror)) ** e for p, e in quotient.factors.items()
     )
-    shell = rational_shell(sigma, (math.prod(factors, start=Factored(quotient.unit)) * quotient) ** -1)
-    if shell is None:
+    try:
+        shell = rational_shell(sigma, (math.prod(factors, start=Factored(quotient.unit)) * quotient) ** -1)
+    except TelescopeError:  # the ratio is beyond the size limits
+        return None
+    if shell is None or shell.denominator(sigma.index).degree(sigma.index) > _FARTHEST * _core_degree(total, core):
         return None
     # That fixes the ratio up to a function of n. In the middle of the range the ratio is 1, or one shift quotient.
     scales, modulus = [], 1 + slope % 2
