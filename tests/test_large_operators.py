@@ -38,6 +38,7 @@ def plans(monkeypatch):
     found, relation = [], annihilator.grid_relation
     monkeypatch.setattr(annihilator, "_SWELL", 0)
     monkeypatch.setattr(annihilator, "_LEAST_FOR_BLOCKS", 0)
+    monkeypatch.setattr(annihilator, "_LEAST_INNER_DIMENSION", 2)
     monkeypatch.setattr(plan, "_WORTH_A_SHEAR", 0)
     monkeypatch.setattr(annihilator, "grid_relation", lambda *x: found.append(x[1]) or relation(*x))
     return found

@@ -28,7 +28,10 @@ _ATTEMPTS = 8
 _LARGEST_BOX = 5 * 10**8
 _MOST_VALUES = 2 * 10**8
 _WORTH_A_PLAN_SECONDS = 0.5
-_SWELL, _LEAST_FOR_BLOCKS, _MOST_VARIABLES_FOR_BLOCKS = 10, 2000, 4
+_SWELL = 50
+_LEAST_FOR_BLOCKS = 2000
+_LEAST_INNER_DIMENSION = 3
+_MOST_VARIABLES_FOR_BLOCKS = 4
 _LEAST_DIMENSION_FOR_ORBITS = 6
 _LEAST_ENTRIES_PER_COLUMN = 3
 
@@ -100,6 +103,7 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Sparse
             # A small point is quicker, but may give too low an order. After any failure the point is a large one.
             dependence = _dependence(shifts, chosen, small=not attempt)
             plan = _grid_plan(dependence, chosen)
+            assert plan is not None or not dependence.operators, "only grids multiply by a right factor"
             found = _exact_relation(dependence) if plan is None else grid_relation(dependence, plan, route.executor)
             remark("")
             return dependence.spread(found)
@@ -113,8 +117,9 @@ def _dependence(shifts: Shifts, route: Route, small: bool) -> Dependence:
     if outer and route.algorithm != "exact" and ring.is_rational:
         with suppress(SwellError):
             return shifts.dependence(small, max(_LEAST_FOR_BLOCKS, _SWELL * shifts.column(0).size()))
-        inner = list(filter(module.is_inner, module.closure(shifts.vector)))
-        if len(inner) > 1 and len(module.variables(shifts.vector)) <= _MOST_VARIABLES_FOR_BLOCKS:
+        # Blocks spare as many shifts as the submodule has dimensions. They need a grid, which many variables rule out.
+        inner = sum(map(module.is_inner, module.closure(shifts.vector)))
+        if inner >= _LEAST_INNER_DIMENSION and len(module.variables(shifts.vector)) <= _MOST_VARIABLES_FOR_BLOCKS:
             right = [as_polynomial(ring, c) for c in annihilator(Shifts(module.quotient_module(), outer), route)]
             if pays(shifts, right) and (image := inner_image(shifts, right)).entries:
                 return product_dependence(shifts, right, image, small)

@@ -59,8 +59,8 @@ class Plan:
         self._divisor: dict[Irreducible, int] = {}
         self.system = self._system()
         self._candidates = {p for scale in scales for p in scale.factors} | dependence.suspects
-        # Hints cost exact work, which pays only for large minors.
-        self._hints = dependence.hints if sum(dependence.sizes()) > _WORTH_HINTS else tuple
+        # Hints cost exact work, which pays only for large minors and products.
+        self._hints = dependence.hints if operators or sum(dependence.sizes()) > _WORTH_HINTS else tuple
         spans = []
         for axis, variable in enumerate(self.variables):
             bound = dependence.degree_bound(variable)
