@@ -78,8 +78,8 @@ class EndlessSumError(TelescopeError):
 
     EXAMPLES::
 
-        sage: from sage_telescope import summation
-        sage: summation('1/k^2', 'k', 1, 'oo')
+        sage: from sage_telescope import DefiniteSum
+        sage: DefiniteSum('1/k^2', 'k', 1, 'oo', 'n').recurrence()
         Traceback (most recent call last):
         ...
         sage_telescope.errors.EndlessSumError: the series does not terminate...
