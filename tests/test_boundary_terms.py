@@ -67,6 +67,14 @@ def test_numeric_bases():
     check("qbinomial(n,k,2)", "0", "floor(n/4)", q=2)
 
 
+@pytest.mark.parametrize(
+    "term", ["binomial(n,k)^2/(3*n-2*k+1)", "binomial(n,k)*factorial(2*n-k-3)", "binomial(n+3,k)/(3*n-2*k-8)"]
+)
+def test_a_line_that_leaves_the_range_late(term):
+    recurrence = check(term, "0", "n").recurrence()
+    assert recurrence.start <= 9
+
+
 def test_some_poles_of_the_parts_are_idle():
     steps = [step for case in IDLE_POLES for step in steps_of(definite(*case))]
     assert any(step.identity.poles > step.certified().poles for step in steps)

@@ -55,14 +55,27 @@ class Recurrence(Stored, Exported, kind="recurrence"):
 
     def __init__(self, subject: Subject, homogeneous: bool, algebra: Any) -> None:
         self._subject, self._homogeneous, self._algebra = subject, homogeneous, algebra
-        space, sequence = subject.space, subject.sequence
         with subject.working():
             relation = self._relation()
-            values = sequence.initial_values(relation, lambda f: f)
-            self.operator = sage_operator(space, relation.operator, algebra)
+            self.operator = sage_operator(subject.space, relation.operator, algebra)
             self._coefficients, self.start = relation.operator, ZZ(relation.start)
             self._rhs_terms = sum(len(term.rational.num) for term in relation.rhs.terms())
-            self.initial_values = [sage_value(space.reader.frame, f) for f in values]
+
+    @cached_property
+    def initial_values(self) -> list[Any]:
+        r"""
+        The values from ``start`` on that fix all others.
+
+        EXAMPLES::
+
+            sage: from sage_telescope import recurrence
+            sage: recurrence('sum(binomial(n, k)^3, k, 0, n)').initial_values
+            [1, 2]
+        """
+        subject = self._subject
+        with subject.working():
+            values = subject.sequence.initial_values(self._relation(), lambda f: f)
+            return [sage_value(subject.space.reader.frame, f) for f in values]
 
     @cached_property
     def _rhs(self) -> Node:

@@ -92,7 +92,7 @@ class RegionalRecurrence(Recurrence, kind="regional recurrence"):
         raise self._refusal("start, only a region")
 
     @property
-    def initial_values(self) -> list[Any]:  # type: ignore[override]
+    def initial_values(self) -> list[Any]:
         r"""
         Refused, since it depends on the other integers how many are needed.
 

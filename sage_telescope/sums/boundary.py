@@ -15,6 +15,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
@@ -158,13 +159,19 @@ def bands(space: FramedSpace, identity: Identity, lo: Bound, hi: Bound) -> tuple
                 reaches.setdefault(slope, []).append((min(ends), max(ends)))
     found = [Band(space, identity, lo, hi, slope, reaches[slope]) for slope in sorted(reaches)]
     inside = [band for band in found if lo.slope <= band.slope <= hi.slope]
-    # A band outside must have left the range for good, and those inside must have parted from their neighbours.
-    neighbours = [(band, inside[0]) for band in found if band.slope < lo.slope]
-    neighbours += [(inside[-1], band) for band in found if band.slope > hi.slope]
-    neighbours += itertools.pairwise(inside)
-    for below, above in neighbours:
-        overlap = below.extent[1] - above.extent[0]
-        start = max(start, math.floor(overlap / (above.slope - below.slope)) + 1)
+    # The bands inside must have parted from their neighbours. One outside need only have left the runs for good: the
+    # value at a single point says itself from where it holds.
+    gaps = [
+        (below.extent[1], above.extent[0], above.slope - below.slope) for below, above in itertools.pairwise(inside)
+    ]
+    gaps += [
+        (band.extent[1], inside[0].runs_extent[0], lo.slope - band.slope) for band in found if band.slope < lo.slope
+    ]
+    gaps += [
+        (inside[-1].runs_extent[1], band.extent[0], band.slope - hi.slope) for band in found if band.slope > hi.slope
+    ]
+    for top, bottom, speed in gaps:
+        start = max(start, math.floor((top - bottom) / speed) + 1)
     return inside, start
 
 
@@ -190,6 +197,12 @@ class Band:
         self.period = math.lcm(slope.denominator, *(bound.period for bound in (self.lo, self.hi) if bound))
         marks = [k - slope * r for r in range(self.period) for k in self._marks(r)]
         self.extent = min(marks), max(marks)
+
+    @cached_property
+    def runs_extent(self) -> tuple[Fraction, Fraction]:
+        """The least and the greatest `k - slope*n` at which a run begins or has just ended."""
+        edges = [k - self.slope * r for r in range(self.period) for k, _ in self.edges(r)]
+        return (min(edges), max(edges)) if edges else self.extent
 
     def _ranges(self, n: int) -> list[tuple[float, float]]:
         """Return the range of each shift of the sum. A bound of another slope is too far away to matter."""
