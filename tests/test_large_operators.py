@@ -1,11 +1,14 @@
 """What serves large operators: blocks, shears and the estimate of the size. Small terms are sent the same way."""
 
+import math
+
 import numpy as np
 import pytest
 
 from sage_telescope import creative_telescoping, factored_telescoper, limits, progress, telescoper
 from sage_telescope.arithmetic.arrays import Evaluation, Sparse
 from sage_telescope.arithmetic.factored import Factored
+from sage_telescope.arithmetic.mixed_radix import MixedRadix
 from sage_telescope.arithmetic.rational import RationalFunction
 from sage_telescope.arithmetic.rings import Ring
 from sage_telescope.difference.automorphism import QShift
@@ -34,11 +37,13 @@ def exact(term):
 
 @pytest.fixture
 def plans(monkeypatch):
-    """Let the smallest terms have blocks and shears, and collect the plans."""
+    """Let the smallest terms have blocks, shears and digits, and collect the plans."""
     found, relation = [], annihilator.grid_relation
     monkeypatch.setattr(annihilator, "_SWELL", 0)
     monkeypatch.setattr(annihilator, "_LEAST_FOR_BLOCKS", 0)
     monkeypatch.setattr(annihilator, "_LEAST_INNER_DIMENSION", 2)
+    monkeypatch.setattr(plan, "_LEAST_FOR_DIGITS", 0)
+    monkeypatch.setattr("sage_telescope.arithmetic.arrays._SHORT_RUN", 0)
     monkeypatch.setattr(plan, "_WORTH_A_SHEAR", 0)
     monkeypatch.setattr(annihilator, "grid_relation", lambda *x: found.append(x[1]) or relation(*x))
     return found
@@ -140,3 +145,22 @@ def test_a_shifted_factor_loses_all_its_content(base, steps):
     sigma = QShift(ring, 0, {"a": a, "2*a": 2 * a, "1/(1+a)": 1 / (1 + a), "(1+a)/2": (1 + a) / 2}[base])
     f = (y + 2 * a + 2) * (y - 2 * a) * y
     assert sigma.factored(Factored.of(f), steps) == Factored.of(sigma(f, steps))
+
+
+@pytest.mark.parametrize("count", [1, 2, 5, 6])
+def test_digits_stand_for_their_integers(count):
+    radices, generator = [2**24 - 3 - 2 * j for j in range(count)], np.random.default_rng(count)
+    # Nearly all digits and limbs are the largest possible, in a run that one floating-point sum could not hold.
+    digits = np.full((count, 20_000), 2**23 - 9)
+    digits[:, :50] = generator.integers(-(2**23), 2**23, (count, 50)) * generator.integers(0, 2, (count, 50))
+    integers = [sum(d * math.prod(radices[:j]) for j, d in enumerate(column)) for column in digits.T.tolist()]
+    found, factors, choice = MixedRadix(digits.astype(float), radices), [2**124 - 1, 5], np.arange(20_000) % 99 // 98
+    assert list(found) == integers and found[7] == integers[7]
+    products = [x * factors[i] for x, i in zip(integers, choice, strict=True)]
+    assert found.dot_in_runs(factors, choice, [3, 20_000]) == [sum(products[:3]), sum(products[3:])]
+
+
+@pytest.mark.parametrize("factor", [1, 10**3, 10**5])
+def test_digits_reach_sage_as_the_exact_coefficients(plans, factor):
+    term = f"qbinomial(n,k,q)^2*({factor}+q^k)/(1-7*q^(n+k))"
+    assert telescoper(term, "k", "n", algorithm="modular") == exact(term)

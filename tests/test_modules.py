@@ -277,7 +277,13 @@ def test_exact_relations_that_always_fail_are_an_internal_error(monkeypatch):
 
 def test_lifts_that_always_fail_are_an_internal_error(monkeypatch):
     candidate = Lifter.candidate
-    monkeypatch.setattr(Lifter, "candidate", lambda self: None if (found := candidate(self)) is None else found + 1)
+
+    def spoiled(self):
+        if (found := candidate(self)) is not None:
+            found.values.digits[0] += 1
+        return found
+
+    monkeypatch.setattr(Lifter, "candidate", spoiled)
     with pytest.raises(InternalError, match="passed its check"):
         telescoper("binomial(n,k)^2", "k", "n", algorithm="modular")
 

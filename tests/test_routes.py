@@ -128,7 +128,7 @@ def test_lifting_finds_the_primitive_vector_early(seed):
     while (found := lifter.candidate()) is None:
         p = next(primes)
         lifter.add(p, np.array([x * scale.numerator * pow(scale.denominator, -1, p) % p for x in vector], np.int32))
-    assert math.gcd(*vector) == 1 and list(found) == vector
+    assert math.gcd(*vector) == 1 and list(found.values) == vector[:-1]
     assert len(lifter) <= 12
 
 
@@ -206,7 +206,7 @@ def test_a_wrong_lift_is_never_returned(monkeypatch, term):
         found = candidate(self)
         if found is not None and len(spoiled) < 4:
             spoiled.append(found)
-            found[np.flatnonzero(found)[0]] += 1
+            found.values.digits[0, 0] += 1
         return found
 
     monkeypatch.setattr(Lifter, "candidate", wrong_at_first)

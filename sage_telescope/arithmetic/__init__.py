@@ -9,7 +9,8 @@ make up the field of coefficients. A rational function has three forms, each for
 - ``Scaled`` (:mod:`.scaled`), a large polynomial times a small factored scale, where a gcd would be too dear.
 
 On these rest kernels of matrices (:mod:`.linear_algebra`) and algebraic extensions (:mod:`.extensions`). Polynomials
-leave as NumPy arrays (:mod:`.arrays`), as Sage's elements (:mod:`.conversion`) or for storage (:mod:`.tables`).
+leave as NumPy arrays (:mod:`.arrays`, :mod:`.mixed_radix`), as Sage's elements (:mod:`.conversion`) or for storage
+(:mod:`.tables`).
 
 EXAMPLES::
 

@@ -12,6 +12,7 @@ import numpy as np
 from flint import fmpz_mpoly
 from numpy.typing import NDArray
 
+from .mixed_radix import MixedRadix
 from .protocols import Coefficient, as_flint
 from .rings import Polynomial, Ring
 
@@ -19,6 +20,7 @@ Array: TypeAlias = NDArray[Any]
 """An array of machine integers, of Python integers, or of floating-point numbers that stand for residues."""
 
 _LEAST_FOR_DERIVATIVES = 100
+_SHORT_RUN = 50
 
 
 class Evaluation:
@@ -44,7 +46,7 @@ class Sparse(NamedTuple):
     """
 
     exponents: Array
-    coefficients: list[int]
+    coefficients: Sequence[int]
 
     @staticmethod
     def of(p: Polynomial) -> Sparse:
@@ -78,13 +80,11 @@ class Sparse(NamedTuple):
         # are neighbours, so each run of them is added up, and fewer remain for the next variable.
         for i in reversed(range(len(tops))):
             if tops[i]:
-                products = map(operator.mul, terms, at.powers(i, tops[i] + 1)[exponents[i]].tolist())
                 closes_run = np.ones(len(terms), bool)
                 closes_run[:-1] = (exponents[:i, 1:] != exponents[:i, :-1]).any(axis=0)
-                ends = np.flatnonzero(closes_run)
-                runs = itertools.pairwise([-1, *ends.tolist()])
-                terms = [sum(itertools.islice(products, end - before)) % at.modulus for before, end in runs]
-                exponents = exponents[:, ends]
+                ends = np.flatnonzero(closes_run) + 1
+                sums = _dot_in_runs(terms, at.powers(i, tops[i] + 1), exponents[i], ends.tolist())
+                terms, exponents = [x % at.modulus for x in sums], exponents[:, ends - 1]
         return sum(terms) % at.modulus
 
     def terms(self, indices: Sequence[int]) -> dict[tuple[int, ...], int]:
@@ -99,7 +99,7 @@ class Sparse(NamedTuple):
         steps = np.diff(exponents[variable])
         if steps.min(initial=0) < 0 < steps.max(initial=0):  # equal exponents are not yet neighbours
             order = np.argsort(exponents[variable], kind="stable")
-            exponents, coefficients = exponents[:, order], np.array(coefficients, object)[order].tolist()
+            exponents, coefficients = exponents[:, order], np.array(list(coefficients), object)[order].tolist()
             steps = np.diff(exponents[variable])
         cuts = [0, *(np.flatnonzero(steps) + 1).tolist(), len(coefficients)]
         return {
@@ -112,7 +112,15 @@ class Sparse(NamedTuple):
         places = np.arange(len(self.coefficients))
         for row in self.exponents:
             places = places[row[places] == row[places].max()]
-        return self.coefficients[places[0]]
+        return self.coefficients[int(places[0])]
+
+
+def _dot_in_runs(terms: Sequence[int], factors: Array, choice: Array, ends: list[int]) -> list[int]:
+    """Multiply term `i` by ``factors[choice[i]]``, and add up between the ``ends``."""
+    if isinstance(terms, MixedRadix) and len(terms) > _SHORT_RUN * len(ends):
+        return terms.dot_in_runs(factors.tolist(), choice, ends)
+    products = map(operator.mul, terms, factors[choice].tolist())
+    return [sum(itertools.islice(products, end - start)) for start, end in itertools.pairwise([0, *ends])]
 
 
 def _places(p: fmpz_mpoly, coefficients: Sequence[Coefficient], shape: Sequence[int]) -> Array:

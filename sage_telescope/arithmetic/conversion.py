@@ -12,7 +12,8 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.multi_polynomial_ring_base import MPolynomialRing_base
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 
-from .arrays import Sparse, as_polynomial
+from .arrays import Array, Sparse, as_polynomial
+from .mixed_radix import MixedRadix
 from .protocols import Coefficient, Monomial, SageElement, SageParent
 from .rational import RationalFunction
 from .rings import Polynomial, Ring
@@ -72,13 +73,23 @@ def _univariate(parent: SageParent, p: Sparse, variable: int) -> SageElement:
     exponents, integers = p.exponents[variable], _over_integers(parent)
     first, last = int(exponents[0]), int(exponents[-1])
     low, length = min(first, last), abs(first - last) + 1
-    if length == len(exponents):  # there are no gaps
-        row = p.coefficients if first < last else p.coefficients[::-1]
+
+    def integral(values: Sequence[int] | Array) -> SageElement:
+        if isinstance(values, list) and length == len(values):  # there are no gaps
+            return integers.element_class(integers, values if first < last else values[::-1])
+        row = np.zeros(length, getattr(values, "dtype", object))
+        row[exponents - low] = values
+        return integers.element_class(integers, row.tolist())
+
+    if isinstance(p.coefficients, MixedRadix):
+        # Sage reads machine integers five times as fast as longer ones, and FLINT joins them by Horner's rule.
+        result = integers.zero()
+        for word, radix in reversed(p.coefficients.words()):
+            if result or word.any():
+                result = result * radix + integral(word) if result else integral(word)
     else:
-        spread = np.zeros(length, object)
-        spread[exponents - low] = p.coefficients
-        row = spread.tolist()
-    return parent.element_class(parent, integers.element_class(integers, row)) << low
+        result = integral(p.coefficients)
+    return parent.element_class(parent, result) << low
 
 
 @lru_cache(maxsize=64)

@@ -22,8 +22,8 @@ A vector of integers is recovered from the images of any multiple. A candidate c
     sage: for prime, _ in grids([1r]):
     ....:     lifter.add(prime, numpy.array([int(x % prime) for x in multiple]))
     ....:     found = lifter.candidate()
-    ....:     if found is not None and len({x/c for x, c in zip(found, multiple)}) == 1:
+    ....:     if found is not None and len({x/c for x, c in zip(found.values, multiple)}) == 1:
     ....:         break
-    sage: list(found)
+    sage: list(found.values)
     [100000000000000000000, -3, 11]
 """

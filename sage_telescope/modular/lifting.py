@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arithmetic.arrays import Array
+from ..arithmetic.mixed_radix import MixedRadix
 from .prime_fields import PrimeField
 from .remaindering import MARGIN_BITS, combined, nearest, small_denominator
 
 _SAMPLE = 10_000
 _DIGITS_AT_ONCE = 100_000
+
+
+class Lifted(NamedTuple):
+    """A vector of integers: the rising ``places`` of its nonzero entries, and their ``values``."""
+
+    places: Array
+    values: MixedRadix
+
+    def rows(self, count: int, length: int) -> list[Lifted]:
+        """Cut the vector into rows of some length."""
+        cuts = np.searchsorted(self.places, length * np.arange(count + 1)).tolist()
+        parts = map(slice, cuts, cuts[1:])
+        return [Lifted(self.places[part] - i * length, self.values[part]) for i, part in enumerate(parts)]
 
 
 class Lifter:
@@ -54,7 +68,7 @@ class Lifter:
         scale = pow(int(residues[self._pivot]), -1, prime)
         return [int(residues[i]) * scale for i in places]
 
-    def candidate(self) -> Array | None:
+    def candidate(self) -> Lifted | None:
         """Return the vector, its last nonzero entry positive, if the images seem to determine it."""
         if len(self) < self._next_attempt:
             return None
@@ -64,9 +78,9 @@ class Lifter:
         places = support[:: len(support) // _SAMPLE + 1]
         while (denominator := self._denominator()) is not None:
             # A lifted entry is small beside the modulus. Any other has a random leading digit, which is mostly large.
-            blocks = self._digits(denominator, places)
+            digits = self._digits(denominator, places)
             last_prime = self._images[-1][0].prime
-            failed = places[np.abs(np.concatenate([digits[-1] for digits in blocks])) > last_prime / 8]
+            failed = places[np.abs(digits[-1]) > last_prime / 8]
             if failed.size:
                 # It may bring a new factor of the denominator. If it is watched already, it needs more primes.
                 if int(failed[-1]) in self._watched:
@@ -75,11 +89,7 @@ class Lifter:
             elif len(places) < len(support):
                 places = support
             else:
-                result = np.zeros(len(self._support), object)
-                primes = [field.prime for field, _ in self._images]
-                for block, digits in zip(self._blocks(support), blocks, strict=True):
-                    result[block] = _integers(digits, primes)
-                return result
+                return Lifted(support, MixedRadix(digits, [field.prime for field, _ in self._images]))
         return None
 
     def _watch(self, i: int) -> None:
@@ -104,14 +114,9 @@ class Lifter:
             denominator *= factor
         return denominator if denominator < modulus >> 3 else None
 
-    def _blocks(self, places: Array) -> list[Array]:
-        """Cut the places into pieces whose digits stay in the cache."""
-        size = max(_SAMPLE, _DIGITS_AT_ONCE // len(self))
-        return [places[start : start + size] for start in range(0, len(places), size)]
-
-    def _digits(self, denominator: int, places: Array) -> list[Array]:
+    def _digits(self, denominator: int, places: Array) -> Array:
         """
-        Return the balanced digits of some entries in the mixed radix of the primes, by Garner's algorithm, in blocks.
+        Return the balanced digits of some entries in the mixed radix of the primes, by Garner's algorithm.
 
         This is :func:`combined` for millions of entries: all stays in floating point, and no long integer is formed.
         """
@@ -124,28 +129,12 @@ class Lifter:
             # Modulo p, digit j is the scaled residue less the value of the earlier digits, over its own radix.
             scale = denominator * pow(int(residues[self._pivot]), -1, p)
             steps.append(field.array([-x * inverse for x in radices] + [scale * inverse]))
-        blocks = []
-        for block in self._blocks(places):
-            digits = np.empty((len(self), len(block)))
+        # The entries go in blocks that stay in the cache.
+        result, size = np.empty((len(self), len(places))), max(_SAMPLE, _DIGITS_AT_ONCE // len(self))
+        for start in range(0, len(places), size):
+            block, digits = places[start : start + size], result[:, start : start + size]
             for j, ((field, residues), weights) in enumerate(zip(self._images, steps, strict=True)):
                 digits[j] = residues[block]
                 field.reduce(digits[j])
                 digits[j] = field.matmul(digits[: j + 1].T, weights)
-            blocks.append(digits)
-        return blocks
-
-
-def _integers(digits: Array, radices: list[int]) -> Array:
-    """Turn columns of digits into Python integers."""
-    if len(radices) <= 2:  # Two digits fit a floating-point number exactly.
-        value = digits[0] if len(radices) == 1 else digits[0] + digits[1] * radices[0]
-        return value.astype(np.int64).astype(object)
-    half = (len(radices) + 2) // 4 * 2  # Even, so that no pair is split.
-    value = _integers(digits[:half], radices[:half])
-    # Most coefficients are far shorter than the longest.
-    long = np.flatnonzero(digits[half:].any(axis=0))
-    high = _integers(digits[half:].take(long, axis=1), radices[half:])
-    high *= math.prod(radices[:half])
-    high += value[long]
-    value[long] = high
-    return value
+        return result

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import Protocol
 
 from ..arithmetic.arrays import Array, Sparse
 from ..modular.grid_images import Image
-from ..modular.lifting import Lifter
+from ..modular.lifting import Lifted, Lifter
 from ..modular.tasks import results
 
 CONFIRMATIONS = 2
@@ -32,8 +32,8 @@ class ImageSource(Protocol):
     def learn(self, image: Array) -> tuple[int, ...]:
         """Fit the later tasks to an image. Return its degrees, if an unlucky prime can lower them, and else ``()``."""
 
-    def confirmed(self, lifted: Array) -> list[Sparse] | None:
-        """Return the relation that an array of integers stands for, if it holds at fresh points."""
+    def confirmed(self, lifted: Sequence[Lifted]) -> list[Sparse] | None:
+        """Return the relation that the lifted coefficients stand for, if it holds at fresh points."""
 
 
 def confirmed_relation(image: Callable[..., Image], source: ImageSource, executor: Executor | None) -> list[Sparse]:
@@ -60,7 +60,7 @@ def confirmed_relation(image: Callable[..., Image], source: ImageSource, executo
                 greatest, lifter = degrees, Lifter()
             lifter.add(prime, residues.ravel())
             if (candidate := lifter.candidate()) is not None:
-                if (relation := source.confirmed(candidate.reshape(residues.shape))) is not None:
+                if (relation := source.confirmed(candidate.rows(len(residues), residues[0].size))) is not None:
                     return relation
                 refuted += 1
     raise UnluckyError

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-
-import numpy as np
 
 from ..arithmetic.arrays import Array, Sparse, as_polynomial
 from ..arithmetic.linear_algebra import without_content
 from ..arithmetic.rings import Polynomial
 from ..modular.grid_images import Grid, System, Window, image
+from ..modular.lifting import Lifted
 from ..modular.prime_fields import grids
 from .confirmation import CONFIRMATIONS, confirmed_relation
 from .dependence import Dependence
@@ -28,7 +27,6 @@ def grid_relation(dependence: Dependence, plan: Plan, executor: Executor | None)
 class _GridImages:
     def __init__(self, dependence: Dependence, plan: Plan) -> None:
         self.dependence, self.plan, self.window = dependence, plan, plan.window
-        self.support: Array = np.zeros(1, bool)
 
     def tasks(self) -> Iterator[tuple[System, Grid, Window]]:
         count, used = len(self.plan.variables), set[int]()
@@ -48,9 +46,8 @@ class _GridImages:
         # The first image shows which band of the box is occupied, and the later grids need only be that wide.
         if self.window.starts is None:
             self.window = self.window.narrowed(image)
-        self.support = self.support | (image != 0)
         return ()
 
-    def confirmed(self, lifted: Array) -> list[Sparse] | None:
-        tables = self.plan.polynomials(lifted, self.support)
+    def confirmed(self, lifted: Sequence[Lifted]) -> list[Sparse] | None:
+        tables = self.plan.polynomials(lifted)
         return tables if self.dependence.holds(tables, CONFIRMATIONS) else None

@@ -15,6 +15,7 @@ from ..arithmetic.arrays import Array, Sparse
 from ..arithmetic.rational import RationalFunction, common_denominator
 from ..difference.automorphism import Automorphism
 from ..modular.elimination import Echelon
+from ..modular.lifting import Lifted
 from ..modular.orbit_images import SPARE_POINTS, Iteration, image, orbit
 from ..modular.points import Point
 from ..modular.polynomial_tables import PolynomialTable
@@ -128,8 +129,7 @@ class _OrbitImages:
         self._lengths = max(self._lengths, lengths)
         return lengths
 
-    def confirmed(self, lifted: Array) -> list[Sparse] | None:
-        exponents = np.zeros((len(self.matrix.ring.gens), lifted.shape[1]), np.int32)
-        exponents[self.matrix.index] = np.arange(lifted.shape[1])
-        tables = [Sparse(exponents[:, row != 0], row[row != 0].tolist()) for row in lifted]
+    def confirmed(self, lifted: Sequence[Lifted]) -> list[Sparse] | None:
+        axis = np.identity(len(self.matrix.ring.gens), np.int32)[self.matrix.index]
+        tables = [Sparse(np.outer(axis, row.places), list(row.values)) for row in lifted]
         return tables if all(self.matrix.holds(tables) for _ in range(CONFIRMATIONS)) else None

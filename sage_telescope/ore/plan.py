@@ -15,6 +15,7 @@ from ..arithmetic.protocols import as_flint
 from ..arithmetic.rational import RationalFunction
 from ..arithmetic.rings import Irreducible, Polynomial
 from ..modular.grid_images import Grid, System, Weights, Window, image
+from ..modular.lifting import Lifted
 from ..modular.polynomial_tables import PolynomialTable
 from ..modular.prime_fields import PrimeField, grids
 from ..modular.shears import sheared, thin_basis
@@ -24,6 +25,7 @@ from .dependence import Dependence
 _LONGEST_PRODUCT = 200
 _WORTH_HINTS = 8000
 _WORTH_A_SHEAR = 20_000
+_MOST_DIGITS, _LEAST_FOR_DIGITS = 6, 10_000
 _MOST_LINES = 10
 _SMALL_COEFFICIENT = 1000
 
@@ -172,16 +174,20 @@ class Plan:
             raise UnluckyError
         return nmod_poly(dense, grid.prime)
 
-    def polynomials(self, coefficients: Array, support: Array) -> list[Sparse]:
-        """Return the coefficients of the relation, from the lifted entries of the window, where they are nonzero."""
+    def polynomials(self, lifted: Sequence[Lifted]) -> list[Sparse]:
+        """Return the coefficients of the relation, from the lifted entries of the window."""
         back = np.rint(np.linalg.inv(self._basis)).astype(int)
         corners = (self._lows + self._offsets) @ back.T + self._monomials
-        exponents = [back @ np.nonzero(box) + corner[:, None] for box, corner in zip(support, corners, strict=True)]
+        places = (np.unravel_index(lift.places, self.window.widths) for lift in lifted)
+        exponents = [back @ rows + corner[:, None] for rows, corner in zip(places, corners, strict=True)]
         # The relation is primitive, so the least exponent of each variable in it is 0.
         least = np.min([rows.min(axis=1, keepdims=True) for rows in exponents if rows.size], axis=0)
         tables = []
-        for rows, values, present in zip(exponents, coefficients, support, strict=True):
-            tables.append(Sparse(np.zeros((len(self.ring.gens), rows.shape[1]), np.int32), values[present].tolist()))
+        for rows, (_, values) in zip(exponents, lifted, strict=True):
+            # Long rows of short numbers are confirmed and handed over fastest as the digits that they are.
+            in_digits = len(rows) == 2 and len(values.radices) <= _MOST_DIGITS and len(values) > _LEAST_FOR_DIGITS
+            blank = np.zeros((len(self.ring.gens), len(values)), np.int32)
+            tables.append(Sparse(blank, values if in_digits else list(values)))
             tables[-1].exponents[list(self.variables)] = rows - least
         # The lift has made the last entry of the box positive, which after a shear need not be the leading one.
         if tables[-1].leading_coefficient() < 0:
