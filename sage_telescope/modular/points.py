@@ -40,7 +40,7 @@ class Point:
             self._root = next((root for root, _ in minimal.roots()), None)
         self.values = [choices().randrange(1, 1 << 16 if small else self.prime) for _ in ring.gens]
         self.evaluation = Evaluation(self.values, self.prime)
-        self._most_degree = 800 if small else 200
+        self._most_degree = 800 if small else 100
 
     def moved(self, indices: Sequence[int]) -> Point:
         """Return a point modulo the same prime, with new random values for some variables."""

@@ -119,7 +119,9 @@ class LineSum:
         if which is None or not f.polynomial:
             return f
         (coefficient,) = Scaled.all_of([self.restricted(self.operator[which])])
-        return f.cancelled().multiply(*coefficient)
+        # A coefficient often holds part of the denominator beside it, and what cancels need not be multiplied.
+        polynomial, scale = f.cancelled()
+        return coefficient.multiply(scale=scale).cancelled().multiply(polynomial)
 
 
 def short_sum(space: FramedSpace, parts: list[Part], lo: Bound, hi: Bound) -> ClosedSequence:

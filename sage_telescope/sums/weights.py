@@ -9,6 +9,7 @@ there `G` is 0, and the relation itself carries it a few steps on.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 from functools import cache, cached_property
 from typing import Protocol, TypeAlias
 
@@ -106,24 +107,42 @@ class WeightInParts:
         `G(k + d) - G(k)` is the sum of the `c_i * T(n + i, k + j)` in between. Over the core at `(n, k)` this is an
         identity of rational functions. It can be restricted to the line, if none of its summands has a pole there.
         """
+        if (distance := self._distance_to_zero(line, offset, direction)) is None:
+            return None
         sigma, terms = self.sigma_k, [self.rational]  # terms[j] is T(n, k + direction*j) over the core
-        for j in range(self.order * abs(line.slope) // line.modulus + _SPARE_STEPS):
-            quotient = sigma.factored(self._quotient, j if direction > 0 else -j - 1)
-            terms.append(terms[-1] * quotient**direction)
-            # G is the shape times the term, times a polynomial in y.
-            bound = line.factored(sigma.factored(self._shape, direction * (j + 1)) * terms[-1], offset)
-            if bound is not None and not bound:
-                break
-        else:
+        for j in range(distance):
+            terms.append(terms[-1] * self._step(self._quotient, j, direction))
+        # G is the shape times the term, times a polynomial in y.
+        bound = line.factored(sigma.factored(self._shape, direction * distance) * terms[-1], offset)
+        if bound is None or bound:
             return None
         found: Multiples = []
-        for j in range(len(terms) - 1) if direction > 0 else range(1, len(terms)):
+        for j in range(distance) if direction > 0 else range(1, distance + 1):
             for i, shifted in enumerate(self._shifted):
                 if (value := line.factored(sigma.factored(shifted, direction * j) * terms[j], offset)) is None:
                     return None
                 if value:
                     found.append((i, Scaled(value.ring.one * -direction, value)))
         return found
+
+    def _distance_to_zero(self, line: Restriction, offset: int, direction: int) -> int | None:
+        """Find a line nearby on which the shape times the term vanishes. Only factors parallel to it can tell."""
+        sigma, slope = self.sigma_k, Fraction(line.slope, line.modulus)
+
+        def is_parallel(p: Irreducible, _: int) -> bool:
+            return sigma.is_normal(p) and sigma.direction(p, self.sigma_n) == -slope
+
+        quotient, shape, term = (f.part(is_parallel) for f in (self._quotient, self._shape, self.rational))
+        for j in range(int(self.order * abs(slope)) + _SPARE_STEPS if quotient.factors else 0):
+            term *= self._step(quotient, j, direction)
+            bound = line.factored(sigma.factored(shape, direction * (j + 1)) * term, offset)
+            if bound is not None and not bound:
+                return j + 1
+        return None
+
+    def _step(self, quotient: Factored, done: int, direction: int) -> Factored:
+        """Return the factor by which a term changes in the next step along `k`."""
+        return self.sigma_k.factored(quotient, done if direction > 0 else -done - 1) ** direction
 
     def _from_parts(self, line: Restriction, offset: int) -> Multiples:
         """Evaluate the summands of :meth:`Telescoping.part`, each of which has only poles of the shape."""
