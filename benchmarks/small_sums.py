@@ -7,7 +7,7 @@ Time ``closed_form`` on seeded small sums, or the slow inputs of earlier release
 A small sum has one or two binomials or q-binomials with slopes up to 2, perhaps a power, perhaps a Pochhammer symbol
 or a linear pole with a parameter, and a range that takes no heed of its support. A third of them are q-sums. Sum
 number i depends only on i and the seed. Each runs in a fresh child process that has first summed another term, and
-is timed by its CPU time: first the proved recurrence, then the solving.
+is timed by its CPU time.
 """
 
 from __future__ import annotations
@@ -17,7 +17,6 @@ import random
 import time
 from collections import Counter
 from collections.abc import Callable
-from multiprocessing import RawValue
 from typing import Any, NamedTuple
 
 import sage_telescope as st
@@ -117,25 +116,14 @@ class Result(NamedTuple):
     problem: SmallSum
     outcome: Outcome
     answer: str
-    recurrence: float
-    """The seconds until the recurrence was proved, or -1 if it never was."""
 
     def show(self) -> None:
-        seconds = self.outcome.seconds
-        split = [f"{self.recurrence:.2f}", f"{seconds - self.recurrence:.2f}"] if self.recurrence >= 0 else ["all", ""]
-        line(self.number, "`{}`, {} to {}".format(*self.problem), timing(self.outcome), *split, self.answer)
+        line(self.number, "`{}`, {} to {}".format(*self.problem), timing(self.outcome), self.answer)
 
 
-def measure(seed: int, number: int, limit: float, solve: bool) -> Result:
-    problem, recurrence = small_sum(seed, number), RawValue("d", -1)  # shared, so that it outlasts a time-out
-
-    def call() -> Any:
-        start, total = time.process_time(), CALLS["D"](*problem)
-        relation = total._subject.workspace.expressions[0].sequence.derived
-        recurrence.value = time.process_time() - start
-        return total.closed_form() if solve else relation
-
-    return Result(number, problem, *timed(call, limit), recurrence.value)
+def measure(seed: int, number: int, limit: float, method: str) -> Result:
+    problem = small_sum(seed, number)
+    return Result(number, problem, *timed(lambda: getattr(CALLS["D"](*problem), method)(), limit))
 
 
 def summary(results: list[Result], limit: float) -> None:
@@ -153,7 +141,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=10, help="the CPU seconds allowed for one sum")
     parser.add_argument("--only", type=numbers, help="numbers, as in 3,17")
     parser.add_argument("--slowest", type=int, default=SHOWN, help="how many of the slowest sums are listed")
-    parser.add_argument("--recurrence", action="store_true", help="stop once the recurrence is proved")
+    parser.add_argument("--recurrence", action="store_true", help="time recurrence() in the place of closed_form()")
     parser.add_argument("--cliffs", action="store_true", help="time the slow inputs of earlier releases instead")
     options = parser.parse_args()
     warm_up()
@@ -163,14 +151,14 @@ def main() -> None:
             outcome, answer = timed(lambda i=i: eval(CLIFFS[i], dict(CALLS)), options.limit)
             line(i, f"`{CLIFFS[i]}`", timing(outcome), answer)
         return
-    results = [
-        measure(options.seed, i, options.limit, not options.recurrence) for i in options.only or range(options.count)
-    ]
+    method = "recurrence" if options.recurrence else "closed_form"
+    results = [measure(options.seed, i, options.limit, method) for i in options.only or range(options.count)]
     summary(results, options.limit)
-    heading("number", "sum", "s", "recurrence", "solving", "answer")
+    heading("number", "sum", "s", "answer")
     results.sort(key=lambda x: (x.outcome.finished, -x.outcome.seconds))
-    for result in results if options.only else results[: options.slowest]:
-        result.show()
+    for place, result in enumerate(results):
+        if options.only or place < options.slowest or result.answer not in ("found", "None"):
+            result.show()
 
 
 if __name__ == "__main__":

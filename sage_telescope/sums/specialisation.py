@@ -84,7 +84,7 @@ class Specialisation:
         if not _is_plain(frame) or not _is_rational_in(tree, {frame.base.name, *parameters}):
             return None
         (total,) = question.sums
-        if type(total) is not TelescopedSum or total.is_derived or degree(total) < _LEAST_DEGREE:
+        if type(total) is not TelescopedSum or degree(total) < _LEAST_DEGREE:
             return None
         odd_primes = (p for p in range(3, 1000) if fmpz(p).is_prime())
         point = {frame.base.name: 2, **dict(zip(parameters, odd_primes, strict=False))}

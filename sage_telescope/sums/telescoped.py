@@ -34,11 +34,6 @@ class TelescopedSum(DirectSum):
         except PoleInRange:
             raise self.lasting_pole() from None
 
-    @property
-    def is_derived(self) -> bool:
-        """Whether the telescoping is done already."""
-        return "steps" in vars(self)
-
     @cached_property
     def sequence(self) -> RecurrentSequence:
         return RecurrentSequence(self.space, self._derive, self.defined_terms, f"the sum of {self.statement.term}")
