@@ -160,7 +160,7 @@ def test_digits_stand_for_their_integers(count):
     assert found.dot_in_runs(factors, choice, [3, 20_000]) == [sum(products[:3]), sum(products[3:])]
 
 
-@pytest.mark.parametrize("factor", [1, 10**3, 10**5])
+@pytest.mark.parametrize("factor", [1, 10**3, 10**6])
 def test_digits_reach_sage_as_the_exact_coefficients(plans, factor):
-    term = f"qbinomial(n,k,q)^2*({factor}+q^k)/(1-7*q^(n+k))"
+    term = f"qbinomial(n,k,q)*({factor}+q^k)/(1-7*q^(n+k))"
     assert telescoper(term, "k", "n", algorithm="modular") == exact(term)
