@@ -89,3 +89,37 @@ def test_a_pole_that_cancels_is_not_proved_away(pole):
     with pytest.raises(TelescopeError, match="no value at n = 3|at which integers"):
         prove(claim, integers="n")
     assert prove(claim, integers="n", where=f"n > {pole}")
+
+
+@pytest.mark.parametrize(
+    ("claim", "least"),
+    [
+        ("sum(x^k/(k!^2*(k + n)), k, 0, oo) == sum(x^j/(j!^2*(j + n)), j, 0, oo)", 1),
+        ("sum(x^k/(k!*(k + n - 2)), k, 0, oo) == exp(x)*sum((-x)^k*gamma(n - 2)/gamma(n - 1 + k), k, 0, oo)", 3),
+        ("hypergeometric([n], [2*n], 2*x) == exp(x)*hypergeometric([], [n + 1/2], x^2/4)", 1),
+        ("sum(z^k/(1 - q^(k + n)), k, 0, oo) - q^n*sum((q*z)^k/(1 - q^(k + n)), k, 0, oo) == 1/(1 - z)", 1),
+        ("sum(1/(k^2 + n^2), k, -oo, oo) == pi*coth(pi*n)/n", 1),
+    ],
+)
+def test_poles_of_terms_are_left_out_by_every_method(claim, least):
+    proof = prove(claim, integers="n")
+    assert proof and f"n >= {least}" in map(str, proof.convergence)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "sum((2*k + 1)/((k^2 - n)*((k + 1)^2 - n)), k, 1, oo)*(1 - n) == 1",  # at all squares
+        "sum(1/((k + n + m)*(k + n + m + 1)), k, 0, oo)*(n + m) == 1",  # at n = m = 0 alone
+        "sum(x^k/(k!*(k + n - m)), k, 0, oo) == exp(x)*sum((-x)^k*gamma(n - m)/gamma(n - m + 1 + k), k, 0, oo)",
+        "polylog(n, -1) == (2^(1 - n) - 1)*zeta(n)",
+        "harmonic(2*n - 4) == (harmonic(n - 2) + harmonic(n - 5/2))/2 + log(2)",
+        *(
+            f"{factor}*sum(x^k/k!, k, 0, oo) == {factor}*exp(x)"
+            for factor in ["log(n)", "tan(pi*n/2)", "sum(1/(k - 2), k, 0, n)", "1/sum(k, k, 0, n)"]
+        ),
+    ],
+)
+def test_a_claim_without_a_value_at_some_integers_is_not_proved(claim):
+    with pytest.raises(TelescopeError):
+        prove(claim, integers=["n", "m"])

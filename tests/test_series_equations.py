@@ -133,3 +133,16 @@ def test_a_recurrence_starts_past_the_poles_of_the_terms():
         recurrence("sum(x^k/(k - n), k, 0, oo)", "n")
     with pytest.raises(TelescopeError, match="poles"):
         recurrence("hypergeometric([], [-n], x)", "n")
+
+
+def test_a_relation_starts_past_the_poles_of_its_series():
+    assert recurrence("sum(x^k/k!, k, 2*n, oo)/(n - 3)", "n").start == 4
+    assert recurrence("sum(z^k/(1 - q^(k + n - 3)), k, 0, oo)", "n").start == 4
+    assert str(differential_equation("sum(x^k/(k!*(k + n - 3)), k, 0, oo)", "x", integers="n")).endswith("for n >= 4")
+    relation = contiguous_relation("hypergeometric([a, b], [n], x)", [{}, {"n": -1}, {"n": 1}], integers="n")
+    assert str(relation).endswith("for abs(x) < 1 and n >= 2")
+
+
+def test_a_series_on_a_circle_alone_has_no_differential_equation():
+    with pytest.raises(UndecidedError, match="no open set"):
+        differential_equation("sum(x^k/(gamma(a + k)*gamma(b - k)), k, -oo, oo)", "x")

@@ -10,7 +10,14 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from ..errors import DivergentSeriesError, EndlessSumError, NotHypergeometricError, TelescopeError, UndecidedError
+from ..errors import (
+    DivergentSeriesError,
+    EndlessSumError,
+    NotHypergeometricError,
+    TelescopeError,
+    UndecidedError,
+    UndefinedSumError,
+)
 from ..progress import shown
 from ..series.growth.convergence import terminates
 from ..series.growth.inequalities import Inequality
@@ -51,7 +58,8 @@ def first_proof(
         try:
             return second()
         except TelescopeError as other:
-            raise (other if isinstance(error, EndlessSumError) and not is_endless else error) from None
+            is_meant = isinstance(error, EndlessSumError) or isinstance(other, UndefinedSumError)
+            raise (other if is_meant and not is_endless else error) from None
     # A series that only a symbol like a or x would end, by being an integer, is more likely meant to go on.
     integers = {*integer_symbols(sides, named), *INTEGER_NAMES}
     if (

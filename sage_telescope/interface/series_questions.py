@@ -8,6 +8,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 
 from ..errors import TelescopeError
+from ..series.growth.inequalities import Facts
 from ..series.operators.equations import base_of, equation_of
 from ..series.operators.relations import among, as_one_sum
 from ..syntax.from_sage import variable_name
@@ -72,7 +73,8 @@ def contiguous_relation(
     lowest = ((name, -min(step.get(name, 0) for step in steps)) for name in names if name in context.integers)
     context = _context(node, named, [*where, *(f"{name} >= {i}" for name, i in lowest if i > 0)], context.q)
     found = among([as_one_sum(node.substitute(dict(zip(names, x, strict=True)))) for x in places], context)
-    return ContiguousRelation(names, places, **found._asdict(), stated=context.where, integers=context.integers)
+    stated = [x for x in context.where if not Facts(found.convergence, context.integers).implies(x)]
+    return ContiguousRelation(names, places, **found._asdict(), stated=stated, integers=context.integers)
 
 
 def _in_exponents(node: Node) -> set[str]:

@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from sage.symbolic.function import SymbolicFunction
 from sage.symbolic.function_factory import function
 
 from ..arithmetic.conversion import sage_fraction, tower_polynomial
-from ..errors import TelescopeError, UndecidedError, shortened
+from ..errors import TelescopeError, shortened
 from ..formulas.equations import Equation, combination
 from ..ore.operator import Operator
 from ..sequences.reading import FramedSpace
 from ..series.growth.inequalities import Facts, Inequality, essential
-from ..series.growth.poles import term_conditions
 from ..series.operators.equations import applied, base_of, made_homogeneous
 from ..series.operators.relations import Context, along, as_one_sum
-from ..series.proving.walls import is_never_zero, poles
 from ..storage import Stored
 from ..syntax.from_sage import variable_name
-from ..syntax.nodes import ZERO, Node, Sum, Symbol, as_node, call, fresh_name
+from ..syntax.nodes import ZERO, Node, Symbol, as_node, call, fresh_name
 from ..syntax.printing import latex
 from ..syntax.to_sage import expression
 from ..terms.quotients import reading
@@ -223,32 +220,17 @@ class SeriesRecurrence(_Relation, Stored, kind="recurrence of a series"):
         return self._equation.left(self._equation.free_name())
 
 
-def _past_poles(whole: Sum, rhs: Node, n: str, facts: Facts) -> int:
-    """Return an integer from which no term of a series has a pole for generic parameters, nor has the right side."""
-
-    def is_regular(condition: Node, first: int) -> bool:
-        return is_never_zero(condition, facts.including([Inequality(Symbol(n), ">=", as_node(first))]))
-
-    start = 0
-    for condition in [*term_conditions(whole, ()), *poles(rhs)]:
-        if is_regular(condition, _LATEST_START):
-            start = bisect_left(range(_LATEST_START), True, start, key=partial(is_regular, condition))
-        elif condition.names() == {n} and condition.calls():
-            raise UndecidedError(f"terms of {shortened(whole)} may have poles at all large {n}")
-    return start
-
-
 def series_recurrence(node: Node, n: str | None, context: Context, homogeneous: bool, algebra: Any) -> SeriesRecurrence:
     """Return the recurrence of a multiple of one series. It starts where the stated inequalities let it."""
     if n is None:
         raise TelescopeError(f"name the variable of the recurrence of the series {shortened(node)}")
     context = replace(context, integers=tuple(dict.fromkeys([*context.integers, n])))
-    found = along(whole := as_one_sum(node), n, lambda i: Symbol(n) + i, context)
+    found = along(as_one_sum(node), n, lambda i: Symbol(n) + i, context)
     base = base_of(node, context.q)
     if homogeneous and found.rhs != ZERO:
         found = made_homogeneous(found, n, base)
     facts = Facts([*context.where, *found.convergence], context.integers)
-    start = _past_poles(whole, found.rhs, n, facts)
+    start = 0
     while start < _LATEST_START and facts.implies(Inequality(Symbol(n), ">", as_node(start))):
         start += 1
     first = Inequality(Symbol(n), ">=", as_node(start))

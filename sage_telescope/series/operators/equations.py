@@ -29,6 +29,7 @@ from ...terms.frames import Frame
 from ...terms.quotients import reading
 from ...terms.reader import Reader
 from ..growth.inequalities import Facts, essential
+from ..proving.walls import past_poles, poles
 from .holonomic import Functions
 from .relations import Context, Dependency
 
@@ -70,7 +71,9 @@ def equation_of(node: Node, x: str, base: Node | None, context: Context, homogen
         rest = operator.apply(module, vector).items()
         rhs = add(multiply([coefficient_node(reader.frame, c), *(atoms[i] or ZERO for i in y)]) for y, c in rest)
         coefficients = tuple(collected(reader.frame, c, functions.index) for c in operator)
-        inequalities = essential(functions.convergence, Facts(context.where, context.integers))
+        facts = Facts(context.where, context.integers)
+        bounds = past_poles(poles(node), facts.including(functions.convergence), node)
+        inequalities = essential([*functions.convergence, *bounds], facts)
         return Dependency(coefficients, rhs, tuple(inequalities))
 
     return reading(["#"], [node, Symbol(x), *([base] if base else [])], None, attempt)

@@ -42,9 +42,10 @@ from ...terms.reader import Reader
 from ...terms.values import ResidueClassNeeded, Values
 from ..comparison.equality import simplified, vanishes
 from ..growth.convergence import convergence, terminates
-from ..growth.inequalities import Inequality
+from ..growth.inequalities import Facts, Inequality
 from ..growth.tails import halves, is_series, true_value
 from ..numerics.guard import guard
+from ..proving.walls import past_poles, poles, poles_of_terms
 from ..tables.integer_parameters import is_analytic, is_natural
 from ..tables.neighbours import Series, read_series
 from ..tables.spans import coordinates
@@ -185,6 +186,9 @@ def _relation(
         rhs = ZERO if context.holds(rhs, ZERO) else _with_factorials(rhs, context.integers)
     if x is not None:  # a series is differentiated termwise inside its disc
         inequalities = interior(inequalities, x)
+    if (facts := Facts([*context.where, *inequalities], context.integers)).is_contradictory():
+        raise UndecidedError(f"{shortened(whole)} converges on no open set, so it cannot be differentiated")
+    inequalities += past_poles([*poles_of_terms(members, context.integers), *poles(rhs)], facts, whole)
     guard(left, rhs, [*context.where, *inequalities], context.integers)
     return Dependency(nodes, rhs, inequalities)
 

@@ -24,7 +24,7 @@ from ..comparison.equality import vanishes
 from ..evaluation import Evaluation, evaluate
 from ..growth.convergence import terminates
 from ..growth.inequalities import Facts, Inequality, essential
-from ..growth.poles import open_conditions, term_conditions
+from ..growth.poles import open_conditions
 from ..growth.tails import has_series, is_series, true_value
 from ..numerics.enclosures import enclosure
 from ..numerics.guard import sample_points
@@ -41,7 +41,7 @@ from .transformations import (
     local_equation,
     narrowing,
 )
-from .walls import is_continuous, poles, poles_outside_sums, regular_from
+from .walls import is_continuous, lower_bounds, outer_sums, poles, poles_of_terms, regular_from
 
 _POINTS = 3
 _BITS, _MOST_BITS = 80, 400
@@ -75,6 +75,15 @@ class Claim:
     @property
     def inequalities(self) -> tuple[Inequality, ...]:
         return (*self.where, *self.convergence)
+
+    @property
+    def facts(self) -> Facts:
+        return Facts(self.inequalities, self.integers)
+
+    def has_regular_terms(self) -> bool:
+        """Tell whether it is seen that no term of any sum meets a pole at some integers."""
+        starts = regular_from(poles_of_terms(outer_sums(self.left - self.right), self.integers), self.facts)
+        return starts is not None and not any(starts.values())
 
     def names(self) -> set[str]:
         return self.left.names() | self.right.names()
@@ -134,16 +143,21 @@ def decide(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
 
 def _require_values(claim: Claim) -> None:
     """Refuse a claim with a pole outside its sums at some integers. Normal forms cancel it, and so cannot see it."""
-    doubtful = [x for side in (claim.left, claim.right) for x in poles_outside_sums(side)]
+    doubtful = list(poles(claim.left - claim.right))
     if (starts := regular_from(doubtful, Facts(claim.where, claim.integers))) is None:
-        raise UndecidedError("cannot tell at which integers the denominators of the claim are 0")
+        raise UndecidedError("cannot tell at which integers the sides of the claim have poles; where= may exclude them")
     for symbol, start in starts.items():
         for value in range(start):
-            if (instance := claim.at(symbol.name, value)) is None:
-                continue
-            if any(true_value(1 / x.substitute({symbol.name: as_node(value)})) is None for x in doubtful):
-                raise UndefinedSumError(f"a side has no value at {symbol} = {value}; exclude that with where=")
-            _require_values(instance)
+            if (instance := claim.at(symbol.name, value)) is not None:
+                if _has_pole(instance):
+                    raise UndefinedSumError(f"a side has no value at {symbol} = {value}; exclude that with where=")
+                _require_values(instance)
+
+
+def _has_pole(claim: Claim) -> bool:
+    """Tell whether one of the poles outside the sums is met, whatever the symbols are."""
+    inverses = (1 / x for x in poles(claim.left - claim.right) if not any(outer_sums(x)))
+    return any(true_value(x) is None for x in inverses)
 
 
 def _decided(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
@@ -152,6 +166,10 @@ def _decided(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
         return found
     evidence = "their balls overlap, which proves nothing" if search.has_balls else "no balls were found for them"
     raise UndecidedError(f"cannot tell whether the two sides are equal: {search.obstacle}, and {evidence}")
+
+
+def _is_endless(total: Sum, claim: Claim) -> bool:
+    return is_series(total) and not terminates(total, claim.integers, claim.q)
 
 
 def _with_margin(inequality: Inequality) -> Inequality:
@@ -223,12 +241,26 @@ class _Search:
 
     def derivation(self) -> Derivation | Refutation | None:
         claim = self.claim
-        return self._by_values(claim.left, claim.right) or self._by_merging() or self._by_equation()
+        endless = (x for x in outer_sums(claim.left - claim.right) if _is_endless(x, claim))
+        # A pole of a term need not show in a value or an equation, where a factor may have cancelled it.
+        if (starts := regular_from(poles_of_terms(endless, claim.integers), claim.facts)) is None:
+            self.obstacle = "terms of a series may have poles at large integers, which where= can exclude"
+            return None
+        if not (bounds := lower_bounds(starts)):
+            return self._by_values(claim.left, claim.right) or self._by_merging() or self._by_equation()
+        beyond = _Search(replace(claim, where=(*claim.where, *bounds)), self.finite, self._turns)
+        found = beyond.derivation()
+        self.obstacle, self._suspects = beyond.obstacle, beyond._suspects
+        return self._with_walls(found, starts) if isinstance(found, Derivation) else found
 
     def _by_equation(self) -> Derivation | None:
         """Treat the sides as functions of a symbol. The integers count as generic, and are reached by continuity."""
         claim, difference = self.claim, self.claim.left - self.claim.right
-        if not has_series(difference) or not is_continuous_in_integers(difference, claim.integers):
+        if (
+            not has_series(difference)
+            or not is_continuous_in_integers(difference, claim.facts)
+            or not claim.has_regular_terms()
+        ):
             return None
         base = base_of(difference, claim.q)
         fixed = {*claim.integers, *(base.names() if base else ())}
@@ -310,18 +342,15 @@ class _Search:
         rest = replace(claim, left=replaced(left), right=replaced(right), where=claim.inequalities)
         conditions = [x for found in values.values() for x in found.conditions]
         doubtful = [*conditions, *(x for found in values.values() for x in poles(found.value))]
-        # A pole of a term need not show in the value, where a factor may have cancelled it.
-        doubtful += [x for total in values for x in term_conditions(total, ()) if x.names() <= set(claim.integers)]
-        facts = Facts(claim.inequalities, claim.integers)
+        facts = claim.facts
         if (starts := regular_from(doubtful, facts)) is None:
             self.obstacle = "the value of a series is not known at all values of the integers"
             return None
-        bounds = (Inequality(name, ">=", as_node(start)) for name, start in starts.items())
-        if (derivation := self._closed(replace(rest, where=(*rest.where, *bounds)))) is None:
+        if (derivation := self._closed(replace(rest, where=(*rest.where, *lower_bounds(starts))))) is None:
             return None
         generic = open_conditions((x for x in conditions if not x.names() <= set(claim.integers)), facts)
         derivation = replace(derivation, values=tuple(values.items()), conditions=generic, rest=(rest.left, rest.right))
-        return self._with_walls(derivation, [(str(x), i) for x, start in starts.items() for i in range(start)])
+        return self._with_walls(derivation, starts)
 
     def _value(self, total: Sum) -> Evaluation | None:
         claim = self.claim
@@ -338,16 +367,17 @@ class _Search:
         return found
 
     def _cancels(self, total: Sum) -> bool:
-        return is_continuous(total.term, {total.index, *self.claim.integers}) and vanishes(total.term, self.region)
+        facts = Facts((), {total.index, *self.claim.integers})
+        return is_continuous(total.term, facts) and vanishes(total.term, self.region)
 
     def _closed(self, rest: Claim) -> Derivation | None:
         """Prove what is left of the claim when the values are put in."""
         difference = rest.left - rest.right
-        if is_continuous(difference, rest.integers) and vanishes(difference, self.region):
+        is_plain = is_continuous(difference, Facts(rest.where, rest.integers))
+        if is_plain and vanishes(difference, self.region) and rest.has_regular_terms():
             return Derivation()
         sums = [x for x in difference.walk() if isinstance(x, Sum)]
-        is_endless = any(is_series(x) and not terminates(x, rest.integers, rest.q) for x in sums)
-        if is_endless or not sums and not rest.integers:
+        if any(_is_endless(x, rest) for x in sums) or not sums and not rest.integers:
             return None
         try:
             proof = self.finite(rest)
@@ -358,14 +388,21 @@ class _Search:
             return None
         return Derivation(finite=proof)
 
-    def _with_walls(self, derivation: Derivation, walls: Sequence[tuple[str, int]]) -> Derivation | Refutation:
+    def _with_walls(self, derivation: Derivation, starts: dict[Symbol, int]) -> Derivation | Refutation:
         """Decide the claim at the values of the integers that a formula does not reach."""
-        parts, narrowing = [], list(derivation.narrowing)
+        parts, narrowing = list(derivation.walls), list(derivation.narrowing)
+        conditions = list(derivation.conditions)
+        corners: list[tuple[str, int, Inequality]] = []
         least = dict.fromkeys(self.claim.integers, 0)
-        for name, value in walls:
+        for name, value in ((x.name, i) for x, start in starts.items() for i in range(start)):
             try:
                 instance = self.claim.at(name, value)
-                found = None if instance is None else _decided(instance, self.finite)
+                if instance is None:
+                    continue
+                if _has_pole(instance):
+                    instance.narrowed(())  # this refuses a series without a value
+                    continue  # the series have values here, but a side has none, which _require_values reports
+                found = _decided(instance, self.finite)
             except (DivergentSeriesError, UndefinedSumError):
                 # A series has no value here, so the statement must leave this integer out.
                 is_first = least[name] == value
@@ -375,5 +412,12 @@ class _Search:
                 continue
             if isinstance(found, Refutation):
                 return found._replace(point=found.point | {name: Fraction(value)})
-            parts += [] if found is None else [(name, value, found)]
-        return replace(derivation, walls=tuple(parts), narrowing=tuple(narrowing))
+            parts.append((name, value, found))
+            conditions += [x for x in found.conditions if x not in conditions]
+            narrowing += [x for x in found.narrowing if x.names().isdisjoint(instance.integers)]
+            corners += [(name, value, x) for x in found.narrowing if not x.names().isdisjoint(instance.integers)]
+        for name, value, needed in corners:
+            place = [Inequality(Symbol(name), sign, as_node(value)) for sign in ("<=", ">=")]
+            if not self.claim.facts.including([*narrowing, *place]).implies(needed):
+                raise UndecidedError(f"at {name} = {value} the series need {needed}; narrow the claim with where=")
+        return replace(derivation, walls=tuple(parts), narrowing=tuple(narrowing), conditions=tuple(conditions))

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from flint import acb, acb_poly, arb
 
 from ...constants.balls import Ball, ball, precision
-from ...errors import TelescopeError, UndecidedError, shortened
+from ...errors import TelescopeError, UndecidedError, UndefinedSumError, shortened
 from ...syntax.nodes import Node, Operand, Sum
 from ..growth.tails import halves, has_series, is_series
 from ..numerics.enclosures import enclosure
@@ -21,6 +21,8 @@ def majorised(node: Node, point: Mapping[str, Operand], bits: int) -> Ball:
     def of_sum(total: Sum) -> Ball:
         try:
             return enclosure(total, None, bits)
+        except UndefinedSumError:
+            raise
         except TelescopeError:
             if not is_series(total) or has_series(total.term):
                 raise

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -175,7 +175,7 @@ def _is_harmless(base: Node, is_logarithmic: bool, x: str, discs: Sequence[Inequ
     return False
 
 
-def is_continuous_in_integers(node: Node, integers: Collection[str]) -> bool:
+def is_continuous_in_integers(node: Node, facts: Facts) -> bool:
     """Tell whether a tree with series is, at all values of the integers, the limit of its generic values."""
 
     def without_polynomials(tree: Node) -> Node:
@@ -185,5 +185,5 @@ def is_continuous_in_integers(node: Node, integers: Collection[str]) -> bool:
             tree = replace(tree, term=multiply(kept))
         return tree.map(without_polynomials)
 
-    sums = [y for y in node.walk() if isinstance(y, Sum) and not y.names().isdisjoint(integers)]
-    return not any(y.lo.names() | y.hi.names() for y in sums) and is_continuous(without_polynomials(node), integers)
+    sums = [y for y in node.walk() if isinstance(y, Sum) and not y.names().isdisjoint(facts.integers)]
+    return not any(y.lo.names() | y.hi.names() for y in sums) and is_continuous(without_polynomials(node), facts)
