@@ -54,7 +54,7 @@ def best(operator: Callable[[], Any], repeat: int, limit: float) -> Outcome:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--match", default="", help="take only the terms that hold this text")
-    parser.add_argument("--repeat", type=int, default=3, help="runs of each, of which the fastest counts")
+    parser.add_argument("--repeat", type=int, default=2, help="runs of each, of which the fastest counts")
     parser.add_argument("--seconds", type=float, default=20, help="the limit for one run")
     options = parser.parse_args()
     proved("qbinomial(2*n,k,q)", "0", "n")  # Sage loads some of its modules on first use
