@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# The release of SageMath for test-sage.
+# The release of SageMath for test-sage. The older ones cannot evaluate their own functions with mpmath 1.4.
 SAGE ?= newest
 SAGE_ENV ?= .sage-env/$(SAGE)
-SAGE_PACKAGES := $(if $(filter newest,$(SAGE)),sage,sage=$(SAGE) python=3.11)
+SAGE_PACKAGES := $(if $(filter newest,$(SAGE)),sage,sage=$(SAGE) python=3.11 'mpmath<1.4')
 
 .PHONY: demo test test-sage lint docs
 

@@ -39,7 +39,7 @@ def test_printing():
     result = summation("binomial(2*n,2*k)", "k", 0, "n")
     assert str(result) == "cases([(n == 0, 1), (True, 1/2*4^n)])"
     assert latex(result).startswith(r"\begin{cases} 1 & \text{if } n = 0 \\ ")
-    assert str(summation("1", "k", 50, "n")) == "cases([(0 <= n <= 48, 0), (True, n - 49)])"
+    assert str(summation("1", "k", 8, "n")) == "cases([(0 <= n <= 6, 0), (True, n - 7)])"
     assert str(summation("(-1)^k*binomial(n,k)", "k", 0, "n")) == "kronecker_delta(0, n)"
 
 
