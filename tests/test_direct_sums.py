@@ -152,3 +152,35 @@ def test_a_long_product_is_factored_by_its_small_roots():
     unit, found = ring.factor(product)
     assert unit == -6 and {(str(p), e) for p, e in found} == {(str(p), e) for p, e in factors}
     assert ring.substitute(product, 1, ring.one * 50, ring.one)[0] == -6 * math.prod(p(0, 50) ** e for p, e in factors)
+
+
+def test_many_terms_in_a_number_field():
+    # 1/(k + sqrt(2)) is (k - sqrt(2))/(k^2 - 2). The result is far too long for exact work with its absolute value.
+    rational, radical = (sum(Fraction(k**i, k * k - 2) for k in range(1, 2001)) for i in (1, 0))
+    root = SR(2).sqrt()
+    assert not (summation("1/(k+sqrt(2))", "k", 1, 2000) - QQ(rational) + QQ(radical) * root).expand()
+    expected = sum((k - 3) * math.comb(9, k) * (-root) ** k / (k + 1) for k in range(10))
+    assert not (summation("(k-3)*binomial(9,k)*(-sqrt(2))^k/(k+1)", "k", 0, 30) - expected).expand()
+
+
+@pytest.mark.parametrize(
+    "term, lo",
+    [
+        ("binomial(k,40)*a^k", 0),
+        ("binomial(k+40,40)*(-a)^k*k", 2),
+        ("binomial(k,40)/factorial(k)", 0),
+        ("binomial(k,40)*binomial(k,41)/2^(3*k)", 0),
+        ("1/binomial(k+40,41)", 1),
+    ],
+)
+def test_a_series_with_a_large_constant(term, lo):
+    value = SR(summation(term, "k", lo, "oo", where="abs(a) < 1" if "a^" in term or "a)" in term else None))
+    expected = brute.total(term, str(lo), "220", a=Fraction(1, 5))
+    assert abs(value.subs({SR.var("a"): QQ("1/5")}).n(600) / QQ(expected) - 1) < 1e-20
+
+
+def test_many_early_values_with_a_parameter_stay_a_sum():
+    value = loads(dumps(summation("binomial(120,k)*a^k", "k", 0, "n")))
+    assert "(a + 1)^120" in str(value) and len(str(value)) < 200
+    for n in 0, 3, 119, 120, 125:
+        assert at(value.subs({SR.var("n"): n})) == brute.total("binomial(120,k)*a^k", "0", "n", n=n, **POINT)

@@ -20,7 +20,7 @@ def limit(sequence: RecurrentSequence) -> RationalFunction | None:
     for terms in relation.rhs.classes:
         value = space.one.unit * 0
         for kernel, rational in terms.items():
-            if kernel == space.one and (end := _at_infinity(rational, index)) is not None:
+            if kernel == space.one and (end := at_infinity(rational, index)) is not None:
                 value = end
             elif not _decays(kernel, index):
                 return None
@@ -28,7 +28,8 @@ def limit(sequence: RecurrentSequence) -> RationalFunction | None:
     return limits.pop() if len(limits) == 1 else None
 
 
-def _at_infinity(f: RationalFunction, index: int) -> RationalFunction | None:
+def at_infinity(f: RationalFunction, index: int) -> RationalFunction | None:
+    """Return the limit of a rational function in one variable, if it is finite."""
     ring = f.ring
     degree = ring.degree(f.den, index)
     if f.degree(index) > degree:
@@ -37,6 +38,6 @@ def _at_infinity(f: RationalFunction, index: int) -> RationalFunction | None:
 
 
 def _decays(kernel: Factored, index: int) -> bool:
-    ratio = _at_infinity(kernel.expand(), index)
+    ratio = at_infinity(kernel.expand(), index)
     value = None if ratio is None else ratio.rational()
     return value is not None and abs(value) < 1

@@ -12,14 +12,19 @@ from __future__ import annotations
 import itertools
 import math
 import operator
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, TypeAlias
+
+from flint import fmpz_poly
 
 from ..arithmetic.balanced import balanced
 from ..arithmetic.extensions import Field
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Polynomial, Ring
 from ..difference.automorphism import Automorphism, logarithm, past_roots
 from ..errors import UndecidedError, UndefinedSumError
 from ..size_limits import limits
@@ -30,6 +35,8 @@ Terms: TypeAlias = Mapping[Factored, RationalFunction]
 
 Lift: TypeAlias = Callable[[RationalFunction], Any]
 """Maps a constant to the field in which values are wanted: to itself, to `QQ`, or modulo a prime."""
+
+_LONG = 32
 
 
 class LastingPoleError(UndefinedSumError):
@@ -58,6 +65,15 @@ class SequenceSpace:
         for shift in self.shifts:
             f = f.substitute(shift.index, shift.at(n))
         return f
+
+    def evaluator(self, f: RationalFunction) -> Callable[[int], RationalFunction]:
+        """Return :meth:`at` for one function that is asked for at many indices. A long one is taken apart only once."""
+        index = self.shifts[0].index
+        is_long = max(self.ring.degree(p, index) for p in (f.num, f.den)) >= _LONG
+        if not is_long or not self.ring.is_rational or f.variables() & self.moving != {index}:
+            return partial(self.at, f)
+        above, below = (_evaluator(self.ring, p, index) for p in (f.num, f.den))
+        return lambda n: RationalFunction.quotient(self.ring, above(n), below(n))
 
     def along(self, f: RationalFunction, slope: int, offset: int) -> RationalFunction:
         """Put ``slope*m + offset`` for the variable."""
@@ -276,7 +292,11 @@ class ClosedSequence:
     def terms_at(self, n: int) -> list[tuple[Factored, RationalFunction]]:
         """Return the value at ``n`` as a sum of products. Below ``start`` this may raise ``ZeroDivisionError``."""
         m, residue = divmod(n, self.modulus)
-        return [(self.space.partial_product(k, m), self.space.at(f, m)) for k, f in self.classes[residue].items()]
+        return [(self.space.partial_product(kernel, m), at(m)) for kernel, at in self._evaluators[residue]]
+
+    @cached_property
+    def _evaluators(self) -> list[list[tuple[Factored, Callable[[int], RationalFunction]]]]:
+        return [[(kernel, self.space.evaluator(f)) for kernel, f in terms.items()] for terms in self.classes]
 
     def defined_terms(self, n: int) -> Pairs | None:
         """Return :meth:`terms_at`, or ``None`` at a pole."""
@@ -298,6 +318,16 @@ class ClosedSequence:
                 yield sum((rational(m) * product for _, rational, product in states[residue]), start=zero)
             for state in states[residue]:
                 state[2] *= state[0](m)
+
+
+def _evaluator(ring: Ring, p: Polynomial, index: int) -> Callable[[int], Polynomial]:
+    """Return the function that puts an integer for one variable, by a dense polynomial for each other monomial."""
+    degree = ring.degree(p, index)
+    rows: dict[tuple[int, ...], list[Any]] = defaultdict(lambda: [0] * (degree + 1))
+    for exponents, c in p.terms():
+        rows[(*exponents[:index], 0, *exponents[index + 1 :])][exponents[index]] = c
+    dense = {monomial: fmpz_poly(row) for monomial, row in rows.items()}
+    return lambda n: ring.context.from_dict({monomial: c for monomial, row in dense.items() if (c := row(n))})
 
 
 def _add(first: Terms, second: Terms) -> dict[Factored, RationalFunction]:

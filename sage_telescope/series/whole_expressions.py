@@ -10,12 +10,17 @@ from typing import NamedTuple, TypeAlias
 from ..errors import (
     EndlessSumError,
     NotHypergeometricError,
+    TelescopeError,
     UndecidedError,
     shortened,
 )
 from ..sums.closed_forms import Solution
+from ..sums.expressions import has_sum
+from ..sums.general_forms import specialised
+from ..sums.large_constants import has_gamma, with_symbols
 from ..sums.strategy import without_series
 from ..syntax.nodes import ONE, Node, Number, Sum
+from ..syntax.to_sage import expression
 from .evaluation import evaluate
 from .exceptional_integers import with_special_values
 from .growth.convergence import convergence, terminates
@@ -23,6 +28,7 @@ from .growth.inequalities import Facts, Inequality, essential
 from .growth.poles import open_conditions, term_conditions
 from .growth.tails import has_series, is_series
 from .numerics.guard import guard
+from .tables.q_series import bases
 from .tables.rows import Evaluation
 
 FiniteSolver: TypeAlias = Callable[[Sum, Collection[str]], Solution | None]
@@ -82,9 +88,35 @@ def _without_sums(node: Node) -> Node:
 
 def _guarded_value(total: Sum, facts: Facts, q: Node | None) -> Evaluation | None:
     """Return the value of a series that converges by the facts. One that no ball can confirm is withheld."""
+    return _by_symbols(total, facts, q) or _confirmed_value(total, facts, q)
+
+
+def _confirmed_value(total: Sum, facts: Facts, q: Node | None) -> Evaluation | None:
     if (found := _value(total, facts, q)) is None:
         return None
     return found if guard(total, found.value, facts.inequalities, facts.integers, found.conditions) else None
+
+
+def _by_symbols(total: Sum, facts: Facts, q: Node | None) -> Evaluation | None:
+    """Return the value by way of integers in place of large constants, if the series converges for all of those."""
+    names = {*facts.integers, *(name for x in facts.inequalities for name in x.names())}
+    if not has_gamma(total) or bases(total, q) or (symbolic := with_symbols(total, False, names)) is None:
+        return None
+    general, values = symbolic
+    assert isinstance(general, Sum)
+    wider = Facts(facts.inequalities, {*facts.integers, *values})
+    try:
+        if convergence(general, wider.integers, q, wider.inequalities):
+            return None
+        if (found := _confirmed_value(general, wider, q)) is None or has_sum(found.value):
+            return None
+        # A formula may fail where one of its conditions does, so none may depend on the constants.
+        if any(x.names() & values.keys() for x in found.conditions):
+            return None
+        value = specialised(found.value, values)
+        return None if expression(value).is_infinity() else found._replace(value=value)
+    except TelescopeError:
+        return None
 
 
 def _value(total: Sum, facts: Facts, q: Node | None) -> Evaluation | None:

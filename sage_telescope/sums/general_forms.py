@@ -27,7 +27,8 @@ def general_form(workspace: Workspace) -> Solution | None:
 
     It is right at all `n \geq 0`, and may have cases such as `n \leq 1000` for that.
     """
-    if (symbolic := with_symbols(workspace.nodes[-1], workspace.frame)) is None:
+    frame = workspace.frame
+    if (symbolic := with_symbols(workspace.nodes[-1], frame.has_base, frame.ring.names)) is None:
         return None
     node, values = symbolic
     # The first symbol is the least. Any inequalities that the constants meet would do: these spare the small cases.
@@ -39,12 +40,15 @@ def general_form(workspace: Workspace) -> Solution | None:
         return None
     if has_sum(general.node):
         return None
+    conditions, hidden = (
+        tuple(dict.fromkeys(specialised(x, values) for x in xs)) for xs in (general.conditions, general.hidden)
+    )
+    return Solution(specialised(general.node, values), 0, conditions, hidden)
 
-    def special(x: Node) -> Node:
-        return _tidied(x.substitute(values))
 
-    conditions, hidden = (tuple(dict.fromkeys(map(special, xs))) for xs in (general.conditions, general.hidden))
-    return Solution(special(general.node), 0, conditions, hidden)
+def specialised(node: Node, values: dict[str, int]) -> Node:
+    """Put the constants back into a formula."""
+    return _tidied(node.substitute(values))
 
 
 def without_inequalities(workspace: Workspace, solution: Solution) -> Solution | None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from ..arithmetic.factored import Factored
@@ -19,7 +19,6 @@ from ..sequences.reading import FramedSpace
 from ..syntax import functions as fn
 from ..syntax.nodes import ONE, Add, Call, Node, Number, Power, Sum, Symbol, add, fresh_name, is_call, linear_form
 from ..telescoping.certificate import Telescoping
-from ..terms.frames import Frame
 from ..terms.gammas import LONGEST_WRITTEN_OUT
 from ..terms.parts import denominators
 from ..terms.products import Product
@@ -37,13 +36,17 @@ _MOST_FUNCTIONS = 6
 """With more functions in the term, a further integer costs more than the constant does."""
 
 
-def with_symbols(node: Node, frame: Frame) -> tuple[Node, dict[str, int]] | None:
-    """Return a tree with new symbols for its large constants, and their values from the least on, if that may pay."""
-    sizes = sorted({abs(c) for c in _constants(node) if abs(c) >= _LEAST_LARGE[frame.has_base]})
+def with_symbols(node: Node, q_case: bool, names: Iterable[str]) -> tuple[Node, dict[str, int]] | None:
+    """
+    Return a tree with new symbols for its large constants, and their values from the least on, if that may pay.
+
+    The symbols are none of the ``names``.
+    """
+    sizes = sorted({abs(c) for c in _constants(node) if abs(c) >= _LEAST_LARGE[q_case]})
     if not sizes or _functions(node) > _MOST_FUNCTIONS:
         return None
     values: dict[str, int] = {}
-    taken = {*frame.ring.names, *(x.index for x in node.walk() if isinstance(x, Sum))}
+    taken = {*names, *node.names(), *(x.index for x in node.walk() if isinstance(x, Sum))}
     for size in sizes:
         if _by_symbols(size, values) is None:
             values[fresh_name("m", {*taken, *values})] = size
@@ -60,7 +63,7 @@ def specialised_telescoper(
     """
     reader, frame, q_case = space.reader, space.reader.frame, space.sigma.is_q_shift
     # The poles of a rational function jump any distance in one step.
-    if not any(map(_is_gamma, node.calls())) or (symbolic := with_symbols(node, frame)) is None:
+    if not has_gamma(node) or (symbolic := with_symbols(node, frame.has_base, frame.ring.names)) is None:
         return None
     sigma, (down, across) = (
         reader.shifts(frame.variables[0])[q_case],
@@ -96,6 +99,10 @@ def _offset(node: Node) -> int:
     """Return the number that is added in a tree, if it is an integer; else 0."""
     value = linear_form(node).get(ONE, 0)
     return value.numerator if value.denominator == 1 else 0
+
+
+def has_gamma(node: Node) -> bool:
+    return any(map(_is_gamma, node.calls()))
 
 
 def _is_gamma(node: Node) -> bool:

@@ -13,12 +13,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import fmpz_poly
-
 from ..arithmetic.binary_splitting import hypergeometric_sum
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction
-from ..arithmetic.rings import Irreducible, Polynomial
+from ..arithmetic.rings import Irreducible
 from ..sequences.reading import FramedSpace
 from ..size_limits import limits
 from ..syntax.nodes import Call, Node, Power
@@ -130,10 +128,9 @@ class Walk:
         moving = self.reader.frame.indices_of(self.k)
         constant = weight.part(lambda p, _: not any(p.degrees[i] for i in moving))
         term, weight = term * constant, weight / constant
-        if self.space.ring.is_rational and weight.variables() | quotient.variables() <= {self._index}:
-            total = hypergeometric_sum(self._univariate(weight), self._univariate(quotient), indices)
-            number = RationalFunction(self.space.ring, *map(self.space.ring.context.constant, (total.p, total.q)))
-            return [term * Factored(number)] if total else []
+        if weight.variables() | quotient.variables() <= {self._index}:
+            total = hypergeometric_sum(weight.expand(), quotient.expand(), self._index, indices)
+            return [term * Factored(total)] if total else []
         # With parameters the terms stay factored: their images are cheap, and their sum shares what they share.
         found = [term * self._put(weight, self.k, indices[0])]
         for k in indices[1:]:
@@ -144,16 +141,6 @@ class Walk:
     @property
     def _index(self) -> int:
         return self.reader.shifts(self.k)[0].index
-
-    def _univariate(self, f: Factored) -> tuple[fmpz_poly, fmpz_poly]:
-        """Return the numerator and the denominator of a rational function of `k` alone."""
-
-        def dense(p: Polynomial) -> fmpz_poly:
-            coefficients = {int(exponents[self._index]): c for exponents, c in p.terms()}
-            return fmpz_poly([coefficients.get(i, 0) for i in range(max(coefficients, default=-1) + 1)])
-
-        expanded = f.expand()
-        return dense(expanded.num), dense(expanded.den)
 
     def _put(self, f: Factored, variable: str, value: int) -> Factored:
         """Put an integer for a variable, factor by factor."""

@@ -14,7 +14,7 @@ from ..errors import (
     warn,
 )
 from ..formulas.readable import readable_node
-from ..sequences.at_infinity import limit
+from ..sequences.at_infinity import at_infinity, limit
 from ..sequences.vanishing import less
 from ..syntax.nodes import Node, Sum
 from .closed_forms import Solution
@@ -83,12 +83,22 @@ class SingleSum:
 
     def limit(self) -> Node | None:
         """Return the limit as `n` grows, if it is evident."""
-        value = limit(self._total.sequence)
+        value = None if self._grows_by_a_parameter() else limit(self._total.sequence)
         if value is None:
             return None
         if hidden := self._hidden_in_limit(value):
             warn(f"the result may be wrong unless {' and '.join(f'{x} != 0' for x in hidden)}")
         return readable_node(self._workspace.frame, value)
+
+    def _grows_by_a_parameter(self) -> bool:
+        """Tell whether the quotient of the term tends to a parameter. Then no limit of the sum is evident."""
+        total, reader = self._total, self._total.reader
+        if total.pieces != [total] or len(total.parts) > 1 or self._workspace.space.sigma.is_q_shift:
+            return False
+        if not total.parts or not (core := reader.product(total.parts[0].core)).rational:
+            return False
+        ratio = at_infinity(reader.shift_quotient(core, total.k).expand(), reader.shifts(total.k)[0].index)
+        return ratio is not None and not ratio.is_number()
 
     def _hidden_in_limit(self, value: RationalFunction) -> list[Node]:
         """

@@ -18,7 +18,8 @@ from ..errors import EndlessSumError, NotHypergeometricError, TelescopeError, Un
 from ..formulas.exceptional_values import with_exceptions
 from ..formulas.readable import readable_node
 from ..syntax import functions as fn
-from ..syntax.nodes import INFINITY, Call, Node, Power, Sum, as_node, is_call, multiply
+from ..syntax.cases import at_most
+from ..syntax.nodes import INFINITY, Call, Node, Power, Sum, Symbol, as_node, is_call, multiply
 from ..syntax.sage_functions import visible_integer
 from ..syntax.to_sage import expression
 from ..systems.atoms import Pole
@@ -38,6 +39,8 @@ from .routing import needs_system
 from .single_sum import SingleSum
 
 _MOST_UNDEFINED_TAILS = 20
+
+_MOST_EXCEPTIONS = 100
 
 
 @dataclass(frozen=True)
@@ -223,6 +226,9 @@ def _for_all(total: SingleSum, q: Node | None, least: int = 0) -> Answer:
     form = total.form_without_sums()
     if form is None:
         return Answer(total.tree)
+    if form.start - least > _MOST_EXCEPTIONS and total.tree.term.names() - {total.tree.index, total.n}:
+        # So many polynomials in the parameters would say less than the sum itself does.
+        return Answer(at_most(Symbol(total.n), as_node(form.start - 1), total.tree, form.node), hidden=form.hidden)
     values = {i: _value_at(total, i, q) for i in total.exceptions(form.node, range(least, form.start))}
     exceptions = {i: value for i, value in values.items() if value is not None}
     return Answer(with_exceptions(form.node, total.n, exceptions), hidden=form.hidden)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from sage.rings.complex_interval_field import ComplexIntervalField
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
 
@@ -55,7 +57,7 @@ def _one_radical(value: Any) -> Node | None:
     if degree == 1:
         return as_node(fraction(-polynomial[0]))
     if degree > 2 and polynomial.is_cyclotomic():
-        return _turn(value)
+        return _power_of_minus_one(2 * fraction(QQbar(value).rational_argument()))
     # If the number is c plus a radical, its conjugates lie around their mean c, and moving c to 0 leaves x^d - r.
     centre = -polynomial[degree - 1] / degree
     pure = polynomial(polynomial.parent().gen() + centre)
@@ -65,13 +67,25 @@ def _one_radical(value: Any) -> Node | None:
     if degree == 2 and size.height() < 10**40:  # sqrt(8) is 2*sqrt(2), but finding that takes a factorization
         scale = (size / size.squarefree_part()).sqrt()
         size = size.squarefree_part()
-    turn = _turn((value - centre) / abs(value - centre))
+    turn = _power_of_minus_one(_half_turns(value - centre, degree))
     root = as_node(fraction(size)) ** Fraction(1, degree) if size != 1 else 1
     return add([multiply([fraction(scale), turn, root]), fraction(centre)])
 
 
-def _turn(root: Any) -> Node:
-    """Write a root of unity as a power of -1."""
-    angle = 2 * fraction(QQbar(root).rational_argument()) % 2
+def _half_turns(radical: Any, degree: int) -> Fraction:
+    """Return the argument over `pi` of a root of a nonzero rational number. It is a multiple of 1/``degree``."""
+    # An interval tells which multiple. Dividing by the exact absolute value would build a larger field.
+    bits = 64
+    while not abs(z := radical.interval(ComplexIntervalField(bits))).lower() > 2**20 * _width(z):
+        bits *= 2
+    return Fraction(round(cmath.phase(complex((z / abs(z)).center())) * degree / math.pi), degree)
+
+
+def _width(z: Any) -> Any:
+    return max(z.real().absolute_diameter(), z.imag().absolute_diameter())
+
+
+def _power_of_minus_one(angle: Fraction) -> Node:
+    angle %= 2
     quarters = [as_node(1), IMAGINARY_UNIT, MINUS_ONE, -IMAGINARY_UNIT]
     return quarters[int(2 * angle)] if (2 * angle).denominator == 1 else MINUS_ONE**angle
