@@ -146,3 +146,21 @@ def test_a_relation_starts_past_the_poles_of_its_series():
 def test_a_series_on_a_circle_alone_has_no_differential_equation():
     with pytest.raises(UndecidedError, match="no open set"):
         differential_equation("sum(x^k/(gamma(a + k)*gamma(b - k)), k, -oo, oo)", "x")
+
+
+@pytest.mark.parametrize("homogeneous", [False, True])
+def test_a_recurrence_of_a_combination_of_series(homogeneous):
+    text = "sum(x^k/(k!*(k + n)!), k, 0, oo) + n*sum(x^k/(k + n + 1), k, 0, oo) + 1/(n - 2)"
+    relation = recurrence(text, "n", homogeneous=homogeneous)
+
+    def value(n):
+        return power_series(lambda k: 1 / (mp.fac(k) * mp.fac(k + n)) + mp.mpf(n) / (k + n + 1))(x) + 1 / (n - 2)
+
+    assert relation.start == 3 and (relation.rhs == 0 or not homogeneous)
+    assert_holds(relation, [value(4 + i) for i in range(len(relation.coefficients))])
+
+
+@pytest.mark.parametrize("text", ["(1 + 2^n)*sum(x^k/(k + n + 1), k, 0, oo)", "n*sum(q^(k^2 + n*k), k, 0, oo)"])
+def test_coefficients_that_no_operator_can_hold_are_refused(text):
+    with pytest.raises(UndecidedError, match="not rational"):
+        recurrence(text, "n", homogeneous=True)

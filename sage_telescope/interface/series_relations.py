@@ -13,11 +13,11 @@ from sage.symbolic.function_factory import function
 from ..arithmetic.conversion import sage_fraction, tower_polynomial
 from ..errors import TelescopeError, shortened
 from ..formulas.equations import Equation, combination
-from ..ore.operator import Operator
 from ..sequences.reading import FramedSpace
 from ..series.growth.inequalities import Facts, Inequality, essential
-from ..series.operators.equations import applied, base_of, made_homogeneous
-from ..series.operators.relations import Context, along, as_one_sum
+from ..series.operators.equations import applied, base_of
+from ..series.operators.recurrences import recurrence_of_series, shift_operator
+from ..series.operators.relations import Context
 from ..storage import Stored
 from ..syntax.from_sage import variable_name
 from ..syntax.nodes import ZERO, Node, Symbol, as_node, call, fresh_name
@@ -205,9 +205,8 @@ class SeriesRecurrence(_Relation, Stored, kind="recurrence of a series"):
         self._equation = Equation(n, self._coefficients, self._rhs, base)
 
         def build(reader: Reader) -> Any:
-            coefficients = list(map(reader.rational, self._coefficients))
-            space = FramedSpace(reader, base is not None)
-            return sage_operator(space, Operator(space.sigma, coefficients), algebra)
+            operator = shift_operator(reader, self._coefficients, base)
+            return sage_operator(FramedSpace(reader, base is not None), operator, algebra)
 
         self.operator = reading([n], self._coefficients, base, build)
 
@@ -221,14 +220,12 @@ class SeriesRecurrence(_Relation, Stored, kind="recurrence of a series"):
 
 
 def series_recurrence(node: Node, n: str | None, context: Context, homogeneous: bool, algebra: Any) -> SeriesRecurrence:
-    """Return the recurrence of a multiple of one series. It starts where the stated inequalities let it."""
+    """Return the recurrence of a linear combination of series. It starts where the stated inequalities let it."""
     if n is None:
         raise TelescopeError(f"name the variable of the recurrence of the series {shortened(node)}")
     context = replace(context, integers=tuple(dict.fromkeys([*context.integers, n])))
-    found = along(as_one_sum(node), n, lambda i: Symbol(n) + i, context)
     base = base_of(node, context.q)
-    if homogeneous and found.rhs != ZERO:
-        found = made_homogeneous(found, n, base)
+    found = recurrence_of_series(node, n, base, context, homogeneous)
     facts = Facts([*context.where, *found.convergence], context.integers)
     start = 0
     while start < _LATEST_START and facts.implies(Inequality(Symbol(n), ">", as_node(start))):

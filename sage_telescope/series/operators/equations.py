@@ -21,9 +21,8 @@ from ...errors import TelescopeError
 from ...formulas.coefficients import affordably_factored, coefficient_node, in_order
 from ...formulas.equations import combination
 from ...ore.modules import MatrixModule
-from ...ore.operator import Operator, minimal_operator
+from ...ore.operator import minimal_operator
 from ...ore.vectors import Coordinates
-from ...sequences.reading import FramedSpace
 from ...syntax.nodes import ZERO, Node, Sum, Symbol, add, call, multiply
 from ...terms.frames import Frame
 from ...terms.quotients import reading
@@ -100,20 +99,3 @@ def applied(coefficients: Sequence[Node], name: str, x: str, base: Node | None) 
         return call(name, base**i * Symbol(x)) if base and i else call(name + "'" * i, Symbol(x))
 
     return combination((c, unknown(i)) for i, c in enumerate(coefficients))
-
-
-def made_homogeneous(found: Dependency, n: str, base: Node | None) -> Dependency:
-    """Multiply a recurrence by the operator of the first order that annihilates its right side."""
-
-    def attempt(reader: Reader) -> Dependency:
-        quotient = reader.shift_quotient(reader.product(found.rhs), n).expand()
-        coefficients = list(map(reader.rational, found.coefficients))
-        sigma = FramedSpace(reader, base is not None).sigma
-        killer = Operator(
-            sigma, [-RationalFunction(sigma.ring, quotient.num), RationalFunction(sigma.ring, quotient.den)]
-        )
-        nodes = (coefficient_node(reader.frame, c) if c else ZERO for c in killer * Operator(sigma, coefficients))
-        following = (y.substitute({n: Symbol(n) + 1}) for y in found.convergence)
-        return Dependency(tuple(nodes), ZERO, (*found.convergence, *following))
-
-    return reading([n], [*found.coefficients, found.rhs], base, attempt)
