@@ -156,7 +156,7 @@ def _factored(space: FramedSpace, f: RationalFunction) -> Factored:
     if _hardly_splits(space, f.num):
         term = ring.unit(f.num) * as_flint(f.num).term_content()
         # Made directly, it stays out of the ring's table of irreducible polynomials.
-        return _factored(space, RationalFunction(ring, term, f.den)) * Factored.power(Irreducible(ring, f.num / term))
+        return Factored.of(RationalFunction(ring, term, f.den)) * Factored.power(Irreducible(ring, f.num / term))
     hints = sorted(ring.irreducibles(), key=lambda p: not any(p.degrees[i] for i in space.moving))
     return factor_with_hints(ring, f.num, hints) / factor_with_hints(ring, f.den, hints)
 
