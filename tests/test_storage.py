@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 import pickle
 import pickletools
 from pathlib import Path
@@ -181,3 +182,21 @@ def test_the_symbolic_sample_of_format_1_opens():
     assert [x["mended"].subs(n=n) for n in range(3)] == [1, 0, 0]
     assert all(isinstance(x[name], st.TelescopeError) for name in ("endless", "undecided"))
     assert x["limits"].slope == 1000
+
+
+def test_the_sample_of_whole_formulas_opens():
+    """Results in several integers, with sequences, and of series. This file is never written again either."""
+    x = pickle.loads((Path(__file__).parent / "stored/format_1_formulas.pickle").read_bytes())
+    assert x["double sum"](2) == 1 + 2 * 2 + 10 and x["recurrence of a square"].terms(5)[4] == 346**2
+    assert x["harmonic form"].expression.subs(n=2) == 4 + QQ((3, 2))
+    assert [x["form in two integers"].expression.subs(m=m, n=4) for m in (2, 9)] == [9, 0]
+    assert x["regional recurrence"].rhs.subs(n=4, m=2) == 10
+    assert x["system proof"] and x["system refutation"].point == {"m": 2, "n": 0}
+    assert list(x["system pair"].telescoper) == [1, -3, 1] and x["system pair"].verify()
+    assert x["sequence"](10) == x["sequence term"].subs(n=10) == (2**10 - 1) // 3
+    assert float(x["series form"].expression.subs(x=-1)) == pytest.approx(math.log(2))
+    assert x["series proof"] and not x["series refutation"] and x["series proof"].convergence
+    assert list(map(str, x["differential equation"].coefficients)) == ["-1", "1", "x"]
+    assert [c.subs(a=5, b=2) for c in x["contiguous relation"].coefficients] == [3, -5, 2]
+    assert [c.subs(x=3, n=1) for c in x["series recurrence"].coefficients] == [3, -4, 3]
+    assert float(x["held series"].n()) == pytest.approx(sum(k**-2.5 / math.factorial(k) for k in range(1, 20)))
