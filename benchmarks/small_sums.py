@@ -142,7 +142,7 @@ def main() -> None:
     parser.add_argument("--only", type=numbers, help="numbers, as in 3,17")
     parser.add_argument("--slowest", type=int, default=SHOWN, help="how many of the slowest sums are listed")
     parser.add_argument("--recurrence", action="store_true", help="time recurrence() in the place of closed_form()")
-    parser.add_argument("--cliffs", action="store_true", help="time the slow inputs of earlier releases instead")
+    parser.add_argument("--cliffs", action="store_true", help="time short inputs that are dear if done naively")
     options = parser.parse_args()
     warm_up()
     if options.cliffs:
