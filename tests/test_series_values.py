@@ -9,7 +9,7 @@ import pytest
 from flint import acb
 from sage.symbolic.ring import SR
 
-from sage_telescope import DivergentSeriesError, closed_form, summation
+from sage_telescope import AssumptionWarning, DivergentSeriesError, UndefinedSumError, closed_form, summation
 from sage_telescope.constants.balls import ball, precision
 from sage_telescope.series.evaluation import evaluate
 from sage_telescope.series.growth.convergence import convergence
@@ -209,3 +209,55 @@ def test_theorems_and_conditions():
 @pytest.mark.parametrize("term", ["x^k/factorial(k)^2", "binomial(n - k, k - n)*x^k/factorial(k)", "1/(k^5 + k + 3)"])
 def test_no_value(term):
     assert evaluate(read(f"sum({term}, k, 0, oo)"), ["n"]) is None
+
+
+@pytest.mark.parametrize(
+    ("term", "integers", "allowed", "forbidden"),
+    [
+        ("n/((k + n)*(k + n + 1))", "n", {"n": 1}, {"n": 0}),
+        ("1/(k - 7*n + 50)^2", "n", {"n": 7}, {"n": 8}),
+        ("1/(k + a)^s", "", {"a": "1/2", "s": 3}, {"a": -2, "s": 3}),
+        ("1/(k^2 + a*k + b)", "", {"a": 4, "b": 3}, {"a": -3, "b": 2}),
+        ("q^k/((1 - a*q^k)*(1 - a*q^(k + 1)))", "", {"a": 3, "q": "1/2"}, {"a": 4, "q": "1/2"}),
+        # Here the series has a value, and the formula has another.
+        ("(k + a)/k!^2", "", {"a": 2}, {"a": 0}),
+        ("binomial(a + 2*k, k)/k!", "", {"a": 1}, {"a": -2}),
+        ("1/(3^k*gamma(k + a))", "", {"a": 2}, {"a": -1}),
+        ("binomial(k + a, a)/3^k", "", {"a": 2}, {"a": -1}),
+    ],
+)
+def test_conditions_vanish_where_a_term_or_the_formula_fails(term, integers, allowed, forbidden):
+    form = closed_form(f"sum({term}, k, 0, oo)", integers=integers.split())
+    good, bad = ({SR.var(name): SR(x) for name, x in point.items()} for point in (allowed, forbidden))
+    assert any(x.subs(bad).n() == 0 for x in form.conditions)
+    assert all(x.subs(good).n() != 0 for x in form.conditions)
+    summand, k = expression(read(term)).subs(good), SR.var("k")
+    with mpmath.workdps(30):
+        expected = mpmath.nsum(lambda i: mpmath.mpf(str(summand.subs({k: int(i)}).n(300))), [0, mpmath.inf])
+    assert complex(form.expression.subs(good).n()) == pytest.approx(complex(expected))
+
+
+def test_a_bare_hypergeometric_function_warns_of_poles_that_the_series_has_not():
+    with pytest.warns(AssumptionWarning, match=r"unless 1/gamma\(a\) != 0"):
+        summation("(k + a)/k!^2", "k", 0, "oo")
+
+
+@pytest.mark.parametrize(("term", "integers"), [("1/k^2", []), ("1/(k - n)^2", ["n"])])
+def test_a_pole_at_all_values_of_the_integers_is_refused(term, integers):
+    with pytest.raises(UndefinedSumError, match="has a pole") as refusal:
+        summation(term, "k", 0, "oo", integers=integers)
+    assert integers or "n = " not in str(refusal.value)
+    with pytest.raises(UndefinedSumError):
+        closed_form(f"sum({term}, k, 0, oo)", integers=integers)
+
+
+def test_convergence_that_follows_from_signs_is_left_out():
+    assert closed_form("sum(k*exp(-k*(a*x + 1)), k, 0, oo)", where=["x > 0", "a > 0"]).convergence == []
+    assert len(closed_form("sum(q^(k*n + k)/qpochhammer(q, q, k), k, 0, oo)", integers="n").convergence) == 1
+
+
+def test_a_series_that_starts_far_out_has_a_numerical_value():
+    assert float(closed_form("sum(k^(-3/2), k, 10^9, oo)").n()) == pytest.approx(float(mpmath.zeta(1.5, 10**9)))
+    quarters = (mpmath.zeta(2, mpmath.mpf(k) / 4) * (-1) ** (k // 2) / 16 for k in range(1001, 1005))
+    found = enclosure(read("sum((-1)^floor(k/2)/k^2, k, 1001, oo)"))
+    assert complex(found.mid()) == pytest.approx(complex(sum(quarters)), rel=1e-8, abs=0)

@@ -16,8 +16,9 @@ from ..constants.signs import stating
 from ..errors import EndlessSumError, TelescopeError, UndecidedError, warn
 from ..series.growth.convergence import terminates
 from ..series.growth.inequalities import Facts, Inequality
+from ..series.growth.poles import open_conditions
 from ..series.growth.tails import is_series
-from ..series.standard_form import standard_form
+from ..series.standard_form import StandardForm, standard_form
 from ..series.whole_expressions import SeriesValue, value_of
 from ..sums.closed_forms import Solution
 from ..syntax.from_sage import read_inequality
@@ -68,7 +69,23 @@ def series_value(node: Node, integers: Collection[str], where: Any, q: Node | No
 
     ordered = (x for x in facts.inequalities if x.sign != "!=" and x.names().isdisjoint(integers))
     with stating(left - right if sign[0] == ">" else right - left for left, sign, right in ordered):
-        return value_of(node, facts, q, finite), facts
+        value = value_of(node, facts, q, finite)
+    needed = [x for form in _standard_forms(value.node, integers) for x in form.conditions()]
+    conditions = open_conditions([*value.conditions, *needed], facts.including(value.convergence))
+    hidden = [x for x in conditions if x not in value.conditions]
+    return value._replace(conditions=conditions, hidden=(*value.hidden, *hidden)), facts
+
+
+def _standard_form(total: Sum, integers: Collection[str]) -> StandardForm | None:
+    # At an integer the first term may vanish, and a lower parameter be a pole.
+    return standard_form(total) if is_series(total) and total.names().isdisjoint(integers) else None
+
+
+def _standard_forms(node: Node, integers: Collection[str]) -> Iterator[StandardForm]:
+    if not isinstance(node, Sum):
+        yield from (form for child in node.children() for form in _standard_forms(child, integers))
+    elif form := _standard_form(node, integers):
+        yield form
 
 
 def written(node: Node, integers: Collection[str]) -> Any:
@@ -78,8 +95,7 @@ def written(node: Node, integers: Collection[str]) -> Any:
     def replaced(tree: Node) -> Node:
         if not isinstance(tree, Sum):
             return tree.map(replaced)
-        # At an integer the first term may vanish, and a lower parameter be a pole.
-        if not is_series(tree) or tree.names() & set(integers) or (form := standard_form(tree)) is None:
+        if (form := _standard_form(tree, integers)) is None:
             return tree
         name = fresh_name(f"series{len(named)}", node.names())
         upper, lower = (list(map(expression, side)) for side in (form.upper, form.lower))

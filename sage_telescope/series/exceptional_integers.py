@@ -62,6 +62,6 @@ def _fails_at(found: Evaluation, n: str, i: int, integers: Collection[str]) -> b
         value, *conditions = (expression(x.substitute({n: i})) for x in (found.value, *found.conditions))
         with suppress(TelescopeError):  # Sage leaves some poles standing, such as those of Hurwitz's zeta function
             book_form(found.value.substitute({n: i}), integers)
-    except (TelescopeError, ZeroDivisionError):
+    except (TelescopeError, ZeroDivisionError, ValueError):  # Sage raises the last at a pole of psi
         return True
     return bool(value.is_infinity()) or any(x.is_trivial_zero() for x in conditions)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import TelescopeError
-from ..syntax.nodes import INFINITY, ONE, ZERO, Node, Sum, Symbol, add
+from ..syntax import functions as fn
+from ..syntax.nodes import INFINITY, ONE, ZERO, Node, Sum, Symbol, add, call
 from ..syntax.series import series_term
 from ..terms.quotients import reading
+from .book.book_forms import divisors
 from .growth.convergence import convergence
 from .growth.tails import ends, true_value
 from .numerics.guard import guard
@@ -24,7 +27,13 @@ class StandardForm(NamedTuple):
     lower: list[Node]
     z: Node
 
+    def conditions(self) -> list[Node]:
+        """Return what must not vanish. At a pole of `pFq` the series may have a value, which the form then misses."""
+        pieces = (self.head, self.factor, *self.upper, *self.lower, self.z)
+        return [*(x for y in pieces for x in divisors(y)), *(1 / call(fn.GAMMA, b) for b in self.lower if b.names())]
 
+
+@lru_cache(maxsize=64)
 def standard_form(total: Sum) -> StandardForm | None:
     """Return the form for generic parameters, if the term is hypergeometric and its quotient has linear factors."""
     try:

@@ -12,6 +12,7 @@ from ..errors import (
     NotHypergeometricError,
     TelescopeError,
     UndecidedError,
+    UndefinedSumError,
     shortened,
 )
 from ..sums.closed_forms import Solution
@@ -25,7 +26,14 @@ from .evaluation import evaluate
 from .exceptional_integers import with_special_values
 from .growth.convergence import convergence, terminates
 from .growth.inequalities import Facts, Inequality, essential
-from .growth.poles import open_conditions, term_conditions
+from .growth.poles import (
+    always_vanishes,
+    binomial_conditions,
+    by_integer_zeros,
+    gamma_conditions,
+    open_conditions,
+    term_conditions,
+)
 from .growth.tails import has_series, is_series
 from .numerics.guard import guard
 from .tables.q_series import bases
@@ -65,9 +73,9 @@ def value_of(node: Node, facts: Facts, q: Node | None, finite: FiniteSolver) -> 
             needed = convergence(tree, facts.integers, q, facts.inequalities)
             inequalities.extend(needed)
             if is_endless:
-                found = _guarded_value(tree, facts.including(needed), q)
-                conditions.extend([*term_conditions(tree, facts.integers), *(found.conditions if found else ())])
-                return found.value if found else tree
+                found = _with_conditions(tree, facts.including(needed), q)
+                conditions.extend(found.conditions)
+                return found.value
         if (solution := finite(tree, facts.integers)) is None:
             return tree
         conditions.extend(solution.conditions)
@@ -84,6 +92,20 @@ def value_of(node: Node, facts: Facts, q: Node | None, finite: FiniteSolver) -> 
 
 def _without_sums(node: Node) -> Node:
     return ONE if isinstance(node, Sum) else node.map(_without_sums)
+
+
+def _with_conditions(total: Sum, facts: Facts, q: Node | None) -> Evaluation:
+    """Return the value of a series or else the series, with all that must not vanish for its terms and the formula."""
+    of_terms = list(term_conditions(total))
+    if any(always_vanishes(x, facts) for x in of_terms):
+        raise UndefinedSumError(f"the summand of {shortened(total)} has a pole in its range")
+    found = _guarded_value(total, facts, q) or Evaluation(total)
+    # A factor may have cancelled the pole of a term, so that the formula does not show it.
+    conditions = [y for x in of_terms for y in by_integer_zeros(x, facts.integers)]
+    conditions += [*binomial_conditions(total, facts.integers), *found.conditions]
+    # The poles of the formula at values of the integers are filled in.
+    conditions += [x for x in gamma_conditions(found.value) if x.names() - facts.integers]
+    return found._replace(conditions=tuple(conditions))
 
 
 def _guarded_value(total: Sum, facts: Facts, q: Node | None) -> Evaluation | None:

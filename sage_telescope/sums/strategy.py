@@ -118,7 +118,10 @@ def generic_value(tree: Sum, q: Node | None = None) -> Node | None:
         return None
     if (ends := total.range(0)) is not None:
         return finite_sum(tree.term, tree.index, *ends, q)
-    value = None if first is None else partial_sums(series, q).limit()
+    try:
+        value = None if first is None else partial_sums(series, q).limit()
+    except UndefinedSumError:  # its message speaks of the bound of the partial sums
+        raise UndefinedSumError(f"the summand of {tree} has a pole in its range") from None
     return None if value is None else constant * value
 
 

@@ -50,6 +50,11 @@ _LONGEST_PRODUCT = 12
 """A binomial or a Pochhammer symbol with more factors is shown as such, and not factor by factor."""
 
 
+def _is_far(node: Node) -> bool:
+    """Tell whether a number is so large that Sage would take long to shift it out of ``psi``, step by step."""
+    return isinstance(node, Number) and node.value > 200
+
+
 def expression(node: Node, integers: Iterable[str] = ()) -> Any:
     r"""
     Return a tree as an element of the symbolic ring that has the same value wherever the tree has one.
@@ -152,6 +157,8 @@ class _Writer:
         if node.function == fn.FACTORIAL:
             own = arguments[0].is_numeric() or linear_form(*node.arguments) in self.reciprocals
             return own_factorial(*arguments) if own else factorial(*arguments)
+        if node.function in (fn.PSI, fn.POLYGAMMA, fn.HURWITZ_ZETA) and _is_far(node.arguments[-1]):
+            return node.function.sage(*arguments, hold=True)
         return (_OWN[node.function] if node.function.sage is None else node.function.sage)(*arguments)
 
     def _arguments(self, node: Call) -> list[Any]:

@@ -18,6 +18,7 @@ from ...constants.balls import ball, is_nonzero, precision
 from ...errors import TelescopeError
 from ...syntax import functions as fn
 from ...syntax.nodes import (
+    EULER,
     ONE,
     PI,
     ZERO,
@@ -154,6 +155,20 @@ def _moduli(node: Node) -> tuple[Fraction, dict[Node, Fraction]]:
     return Fraction(1), {} if not node.names() and compare_modulus(node) == 0 else {node: Fraction(1)}
 
 
+def _logarithm(node: Node) -> Node | None:
+    """Return a logarithm of a product of exponentials."""
+    match node:
+        case _ if node == EULER:
+            return ONE
+        case Power(base, exponent) if base == EULER:
+            return exponent
+        case Power(base, Number(e)) if (inner := _logarithm(base)) is not None:
+            return e * inner
+        case Mul(factors) if None not in (parts := list(map(_logarithm, factors))):
+            return add(x for x in parts if x is not None)
+    return None
+
+
 class _Row(NamedTuple):
     """The sum of the ``form`` is at most the ``bound``, or for moduli its logarithm; less, if ``strict``."""
 
@@ -216,6 +231,8 @@ class Facts:
         if self.including([claim.opposite()]).is_contradictory():
             return True
         if is_call(claim.left, fn.ABS) and isinstance(claim.right, Number):
+            if claim.right == ONE and (exponent := _logarithm(claim.left.arguments[0])) is not None:
+                return self.implies(real_part(exponent, claim.sign, 0, self.integers))
             if claim.names() <= self._real and self._is_real(z := claim.left.arguments[0]):
                 return self._sign(z**2 - claim.right**2) <= set(_SIGNS[claim.sign])
             return False
@@ -277,6 +294,8 @@ class Facts:
         for x in {x for row in logarithmic for x in row.form}:
             if x.names() and self.angle(x) is not None:
                 logarithmic += [_Row({x: Fraction(side)}, Fraction(1), False) for side in (1, -1)]
+            elif isinstance(x, Power) and self._is_natural(x.exponent) and modulus(x.base, "<") in self.inequalities:
+                logarithmic.append(_Row({x: Fraction(1)}, Fraction(1), False))
             elif not x.names() and (ends := _interval(call(fn.ABS, x))) and ends[0] > 0:
                 logarithmic += [_Row({x: Fraction(1)}, ends[1], False), _Row({x: Fraction(-1)}, 1 / ends[0], False)]
         return linear, logarithmic
@@ -291,6 +310,9 @@ class Facts:
                 doubtful = [x for x in form if not _is_real(x, real)]
                 real |= doubtful[0].names() if len(doubtful) == 1 and isinstance(doubtful[0], Symbol) else set()
         return real
+
+    def _is_natural(self, node: Node) -> bool:
+        return all(c > 0 and x in (ONE, *map(Symbol, self.integers)) for x, c in linear_form(node).items())
 
     def _is_real(self, node: Node) -> bool:
         return _is_real(node, self._real)

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from flint import acb, arb
 
 from ...constants.balls import Ball, ball, precision
 from ...errors import TelescopeError, UndecidedError, UndefinedSumError, shortened
 from ...size_limits import limits
-from ...syntax.nodes import Node, Operand, Sum
+from ...syntax.nodes import INFINITY, ZERO, Node, Operand, Sum
 from ..growth.convergence import convergent_ends
 from ..growth.inequalities import Facts
 from ..growth.moduli import algebraic
-from ..growth.tails import End, is_series, true_value
+from ..growth.tails import End, Tail, ends, is_series, true_value
 from .remainders import Remainder
 
 _GUARD_BITS = 30
 
 _MOST_DOUBLINGS = 9
+
+_FAR = 100
 
 
 def enclosure(node: Node, point: Mapping[str, Operand] | None = None, bits: int = 64, relative: bool = False) -> Ball:
@@ -43,11 +46,35 @@ def enclosure(node: Node, point: Mapping[str, Operand] | None = None, bits: int 
     raise UndecidedError(f"no narrow ball is found for {shortened(tree)}: it may be at a pole or on a branch cut")
 
 
+def _unshifted(total: Sum, lo: int, shifted: list[End]) -> list[tuple[End, int]] | None:
+    """
+    Return the ends of a series that starts far out, as if it started at 0, each with its first index.
+
+    The shift of the index to 0 would move the poles far off, and an expansion holds only well beyond them.
+    """
+
+    def reach(pieces: list[End]) -> float:
+        return max((float(abs(ball(c)).mid()) for end in pieces for x in end.tails for c in _shifts(x)), default=0)
+
+    try:
+        classes = ends(replace(total, lo=ZERO))
+    except TelescopeError:
+        return None
+    # The class r of m holds the terms at m*k + r.
+    firsts = [-((r - lo) // len(classes)) for r in range(len(classes))]
+    return list(zip(classes, firsts, strict=True)) if reach(classes) < reach(shifted) else None
+
+
+def _shifts(tail: Tail) -> list[Node]:
+    factors = (*tail.factors, *(p for radical in tail.radicals for p in radical.factors))
+    return [*(c for coefficients, _ in factors for c in coefficients), *(h.offset for h in tail.harmonics)]
+
+
 class _Evaluator:
     """Encloses trees without symbols in the working precision, and keeps what is exact for the next one."""
 
     def __init__(self) -> None:
-        self._ends: dict[Sum, list[End]] = {}
+        self._ends: dict[Sum, list[tuple[End, int]]] = {}
 
     def value(self, node: Node) -> Ball:
         return ball(node, of_sum=self._sum)
@@ -69,11 +96,14 @@ class _Evaluator:
             first, last = map(self._bound, (total.lo, total.hi))
             return self._terms(total.term, total.index, range(first, last + 1))
         if total not in self._ends:
-            self._ends[total], _ = convergent_ends(total, None, Facts())
+            shifted, _ = convergent_ends(total, None, Facts())
+            lo = self._bound(total.lo) if total.lo != -INFINITY and algebraic(total.lo) is not None else 0
+            unshifted = _unshifted(total, lo, shifted) if lo >= _FAR else None
+            self._ends[total] = unshifted or [(end, 0) for end in shifted]
         value = acb(0)
-        for term, k, start, tails in self._ends[total]:
-            first = max(start, 1)
-            value += self._terms(term, k, range(first))
+        for (term, k, start, tails), lowest in self._ends[total]:
+            first = max(start, lowest, 1)
+            value += self._terms(term, k, range(lowest, first))
             value += sum(Remainder(tail, k, first, self._term).total() for tail in tails)
         return value
 

@@ -141,10 +141,10 @@ class Remainder:
         radius = max(order // 4 + 4, *(4 * _ceiling(x) for x in reach))
         start = max(_MARGIN * radius, self.start)
         # Close to z = 1, integration by parts would need more terms than Lerch's function costs.
-        if (by_parts := _ceiling(start_by_parts(self.z, s, order))) < min(order**3 // 4 + start, _MOST_TERMS):
+        if (by_parts := _ceiling(start_by_parts(self.z, s, order)) + 1) < min(order**3 // 4 + start, _MOST_TERMS):
             start = max(start, by_parts)
         scale = Scale(order, radius, start)
-        if scale.start > _MOST_TERMS:
+        if scale.start - self.start > _MOST_TERMS:
             raise UndecidedError(f"the terms {shortened(tail.core)} take too long to settle")
         total = acb(0)
         for k, term, harmonics in self._terms():
