@@ -184,3 +184,33 @@ def test_many_early_values_with_a_parameter_stay_a_sum():
     assert "(a + 1)^120" in str(value) and len(str(value)) < 200
     for n in 0, 3, 119, 120, 125:
         assert at(value.subs({SR.var("n"): n})) == brute.total("binomial(120,k)*a^k", "0", "n", n=n, **POINT)
+
+
+def harmonic(m, order=1):
+    return sum(Fraction(1, j**order) for j in range(1, m + 1))
+
+
+@pytest.mark.parametrize(
+    "term, value",
+    [
+        ("harmonic(k)/k^2", lambda k: harmonic(k) / k**2),
+        (
+            "(-1)^k*harmonic(k-1)^2*harmonic(2*k+1,3)",
+            lambda k: (-1) ** k * harmonic(k - 1) ** 2 * harmonic(2 * k + 1, 3),
+        ),
+        (
+            "binomial(k-9,20)*(k-50)*harmonic(k)+1/k",
+            lambda k: brute.value("binomial(k-9,20)*(k-50)", k=k) * harmonic(k) + Fraction(1, k),
+        ),
+        ("binomial(40,k)*harmonic(k+3)", lambda k: math.comb(40, k) * harmonic(k + 3)),
+        ("a^k*harmonic(k)", lambda k: POINT["a"] ** k * harmonic(k)),
+        ("k/harmonic(k)", lambda k: k / harmonic(k)),
+    ],
+)
+def test_many_terms_with_harmonic_numbers(term, value):
+    assert at(summation(term, "k", 1, 110)) == sum(map(value, range(1, 111)))
+
+
+def test_a_pole_beside_a_harmonic_number():
+    with pytest.raises(UndefinedSumError):
+        summation("harmonic(k)/(k-7)", "k", 1, 200)

@@ -32,6 +32,11 @@ def hypergeometric_sum(weight: RationalFunction, quotient: RationalFunction, ind
     return RationalFunction(ring, ring.context.constant(balanced(_joined, stretches)[0]))
 
 
+def rational_values(f: RationalFunction, index: int, ks: range) -> Iterator[fmpq]:
+    """Yield the values of a function of the variable ``index`` alone, over the rational numbers."""
+    return map(fmpq, *(_values(fmpz_poly(_coefficients(p, index)), ks) for p in (f.num, f.den)))
+
+
 def _coefficients(p: Polynomial, index: int) -> list[Any]:
     found = {int(exponents[index]): c for exponents, c in p.terms()}
     return [found.get(i, 0) for i in range(max(found, default=-1) + 1)]

@@ -17,6 +17,7 @@ from .rings import Irreducible, Polynomial, Ring
 _LARGE = 1000
 _PRIME = 2**61 - 1
 _DEAR_TO_FACTOR = 150
+_MANY_HINTS = 200
 
 
 def common_scale(scales: Sequence[Factored]) -> tuple[list[Factored], Factored]:
@@ -193,7 +194,13 @@ def _divide_all(ring: Ring, polynomials: Iterable[Polynomial], factor: Irreducib
 def factor_with_hints(ring: Ring, p: Polynomial, hints: Iterable[Irreducible]) -> Factored:
     """Factor a nonzero polynomial, trying likely factors first."""
     found: dict[Irreducible, int] = {}
-    for hint in hints if len(p) > 1 else ():
+    hints = list(dict.fromkeys(hints)) if len(p) > 1 else []
+    if min(len(hints), len(p)) >= _MANY_HINTS and ring.is_rational:
+        # one division by their product costs less than as many by each
+        hints = _possible_divisors(ring, p, [hint for hint in hints if len(hint.polynomial) > 1])
+        if (quotient := ring.exact_quotient(p, ring.product([hint.polynomial for hint in hints]))) is not None:
+            p, found = quotient, dict.fromkeys(hints, 1)
+    for hint in hints:
         while len(hint.polynomial) > 1 and (quotient := ring.exact_quotient(p, hint.polynomial)) is not None:
             p, found[hint] = quotient, found.get(hint, 0) + 1
     return Factored.of(RationalFunction(ring, p)) * Factored(RationalFunction.one(ring), found)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import nmod, nmod_mat, nmod_poly
+from flint import nmod_poly
 
 from ..arithmetic.extensions import Field
 from ..arithmetic.rational import RationalFunction
@@ -28,7 +28,9 @@ class Images:
 
     def _univariate(self, f: RationalFunction, index: int) -> nmod_poly:
         point = self.point
-        coefficients = [point.polynomial(c) for c in f.ring.coefficients(f.num, index)]
+        # Long coefficients would be copied at each level of the splitting.
+        short = f.num % f.ring.context.constant(point.prime) if f.ring.is_rational else f.num
+        coefficients = [point.polynomial(c) for c in f.ring.coefficients(short, index)]
         return nmod_poly(coefficients, point.prime) * (1 / point.polynomial(f.den))
 
     def __call__(self, f: RationalFunction) -> nmod_poly:
@@ -50,6 +52,12 @@ class Images:
         for _ in range(degree + 1):
             rows.append(sum(terms[1:], start=terms[0]))
             terms = [a * x for a, x in zip(terms, shifts, strict=True)]
-        width, zero = max(map(len, rows), default=0), nmod(0, prime)
-        entries = [c for row in rows for c in row.coeffs() + [zero] * (width - len(row))]
-        return bool(nmod_mat(len(rows), width, entries, prime).rank() == len(rows))
+        # The images are all but triangular by degree, so few of them need any elimination.
+        pivots: dict[int, nmod_poly] = {}
+        for row in reversed(rows):
+            while (pivot := pivots.get(row.degree())) is not None:
+                row -= pivot * (row[row.degree()] / pivot[pivot.degree()])
+            if row.degree() < 0:
+                return False
+            pivots[row.degree()] = row
+        return True

@@ -7,6 +7,7 @@ Here the `(n, k)` plane is cut by lines, along which the boundary terms are clos
 - ``workspace`` makes a plan for each sum (``planning``, ``residue_classes``), lets the ``survey`` grow the frame, and
   seals it
 - ``direct`` gives values, by summation between the ``bounds`` in ``runs``; ``numeric_bounds`` serves two integers
+- ``harmonic_sums`` adds up long numeric sums with harmonic numbers
 - ``large_constants`` puts symbols for these, and ``general_forms`` finds closed forms with them
 - ``steps`` telescopes; ``boundary`` adds up what the relation leaves between the ``lines``; ``ledgers`` keeps the items
 - ``reshaping`` narrows a sum to its support, or symmetrises it, where that shortens the recurrence

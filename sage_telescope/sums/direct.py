@@ -69,9 +69,12 @@ class DirectSum:
         """Return the runs of the sum at ``n``, or refuse it at its first pole. Nothing is added up for that."""
         runs = self.runs(n, *self.range(n))
         if poles := [run.place for run in runs if run.is_pole]:
-            where = f"{self.n} = {n}, " * (self.n in self._names)
-            raise UndefinedSumError(f"the summand {self.statement.term} has a pole at {where}{self.k} = {min(poles)}")
+            raise self._pole(n, min(poles))
         return runs
+
+    def _pole(self, n: int, k: int) -> UndefinedSumError:
+        where = f"{self.n} = {n}, " * (self.n in self._names)
+        return UndefinedSumError(f"the summand {self.statement.term} has a pole at {where}{self.k} = {k}")
 
     def _pairs(self, runs: list[Run]) -> Pairs:
         return [(f, self.reader.one.unit) for run in runs for f in run.terms()]
@@ -139,8 +142,7 @@ class DirectSum:
                 k = end + side * (modulus * Symbol(self.n) + residue + 1)
                 value = self.space.values(part.node.substitute({self.n: n, self.k: k}))
                 if value.pole:
-                    place = f"{self.n} = {n}, {self.k} = {end + side * (modulus * value.start + residue + 1)}"
-                    raise UndefinedSumError(f"the summand {self.statement.term} has a pole at {place}")
+                    raise self._pole(n, end + side * (modulus * value.start + residue + 1))
                 if not value.zero:
                     raise self._endless(side, f" at {self.n} = {n}" * (self.n in self._names))
 

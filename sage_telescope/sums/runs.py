@@ -116,20 +116,26 @@ class Walk:
                     cuts |= {root, root + 1}
         return cuts
 
-    def terms(self, n: int, indices: range) -> list[Factored]:
-        """Return nonzero values that add up to the part over a run without a pole."""
+    def opening(self, n: int, indices: range) -> tuple[Factored, Factored, Factored]:
+        """Write the part on a run without a pole as a weight times `t`. Return the first `t`, weight and quotient."""
         is_single = len(indices) == 1
         term = self.space.values.exact(self._at(self._node if is_single else self.part.core, n, indices[0]))
         assert term is not None
         if is_single or not term:
-            return [term] if term else []
+            return term, self.reader.one, self.reader.one
         assert self._plan is not None
         weight, quotient = (self._put(f, self.n, n) for f in (self._plan.weight, self._plan.quotient))
         moving = self.reader.frame.indices_of(self.k)
         constant = weight.part(lambda p, _: not any(p.degrees[i] for i in moving))
-        term, weight = term * constant, weight / constant
-        if weight.variables() | quotient.variables() <= {self._index}:
-            total = hypergeometric_sum(weight.expand(), quotient.expand(), self._index, indices)
+        return term * constant, weight / constant, quotient
+
+    def terms(self, n: int, indices: range) -> list[Factored]:
+        """Return nonzero values that add up to the part over a run without a pole."""
+        term, weight, quotient = self.opening(n, indices)
+        if len(indices) == 1 or not term:
+            return [term] if term else []
+        if weight.variables() | quotient.variables() <= {self.index}:
+            total = hypergeometric_sum(weight.expand(), quotient.expand(), self.index, indices)
             return [term * Factored(total)] if total else []
         # With parameters the terms stay factored: their images are cheap, and their sum shares what they share.
         found = [term * self._put(weight, self.k, indices[0])]
@@ -139,7 +145,8 @@ class Walk:
         return [f for f in found if f]
 
     @property
-    def _index(self) -> int:
+    def index(self) -> int:
+        """The place of `k` among the variables of the ring."""
         return self.reader.shifts(self.k)[0].index
 
     def _put(self, f: Factored, variable: str, value: int) -> Factored:

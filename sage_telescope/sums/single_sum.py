@@ -19,6 +19,7 @@ from ..sequences.vanishing import less
 from ..syntax.nodes import Node, Sum
 from .closed_forms import Solution
 from .routing import needs_system
+from .runs import Run
 from .wide_forms import Search, is_simpler
 from .workspace import Workspace
 
@@ -58,9 +59,13 @@ class SingleSum:
         """Return the indices at which a factor of a term that is free of `n` turns to zero or infinity."""
         return [int(line.offset) for lines in self._total.lines.values() for line in lines if line.slope is not None]
 
+    def runs(self, n: int) -> list[Run]:
+        """Return the runs of the terms at ``n``. A pole is refused."""
+        return self._total.defined_runs(n)
+
     def length(self, n: int) -> int:
         """Count the terms at ``n`` that are not evidently 0, without adding them. A pole is refused."""
-        return sum(run.indices.stop - run.indices.start for run in self._total.defined_runs(n))
+        return sum(run.indices.stop - run.indices.start for run in self.runs(n))
 
     def value(self, n: int) -> Node:
         """Return the value for generic parameters, over one denominator."""

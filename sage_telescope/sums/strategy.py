@@ -27,6 +27,7 @@ from ..systems.setting import Setting
 from ..terms.quotients import MixedTermError
 from .boundary import PoleInRange
 from .expressions import has_sum
+from .harmonic_sums import harmonic_sum
 from .numeric_bounds import (
     factors_of,
     finite_sum,
@@ -109,8 +110,10 @@ def without_series(node: Node, q: Node | None, integers: list[str]) -> Node:
 def generic_value(tree: Sum, q: Node | None = None) -> Node | None:
     """Return the value of a sum whose bounds hold no symbol, or ``None`` for a series that gets none."""
     first, last = _bound(tree.lo, -1), _bound(tree.hi, 1)
-    if needs_system([tree], ()) and (value := _direct_value(tree, q, None in (first, last))) is not None:
-        return value
+    if needs_system([tree], ()):
+        value = None if first is None or last is None else harmonic_sum(tree, first, last)
+        if value is not None or (value := _direct_value(tree, q, None in (first, last))) is not None:
+            return value
     if first is not None and last is not None:
         return finite_sum(tree.term, tree.index, first, last, q)
     constant, series = without_constant(tree)
