@@ -7,9 +7,17 @@ from fractions import Fraction
 import mpmath
 import pytest
 from flint import acb
+from sage.symbolic.assumptions import assuming
 from sage.symbolic.ring import SR
 
-from sage_telescope import AssumptionWarning, DivergentSeriesError, UndefinedSumError, closed_form, summation
+from sage_telescope import (
+    AssumptionWarning,
+    DivergentSeriesError,
+    TelescopeError,
+    UndefinedSumError,
+    closed_form,
+    summation,
+)
 from sage_telescope.constants.balls import ball, precision
 from sage_telescope.series.evaluation import evaluate
 from sage_telescope.series.growth.convergence import convergence
@@ -261,3 +269,26 @@ def test_a_series_that_starts_far_out_has_a_numerical_value():
     quarters = (mpmath.zeta(2, mpmath.mpf(k) / 4) * (-1) ** (k // 2) / 16 for k in range(1001, 1005))
     found = enclosure(read("sum((-1)^floor(k/2)/k^2, k, 1001, oo)"))
     assert complex(found.mid()) == pytest.approx(complex(sum(quarters)), rel=1e-8, abs=0)
+
+
+def test_a_symbol_that_sage_assumes_to_be_real_is_so():
+    with assuming(SR.var("t"), "real"):
+        form = closed_form("sum(cos(k*t)/k^2, k, 1, oo)")
+    assert form.convergence == []
+    assert complex(form.expression.subs(t=7).n()) == pytest.approx(float(mpmath.clcos(2, 7)))
+
+
+def test_a_series_diverges_if_only_its_excluded_point_is_left():
+    with pytest.raises(DivergentSeriesError, match="x != 1"):
+        closed_form("sum(x^k/k, k, 1, oo)", where="x >= 1")
+
+
+@pytest.mark.parametrize("start", ["1/2", "n/2 + 1"])
+def test_a_series_starts_at_an_integer(start):
+    with pytest.raises(TelescopeError, match="not an integer"):
+        closed_form(f"sum(1/k^2, k, {start}, oo)")
+
+
+def test_a_value_that_is_left_by_much_cancellation_is_not_taken_for_zero():
+    found = closed_form("sum(x^k/k!, k, 0, oo)").n(x=-1000)
+    assert float(found.log()) == pytest.approx(-1000)

@@ -69,11 +69,17 @@ def series_value(node: Node, integers: Collection[str], where: Any, q: Node | No
 
     ordered = (x for x in facts.inequalities if x.sign != "!=" and x.names().isdisjoint(integers))
     with stating(left - right if sign[0] == ">" else right - left for left, sign, right in ordered):
-        value = value_of(node, facts, q, finite)
+        value = value_of(node, facts.including(_declared_real(node.names())), q, finite)
     needed = [x for form in _standard_forms(value.node, integers) for x in form.conditions()]
     conditions = open_conditions([*value.conditions, *needed], facts.including(value.convergence))
     hidden = [x for x in conditions if x not in value.conditions]
     return value._replace(conditions=conditions, hidden=(*value.hidden, *hidden)), facts
+
+
+def _declared_real(names: Collection[str]) -> list[Inequality]:
+    """Return `x <= x`, which says no more than that `x` is real, for each symbol that Sage assumes to be so."""
+    declared = set(map(str, assumptions()))
+    return [Inequality(Symbol(x), "<=", Symbol(x)) for x in sorted(names) if f"{x} is real" in declared]
 
 
 def _standard_form(total: Sum, integers: Collection[str]) -> StandardForm | None:

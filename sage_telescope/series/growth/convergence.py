@@ -116,7 +116,12 @@ def _check_poles(total: Sum, pieces: Sequence[End]) -> None:
 
 def _fails(inequalities: Sequence[Inequality], facts: Facts) -> bool:
     symbolic = [x for x in inequalities if x.names()]
-    return any(map(facts.excludes, inequalities)) or len(symbolic) > 1 and facts.including(symbolic).is_contradictory()
+    if any(map(facts.excludes, inequalities)):
+        return True
+    together = facts.including(symbolic)
+    # The others may leave just the point that one of them takes away.
+    is_pinned = any(together.is_zero(x.left - x.right) for x in symbolic if x.sign == "!=")
+    return is_pinned or len(symbolic) > 1 and together.is_contradictory()
 
 
 def _region(tail: Tail, facts: Facts, closed: Facts | None = None) -> _Region:
@@ -193,6 +198,8 @@ def _reason(tail: Tail, region: _Region, facts: Facts) -> str:
         return "its terms grow like a power of a factorial"
     if any(x.names() for x in region.necessary if facts.excludes(x)):
         return f"it needs {_listed(filter(facts.excludes, region.necessary))}"
+    if tail.z.names():
+        return f"it needs {_listed(region.necessary)}"
     if facts.excludes(modulus(tail.z, "<=")):
         return f"the quotient of its terms tends to {tail.z}, which is above 1 in size"
     if facts.excludes(real_part(tail.s, "<", 0)):

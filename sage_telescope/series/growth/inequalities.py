@@ -245,6 +245,9 @@ class Facts:
             return not claim.names() and claim.truth() is False
         return self.implies(claim.opposite())
 
+    def is_zero(self, node: Node) -> bool:
+        return self._sign(node) == {0}
+
     def angle(self, z: Node) -> Node | None:
         """Return an argument of a tree that is seen to lie on the unit circle."""
         return x if (x := phase(z)) is not None and self._is_real(x) else None

@@ -120,6 +120,10 @@ def halves(total: Sum) -> list[Node]:
     """Return the terms of one series from 0 on, or of two, that together are ``total``."""
     if total.lo == INFINITY or total.hi == -INFINITY:
         raise TelescopeError(f"a sum cannot run from {total.lo} to {total.hi}")
+    for bound in (total.lo, total.hi):
+        form = linear_form(bound)
+        if all(x == ONE or isinstance(x, Symbol) for x in form) and any(c.denominator != 1 for c in form.values()):
+            raise TelescopeError(f"the bound {bound} is not an integer; write floor({bound}) if that is meant")
     k = Symbol(total.index)
     from_below = [k, -k - 1] if total.hi == INFINITY else [total.hi - k]
     places = from_below if total.lo == -INFINITY else [k + total.lo]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from ...constants.balls import Ball, ball, precision
 from ...errors import TelescopeError, UndecidedError, UndefinedSumError, shortened
@@ -41,7 +41,10 @@ def enclosure(node: Node, point: Mapping[str, Operand] | None = None, bits: int 
             if not value.is_finite():
                 if (failures := failures + 1) > 2:
                     break
-            elif value.rel_accuracy_bits() >= bits or value.contains(0) and abs(value) < negligible:
+                continue
+            # Terms that cancel may leave as little as their reciprocal, like those of exp(-1000).
+            largest = max(arb(1), (value.rad() * arb(2) ** ctx.prec).upper()) if relative else 1
+            if value.rel_accuracy_bits() >= bits or value.contains(0) and abs(value) * largest < negligible:
                 return value
     raise UndecidedError(f"no narrow ball is found for {shortened(tree)}: it may be at a pole or on a branch cut")
 
