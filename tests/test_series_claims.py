@@ -1,6 +1,7 @@
 """Claims with series that do not terminate. The identities are those of the textbooks."""
 
 import pickle
+from contextlib import suppress
 
 import mpmath
 import pytest
@@ -123,3 +124,38 @@ def test_poles_of_terms_are_left_out_by_every_method(claim, least):
 def test_a_claim_without_a_value_at_some_integers_is_not_proved(claim):
     with pytest.raises(TelescopeError):
         prove(claim, integers=["n", "m"])
+
+
+@pytest.mark.filterwarnings("ignore::sage_telescope.errors.AssumptionWarning")
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "sum((x^2)^(k/2)/k!, k, 0, oo) == exp(x)",
+        "sum(abs(x)*x^k/qpochhammer(x, x, k), k, 0, oo) == x/qpochhammer(x, x, oo)",
+        "hypergeometric([a], [b], z)*exp(z*sqrt(x^2)) == exp(z + z*x)*hypergeometric([b - a], [b], -z)",
+    ],
+)
+def test_a_claim_is_not_proved_on_an_assumed_sign(claim):
+    with suppress(UndecidedError):
+        assert not prove(claim)
+    assert prove(claim, where="x > 0")
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        ("sum(binomial(a, k)*(-1)^k, k, 0, oo) == 0", "real_part(a) > 0"),
+        ("sum(binomial(a, k)*x^k, k, 0, oo) == (1 + x)^a", "0 < a < 1"),
+        ("sum(binomial(a, k)*k*x^k, k, 0, oo)/a == x*(1 + x)^(a - 1)", None),
+        ("sum(binomial(a, k)*(-1)^k/(k - a), k, 0, oo) == -pi/sin(pi*a)", None),
+    ],
+)
+def test_a_symbol_that_could_end_a_series_may_stay_generic(claim, where):
+    assert str(prove(claim, where=where)).startswith("True: for generic a")
+
+
+@pytest.mark.filterwarnings("ignore::sage_telescope.errors.AssumptionWarning")
+def test_terms_that_cancel_only_for_positive_symbols_prove_nothing():
+    # At x = y = -1 the sides are opposite.
+    with suppress(UndecidedError):
+        assert not prove("sum(sqrt(x*y)*z^k/k!^2, k, 0, oo) == sum(sqrt(x)*sqrt(y)*z^k/k!^2, k, 0, oo)")

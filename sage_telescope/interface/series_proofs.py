@@ -23,6 +23,7 @@ from ..series.growth.convergence import terminates
 from ..series.growth.inequalities import Inequality
 from ..series.growth.tails import is_series
 from ..series.proving.claims import Claim, Derivation, Refutation, decide
+from ..series.proving.walls import has_pole
 from ..sums.routing import needs_system
 from ..syntax import functions as fn
 from ..syntax.nodes import ONE, Node, Sum, Symbol, fresh_name, is_call, linear_form
@@ -50,25 +51,28 @@ def first_proof(
         return finite()
     is_endless = any(map(_is_endless, series))
     first, second = (infinite, finite) if is_endless else (finite, infinite)
+
+    def may_go_on() -> bool:
+        """A series that only a symbol like a or x would end, by being an integer, is more likely meant to go on."""
+        integers = {*integer_symbols(sides, named), *INTEGER_NAMES}
+        return not is_endless and any(not needs_system([x], ()) and not terminates(x, integers, None) for x in series)
+
     try:
         proof = first()
-    except (EndlessSumError, NotHypergeometricError, UndecidedError) as error:
-        if is_endless and isinstance(error, DivergentSeriesError):
+    except TelescopeError as error:
+        is_refusal = isinstance(error, EndlessSumError | NotHypergeometricError | UndecidedError)
+        if is_endless and isinstance(error, DivergentSeriesError) or not (is_refusal or may_go_on()):
             raise
         try:
             return second()
         except TelescopeError as other:
             is_meant = isinstance(error, EndlessSumError) or isinstance(other, UndefinedSumError)
             raise (other if is_meant and not is_endless else error) from None
-    # A series that only a symbol like a or x would end, by being an integer, is more likely meant to go on.
-    integers = {*integer_symbols(sides, named), *INTEGER_NAMES}
-    if (
-        proof
-        and not is_endless
-        and any(not needs_system([x], ()) and not terminates(x, integers, None) for x in series)
-    ):
+    if may_go_on():
         with suppress(TelescopeError):
-            return infinite() or proof
+            # For a generic symbol, a pole at one of its integer values refutes nothing.
+            if proof or has_pole((sides[0] - sides[1]).substitute({x: int(i) for x, i in (proof.point or {}).items()})):
+                return infinite() or proof
     return proof
 
 

@@ -40,7 +40,8 @@ def base_of(node: Node, q: Node | None) -> Node | None:
     for whole in (x for x in node.walk() if isinstance(x, Sum)):
 
         def base(reader: Reader, whole: Sum = whole) -> Node | None:
-            reader.shift_quotient(reader.product(whole.term), whole.index)
+            if (term := reader.product(whole.term)).rational:
+                reader.shift_quotient(term, whole.index)
             frame = reader.frame
             index = frame.index(frame.base, Symbol(whole.index))
             return None if index is None else frame.q_base ** frame.generators[index].unit

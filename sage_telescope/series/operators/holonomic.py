@@ -165,7 +165,9 @@ class Functions:
     def _sum(self, whole: Sum) -> Coordinates:
         if self.x in whole.lo.names() | whole.hi.names():
             raise UndecidedError(f"{self.x} stands in a bound of {shortened(whole)}")
-        if self.base is None and is_series(whole) and any(isinstance(y, Sum) for y in whole.term.walk()):
+        if any(isinstance(y, Sum) for y in whole.term.walk()):
+            if self.base is not None or not is_series(whole):
+                raise UndecidedError(f"no equation is known for {shortened(whole)}: only a power series may hold a sum")
             return self._power_series(whole)
         try:
             found = _equation(whole, self.x, self.base, self.context)

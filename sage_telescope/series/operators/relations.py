@@ -158,7 +158,9 @@ def _relation(
         value = Values(reader)(whole.term) if is_endless else None
         if value is not None and (value.zero or value.pole):
             raise UndecidedError(f"the terms of {shortened(whole)} end, or have poles")
-        quotient = reader.shift_quotient(reader.product(whole.term), k)
+        if not (term := reader.product(whole.term)).rational:
+            raise UndecidedError(f"the terms of {shortened(whole)} are 0: leave it out")
+        quotient = reader.shift_quotient(term, k)
         quotients = compact(reader, [quotient, *map(reader.factored, trees)], reader.frame.has_base)
         multipliers[:] = quotients.quotients[1:]
         return Series(whole.term, quotients, value.start if value else 0, is_bilateral, context.q)

@@ -16,7 +16,13 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from ...constants.balls import Ball
-from ...errors import DivergentSeriesError, TelescopeError, UndecidedError, UndefinedSumError, shortened
+from ...errors import (
+    DivergentSeriesError,
+    TelescopeError,
+    UndecidedError,
+    UndefinedSumError,
+    shortened,
+)
 from ...syntax import functions as fn
 from ...syntax.nodes import ZERO, Add, Node, Sum, Symbol, as_node, fresh_name, is_call
 from ..comparison.angles import region_of
@@ -25,13 +31,14 @@ from ..evaluation import Evaluation, evaluate
 from ..growth.convergence import terminates
 from ..growth.inequalities import Facts, Inequality, essential
 from ..growth.poles import open_conditions
-from ..growth.tails import has_series, is_series, true_value
+from ..growth.tails import has_series, is_series
 from ..numerics.enclosures import enclosure
 from ..numerics.guard import sample_points
 from ..operators.equations import base_of
 from ..operators.generating import sufficient_convergence
 from .majorants import majorised
 from .merging import merged
+from .roots import doubtful_root
 from .taylor import coefficients
 from .transformations import (
     LocalEquation,
@@ -41,7 +48,7 @@ from .transformations import (
     local_equation,
     narrowing,
 )
-from .walls import is_continuous, lower_bounds, outer_sums, poles, poles_of_terms, regular_from
+from .walls import has_pole, is_continuous, lower_bounds, outer_sums, poles, poles_of_terms, regular_from
 
 _POINTS = 3
 _BITS, _MOST_BITS = 80, 400
@@ -149,15 +156,9 @@ def _require_values(claim: Claim) -> None:
     for symbol, start in starts.items():
         for value in range(start):
             if (instance := claim.at(symbol.name, value)) is not None:
-                if _has_pole(instance):
+                if has_pole(instance.left - instance.right):
                     raise UndefinedSumError(f"a side has no value at {symbol} = {value}; exclude that with where=")
                 _require_values(instance)
-
-
-def _has_pole(claim: Claim) -> bool:
-    """Tell whether one of the poles outside the sums is met, whatever the symbols are."""
-    inverses = (1 / x for x in poles(claim.left - claim.right) if not any(outer_sums(x)))
-    return any(true_value(x) is None for x in inverses)
 
 
 def _decided(claim: Claim, finite: FiniteProver) -> Derivation | Refutation:
@@ -262,6 +263,8 @@ class _Search:
             or not claim.has_regular_terms()
         ):
             return None
+        if self._needs_a_sign(difference):
+            return None
         base = base_of(difference, claim.q)
         fixed = {*claim.integers, *(base.names() if base else ())}
         # The argument of a series, which its convergence speaks of, is the likeliest variable.
@@ -358,6 +361,8 @@ class _Search:
             return None
         if isinstance(total.term, Add) and total.lo == ZERO and self._cancels(total):
             return Evaluation(ZERO, ("the terms cancel",))
+        if self._needs_a_sign(total):
+            return None
         try:
             found = evaluate(total, claim.integers, claim.q, claim.where)
         except UndecidedError:
@@ -365,6 +370,11 @@ class _Search:
         if found is None and self.obstacle.startswith("no known"):
             self.obstacle = f"no value is found for {shortened(total)}"
         return found
+
+    def _needs_a_sign(self, node: Node) -> bool:
+        if (root := doubtful_root(node, self.claim.integers, self.claim.q, self.region)) is not None:
+            self.obstacle = f"the branch of {shortened(root)} depends on signs, which where= can state"
+        return root is not None
 
     def _cancels(self, total: Sum) -> bool:
         facts = Facts((), {total.index, *self.claim.integers})
@@ -399,7 +409,7 @@ class _Search:
                 instance = self.claim.at(name, value)
                 if instance is None:
                     continue
-                if _has_pole(instance):
+                if has_pole(instance.left - instance.right):
                     instance.narrowed(())  # this refuses a series without a value
                     continue  # the series have values here, but a side has none, which _require_values reports
                 found = _decided(instance, self.finite)

@@ -29,7 +29,7 @@ from ...syntax.nodes import (
     multiply,
 )
 from ..growth.inequalities import Facts, Inequality
-from ..growth.tails import halves, is_series
+from ..growth.tails import halves, is_series, true_value
 
 _MOST_WALLS = 8
 _LATEST_START = 200
@@ -72,6 +72,11 @@ def poles(value: Node) -> Iterator[Node]:
             yield call(_DENOMINATORS[function], u)
     for child in children:
         yield from poles(child)
+
+
+def has_pole(node: Node) -> bool:
+    """Tell whether one of the poles outside the sums is met, whatever the symbols are."""
+    return any(true_value(1 / x) is None for x in poles(node) if not any(outer_sums(x)))
 
 
 def outer_sums(node: Node) -> Iterator[Sum]:
