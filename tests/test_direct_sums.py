@@ -214,3 +214,11 @@ def test_many_terms_with_harmonic_numbers(term, value):
 def test_a_pole_beside_a_harmonic_number():
     with pytest.raises(UndefinedSumError):
         summation("harmonic(k)/(k-7)", "k", 1, 200)
+
+
+def test_a_polynomial_that_splits_only_at_zero_is_factored():
+    ring = Ring(["n", "a"])
+    n, a = ring.gens
+    whole = sum(a**i * math.prod((n + j for j in range(i + 1, 21)), start=ring.one) for i in range(21))
+    constant, factors = ring.factor(-6 * whole * (n - a) ** 2)
+    assert constant == -6 and {(str(p), e) for p, e in factors} == {(str(whole), 1), (str(n - a), 2)}

@@ -104,7 +104,7 @@ class Ring:
             return content, [(p / content, 1)]
         cofactor, linear = split_small_roots(p)
         try:
-            constant, others = factor_binomial(p) or cofactor.factor()
+            constant, others = factor_binomial(p) or _factor_off_zero(cofactor)
             return constant, [*linear, *others]
         except OverflowError:  # python-flint sorts the factors over ZZ by a C integer, but not those over QQ
             unit, factors = fmpq_mpoly(p, fmpq_mpoly_ctx.get(p.context().names(), "lex")).factor()
@@ -241,3 +241,17 @@ class Ring:
 def compose_into(target: Ring, p: Polynomial, images: Sequence[Polynomial]) -> Polynomial:
     """Put polynomials of ``target`` for all variables of ``p``. Both rings must be rational."""
     return as_flint(p).compose(*cast("Sequence[fmpz_mpoly]", images), ctx=as_flint(target.one).context())
+
+
+def _factor_off_zero(p: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
+    """
+    Factor a polynomial; a dense one in two variables after a shift, which keeps each leading term and content.
+
+    FLINT starts from the factors at 0. There ours often split into many that do not lift, and it tries all subsets.
+    """
+    degrees = [int(d) for d in p.degrees() if d > 0] if len(p) > _LONG else []
+    if len(degrees) != 2 or min(degrees) < 3 or not 10 <= max(degrees) <= 60 or 3 * len(p) < math.prod(degrees):
+        return p.factor()
+    there, back = ([x + step for x in p.context().gens()] for step in (37, -37))
+    constant, factors = p.compose(*there).factor()
+    return constant, [(f.compose(*back), e) for f, e in factors]
