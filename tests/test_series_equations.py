@@ -164,3 +164,9 @@ def test_a_recurrence_of_a_combination_of_series(homogeneous):
 def test_coefficients_that_no_operator_can_hold_are_refused(text):
     with pytest.raises(UndecidedError, match="not rational"):
         recurrence(text, "n", homogeneous=True)
+
+
+def test_a_denominator_that_steps_over_zero_is_no_pole():
+    relation = recurrence("sum(x^k/(2*k - 2*n + 1), k, 0, oo)", "n")
+    assert relation.start == 0
+    assert_holds(relation, [power_series(lambda k, n=n: mp.mpf(1) / (2 * k - 2 * n + 1))(x) for n in (4, 5)])

@@ -10,6 +10,7 @@ from fractions import Fraction
 from ...errors import UndecidedError, shortened
 from ...syntax import functions as fn
 from ...syntax.nodes import (
+    EULER,
     INFINITY,
     ONE,
     PI,
@@ -28,6 +29,7 @@ from ...syntax.nodes import (
     linear_form,
     multiply,
 )
+from ...terms.frames import rational_gcd
 from ..growth.inequalities import Facts, Inequality
 from ..growth.tails import halves, is_series, true_value
 
@@ -165,6 +167,8 @@ def is_never_zero(node: Node, facts: Facts) -> bool:
             return _misses_powers(z, base, facts)
         case Add() if _has_parameter(node, facts.integers) or _is_positive(node, facts):
             return True
+        case Add() if _misses_zero(node, facts.integers):
+            return True
         case Add((first, second)):
             bases = (x.base for x in node.walk() if isinstance(x, Power) and x.exponent.names() & facts.integers)
             if any(_misses_powers(-first / second, base, facts, "!=") for base in bases):
@@ -199,7 +203,7 @@ def _misses_powers(z: Node, base: Node, facts: Facts, sign: str = ">") -> bool:
     if isinstance(base, Power) and isinstance(base.exponent, Number) and base.exponent.value > 0:
         base = base.base
     is_generic = isinstance(base, Symbol) and base.name not in facts.integers
-    is_positive = isinstance(base, Number) and 0 < base.value != 1
+    is_positive = base == EULER or isinstance(base, Number) and 0 < base.value != 1
     if not (is_generic or is_positive) or (power := _as_power(z, base)) is None:
         return False
     scale, exponent = power
@@ -247,6 +251,12 @@ def _is_never_whole(z: Node, integers: Collection[str]) -> bool:
     offset = form.pop(ONE, 0)
     is_whole = all(isinstance(x, Symbol) and x.name in integers and c.denominator == 1 for x, c in form.items())
     return _has_parameter(z, integers) or is_whole and bool(offset % 1)
+
+
+def _misses_zero(node: Node, integers: Collection[str]) -> bool:
+    """Tell whether a tree is linear in the integers, and steps over 0 as `2k - 2n + 1` does."""
+    slopes = [c for x, c in linear_form(node).items() if x != ONE]
+    return bool(slopes) and _is_never_whole(node / rational_gcd(slopes), integers)
 
 
 def _is_off_poles(z: Node, facts: Facts) -> bool:
