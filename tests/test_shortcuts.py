@@ -12,8 +12,9 @@ from sage_telescope import DefiniteSum, closed_form, prove, telescoper
 from sage_telescope.difference.automorphism import QShift
 from sage_telescope.errors import UndefinedSumError
 from sage_telescope.ore.operator import Operator
-from sage_telescope.recurrences.curvature import Curvature
+from sage_telescope.recurrences.curvature import Curvature, factor_orders
 from sage_telescope.recurrences.growths import Growths
+from sage_telescope.recurrences.hypergeometric_solutions import fields_up_to, hypergeometric_solutions
 from sage_telescope.recurrences.singularities import singularities
 from sage_telescope.sums.closed_forms import closed_form as by_the_sum_itself
 from sage_telescope.sums.specialisation import Specialisation
@@ -155,6 +156,34 @@ def test_the_curvature_sees_a_binomial_on_either_side(sigma):
         assert Curvature(operator.primitive()).may_have_factor(2)
     without = (other * first_order(sigma, "x+a")).primitive()
     assert not all(Curvature(without).may_have_binomial(2) for _ in range(3))
+
+
+@pytest.mark.parametrize("sigma", [SHIFT, DOUBLING], ids=["shift", "q"])
+def test_conjugate_solutions_survive_the_curvature(sigma):
+    # The pair annihilates the term with the quotient (x + sqrt(3))/(x - sqrt(3)) = t + d*sqrt(3), and its conjugate.
+    t, d = read("(x^2+3)/(x^2-3)"), read("2*x/(x^2-3)")
+    real, surd = t * sigma(t) + 3 * d * sigma(d), t * sigma(d) + d * sigma(t)
+    pair = Operator(sigma, [t * surd / d - real, -surd / d, read("1")])
+    operator = (Operator(sigma, [read("x+3"), read("x^2+b"), read("0"), read("5")]) * pair).primitive()
+    assert factor_orders(operator, [2, 3, 5]) == [2, 3, 5]
+    assert {family.field.degree for family in hypergeometric_solutions(operator)} == {2}
+
+
+def test_no_field_is_needed_where_the_curvature_allows_no_factor():
+    # At 0 and at infinity it is (sigma - 1)^2*(sigma^2 - 10*sigma + 21), so two solutions could share a behaviour.
+    texts = "21*(x^4+x+1)", "-52*(x^4+x^3+1)", "42*(x^4+x^2+1)", "-12*(x^4+1)", "x^4+5*x^3+1"
+    with fields_up_to(1):
+        assert not list(hypergeometric_solutions(Operator(DOUBLING, map(read, texts))))
+
+
+@pytest.mark.parametrize(
+    "factor", ["1/(q-2)", "(q-2)^k", "1/(a-3)^k", "(-1)^k/(q-2+q^k)", "(-1)^k*q^k/(1-2*q^k)", "(2^61-1)^k"]
+)
+def test_a_closed_form_that_degenerates_at_the_point_is_found(factor, monkeypatch):
+    monkeypatch.setattr("sage_telescope.sums.specialisation._LEAST_DEGREE", 0)
+    term = f"qbinomial(n,k,q)*q^(k*(k-1)/2)*{factor}"
+    form, point = DefiniteSum(term, "k", 0, "n", "n").closed_form(), brute.parameters(term)
+    assert number(form.expression, n=4, **point) == brute.total(term, "0", "n", n=4, **point)
 
 
 def test_the_curvature_sees_terms_that_are_similar_in_residue_classes():

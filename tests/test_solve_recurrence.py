@@ -42,6 +42,11 @@ def unrolled(step, values, last):
         ("a[n+1] == (1 - x q^n) a[n]", lambda m, s: (1 - x * q ** (m - 1)) * s(m - 1), {0: 3}),
         ("a(n+1) = q*a(n) + q^n", lambda m, s: q * s(m - 1) + q ** (m - 1), {0: 1}),
         ("a(n+2) = (n+1)*a(n)", lambda m, s: (m - 1) * s(m - 2), {0: 1, 1: x}),
+        (
+            "a(n+3) = 3*q*a(n+2) - 3*q^2*a(n+1) + q^3*a(n)",
+            lambda m, s: 3 * q * s(m - 1) - 3 * q**2 * s(m - 2) + q**3 * s(m - 3),
+            {0: 1, 1: 2, 2: 5},
+        ),
         ("a(n+2) = q^n*a(n)", lambda m, s: q ** (m - 2) * s(m - 2), {0: 1, 1: 2}),
         ("a(n+1) = (n-3)*a(n)", lambda m, s: (m - 4) * s(m - 1), {0: 1}),
         ("(n-3)*a(n+1) = a(n)", lambda m, s: s(m - 1) / (m - 4), {0: 0, 4: 1}),

@@ -10,7 +10,7 @@ side.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from flint import nmod_mat, nmod_poly
 
@@ -21,6 +21,7 @@ from ..ore.operator import Operator
 
 _PERIOD = 61
 _TRIES = 4
+_POINTS = 12
 
 
 class Curvature:
@@ -120,3 +121,13 @@ class Curvature:
         exponent = math.factorial(6 * self.operator.order)
         power = nmod_poly([0, below * pow(above, -1, self._prime)], self._prime).pow_mod(exponent, self.polynomial)
         return self.polynomial.gcd(power - 1).degree() > 0
+
+
+def factor_orders(operator: Operator, orders: Iterable[int]) -> list[int]:
+    """Return those of some orders that a factor without algebraic numbers may have, as far as several points tell."""
+    orders = list(orders)
+    for _ in range(_POINTS):
+        # The operator itself is a factor, so no point can rule out its order.
+        if any(order != operator.order for order in orders):
+            orders = list(filter(Curvature(operator).may_have_factor, orders))
+    return orders

@@ -28,6 +28,7 @@ from ..difference.automorphism import Automorphism
 from ..errors import UndecidedError
 from ..ore.operator import Operator
 from ..size_limits import limits
+from .curvature import factor_orders
 from .fuchs import Choice, balanced_growths
 from .growths import Growths
 from .local_behaviour import Asymptotics
@@ -215,6 +216,9 @@ class _Search:
 
     def _split_solutions(self, behaviour: _Behaviour, places: list[_Place]) -> Iterator[Family]:
         """Yield the solutions whose growth differs between two roots of one of the ``places``."""
+        # With their conjugates they span the solutions of a factor of the operator that has no algebraic numbers.
+        if not factor_orders(self.operator, (behaviour.field.degree * i for i in range(2, behaviour.count + 1))):
+            return
         places = [p._replace(growths=behaviour.growths(p.orbit)) for p in places]
         # Adjoin one root at a time, of the smallest factor first, up to the splitting field of all that matter.
         while whole := [p.factor for p in places if p.factor.degree(self.index) > 1 and len(p.growths) > 1]:

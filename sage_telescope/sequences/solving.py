@@ -30,6 +30,8 @@ from .closed import Lift, SequenceSpace, Term, Terms
 from .recurrent import RecurrentSequence
 from .relations import Relation
 
+_Pair = tuple[RationalFunction, RationalFunction]
+
 
 class Found(NamedTuple):
     """Terms that add up to a sequence, and an index from which they are proved to."""
@@ -212,32 +214,42 @@ def summed(field: Field | None, f: RationalFunction) -> RationalFunction:
 
 def _with_powers_of_index(
     space: SequenceSpace, operator: Operator, kernel: Factored, side: RationalFunction
-) -> list[tuple[RationalFunction, RationalFunction]]:
+) -> list[_Pair]:
     """Return a basis of the solutions `(y, c)` for ``c*side``, with `y` polynomial in `n` and rational in `q^n`."""
     ring, n = space.ring, space.shifts[0]
-    pairs = [(RationalFunction.zero(ring), RationalFunction.one(ring))]
+    zero, one = RationalFunction.zero(ring), RationalFunction.one(ring)
     twists = twist_factors(space.sigma.factored, operator.order, space.one, kernel)
     # Each power of n beyond those of the side takes a homogeneous solution that is rational in q^n, and a further
     # integer root of the indicial polynomial. Without a side, the solution itself takes the first root.
     spare = 0
-    if homogeneous := rational_solutions(operator, (), kernel):
+    if homogeneous := [y for y, _ in rational_solutions(operator, (), kernel)]:
         _, indicial = indicial_at_zero(operator, twists)
         spare = sum(integer_roots(space.sigma, indicial).values())
-    if not side and spare <= 1:
-        return [(y, RationalFunction.zero(ring)) for y, _ in homogeneous] + pairs
 
     def applied(y: RationalFunction) -> RationalFunction:
         return total(ring, (a * (twists[j].expand() * space.along(y, 1, j)) for j, a in enumerate(operator)))
 
-    # The equation is triangular in the powers of n: the solutions so far give the sides for the next lower one.
-    for power in reversed(range(max(side.degree(n.index), -1) + 1 + spare)):
-        images = [applied(y) if y else y for y, _ in pairs]
-        sides = [(side * c - f).coefficient(power, n.index) for f, (_, c) in zip(images, pairs, strict=True)]
-        pairs = [
-            (
-                total(ring, [y * n.variable**power, *(c * z for c, (z, _) in zip(constants, pairs, strict=True))]),
-                total(ring, (c * d for c, (_, d) in zip(constants, pairs, strict=True))),
-            )
-            for y, constants in rational_solutions(operator, sides, kernel)
-        ]
-    return pairs
+    def completed(pairs: list[_Pair], powers: int) -> list[_Pair]:
+        """Add the lowest ``powers`` of `n` to combinations of pairs that solve the equation in all higher ones."""
+        # The equation is triangular in the powers of n: the solutions so far give the sides for the next lower one.
+        for power in reversed(range(powers)):
+            images = [applied(y) if y else y for y, _ in pairs]
+            sides = [(side * c - f).coefficient(power, n.index) for f, (_, c) in zip(images, pairs, strict=True)]
+            pairs = [
+                (
+                    total(ring, [y * n.variable**power, *(c * z for c, (z, _) in zip(constants, pairs, strict=True))]),
+                    total(ring, (c * d for c, (_, d) in zip(constants, pairs, strict=True))),
+                )
+                for y, constants in rational_solutions(operator, sides, kernel)
+            ]
+        return pairs
+
+    if side:
+        return completed([(zero, one)], side.degree(n.index) + 1 + spare)
+    # The derivative of a homogeneous solution by n is another. So if none has some degree, none has a higher one.
+    pairs = [(y, zero) for y in homogeneous]
+    for degree in range(1, spare):
+        if len(more := completed([(y * n.variable**degree, zero) for y in homogeneous], degree)) == len(pairs):
+            break
+        pairs = more
+    return [*pairs, (zero, one)]

@@ -23,7 +23,7 @@ from flint import fmpz
 
 from ..errors import InternalError, TelescopeError
 from ..ore.operator import Operator, lclm
-from ..recurrences.curvature import Curvature
+from ..recurrences.curvature import Curvature, factor_orders
 from ..recurrences.hypergeometric_solutions import fields_up_to
 from ..recurrences.sections import interlacing_moduli, section
 from ..recurrences.singularities import trimmed
@@ -45,8 +45,6 @@ _LEAST_DEGREE = 3
 
 _LARGEST_MODULUS, _LARGEST_FIELD = 4, 4
 """With more residue classes or algebraic numbers, the sum itself may well be quicker."""
-
-_CURVATURES = 12
 
 
 class Specialisation:
@@ -148,8 +146,7 @@ def _has_no_nested_form(total: TelescopedSum) -> bool:
     period = math.lcm(*(slope.denominator for slope in slopes), *(bound.period for bound in total.bounds))
     sequence, relation = _without_poles(total)
     operator = trimmed(relation.operator)[0]
-    orders = (m for m in range(2, len(operator)) if period % m == 0)
-    hidden = [m for m in orders if all(Curvature(operator).may_have_factor(m) for _ in range(_CURVATURES))]
+    hidden = factor_orders(operator.primitive(), (m for m in range(2, len(operator)) if period % m == 0))
     modulus = math.lcm(relation.rhs.modulus, *hidden, *interlacing_moduli(operator))
     with fields_up_to(_LARGEST_FIELD):
         return modulus <= _LARGEST_MODULUS and solve_by_sums(sequence, relation, modulus) is None
