@@ -1,5 +1,5 @@
 """
-Time ``closed_form`` on seeded small sums, or the slow inputs of earlier releases.
+Time ``closed_form`` on seeded small sums, or on short inputs that are dear if done naively.
 
     python -m benchmarks.small_sums [--seed 1] [--count 300] [--limit 10] [--only 3,17] [--recurrence]
     python -m benchmarks.small_sums --cliffs [--only 0,2]

@@ -159,3 +159,9 @@ def test_terms_that_cancel_only_for_positive_symbols_prove_nothing():
     # At x = y = -1 the sides are opposite.
     with suppress(UndecidedError):
         assert not prove("sum(sqrt(x*y)*z^k/k!^2, k, 0, oo) == sum(sqrt(x)*sqrt(y)*z^k/k!^2, k, 0, oo)")
+
+
+def test_a_divergent_product_is_refused_though_its_shifts_cancel():
+    with pytest.raises(DivergentSeriesError, match="product"):
+        prove("qpochhammer(a, 2, oo) == (1 - a)*qpochhammer(2*a, 2, oo)")
+    assert prove("qpochhammer(a, 1/2, oo) == (1 - a)*qpochhammer(a/2, 1/2, oo)")

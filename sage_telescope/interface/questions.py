@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import EndlessSumError, TelescopeError, UndecidedError
+from ..series.growth.convergence import refuse_divergent_products
 from ..series.operators.relations import Context
 from ..sums.strategy import without_series
 from ..syntax.from_sage import read, read_equation, variable_name
@@ -62,6 +63,8 @@ def prove(claim: Any, *, integers: Any = None, where: Any = None, q: Any = None)
         variables = {*named, *in_bounds(left), *in_bounds(right)}
         left, right = with_euler_of(right, left, variables), with_euler_of(left, right, variables)
     sides, base = read_with_base([left, right], (), q)
+    for side in sides:
+        refuse_divergent_products(side)
 
     def without_series() -> Proof:
         finite, integers = _without_series(sides, base, named)
@@ -174,6 +177,7 @@ def _formula(
     declared, where = with_declarations(expression, None, where)
     named = (*named, *declared)
     (node,), base = read_with_base([read(expression, named)], (), q)
+    refuse_divergent_products(node)
     return node, base, n, named, where
 
 

@@ -49,6 +49,13 @@ def convergence(
     return tuple(essential(found, facts))
 
 
+def refuse_divergent_products(node: Node) -> None:
+    """Refuse an infinite product whose base is a number outside the unit disc: to finite methods it is a symbol."""
+    for x in node.walk():
+        if is_call(x, fn.QPOCHHAMMER) and x.length == INFINITY and not x.arguments[1].names():
+            list(_inequalities(x, None, Facts()))
+
+
 def _inequalities(node: Node, q: Node | None, facts: Facts) -> Iterator[Inequality]:
     if isinstance(node, Sum) and is_series(node):
         yield from [] if terminates(node, facts.integers, q) else convergent_ends(node, q, facts)[1]
