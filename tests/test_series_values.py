@@ -204,7 +204,7 @@ def test_a_slow_series_has_a_narrow_ball(z, s):
 
 
 def test_a_steep_power_has_a_ball():
-    expected = mpmath.zeta(mpmath.mpf(1001) / 2, mpmath.mpf(4) / 3)
+    expected = float(mpmath.zeta(mpmath.mpf(1001) / 2, mpmath.mpf(4) / 3))
     assert float(enclosure(read("sum((k + 4/3)^(-1001/2), k, 0, oo)")).real) / expected == pytest.approx(1)
 
 

@@ -109,10 +109,14 @@ def splits(statement: Statement, variables: Sequence[str]) -> Iterator[Split]:
 
 def _in_class(statement: Statement, variables: Sequence[str], modulus: int, offset: Node) -> Statement:
     k, lo, hi = variables[0], statement.lo, statement.hi
+
+    def floor(x: Node) -> Node:
+        return _without_floors(call(fn.FLOOR, x / modulus), variables)
+
     return Statement(
         _without_floors(statement.term.substitute({k: modulus * Symbol(k) + offset}), variables),
-        lo if lo in (INFINITY, -INFINITY) else -call(fn.FLOOR, (offset - lo) / modulus),
-        hi if hi in (INFINITY, -INFINITY) else call(fn.FLOOR, (hi - offset) / modulus),
+        lo if lo in (INFINITY, -INFINITY) else -floor(offset - lo),
+        hi if hi in (INFINITY, -INFINITY) else floor(hi - offset),
     )
 
 
