@@ -11,6 +11,7 @@ from sage.misc.latex import latex
 
 from sage_telescope import TelescopeError, prove
 from sage_telescope.systems.affine import Affine
+from sage_telescope.systems.reducer import SystemReducer
 from sage_telescope.systems.zero_test import reachable
 
 ROOT = Fraction(2, 3)
@@ -151,3 +152,16 @@ def test_a_proof_speaks_only_of_the_integers_of_its_claim(claim):
     proof = prove(claim)
     assert not re.search(r"\bn\b", str(proof)) and latex(proof)
     assert str(pickle.loads(pickle.dumps(proof))) == str(proof)
+
+
+def test_a_row_that_comes_again_is_not_reduced_again(monkeypatch):
+    seen, reduce = [], SystemReducer.reduce
+
+    def noted(reducer, row):
+        seen.append((reducer, tuple(row)))
+        return reduce(reducer, row)
+
+    monkeypatch.setattr(SystemReducer, "reduce", noted)
+    assert prove("sum((2^m + 3^m)*k*binomial(n, k), k, 0, n) == (2^m + 3^m)*n*2^(n - 1)", integers="m, n")
+    assert seen
+    assert len(set(seen)) == len(seen)

@@ -18,7 +18,7 @@ from ..size_limits import limits
 from .affine import Affine, Place, moved
 from .atoms import Algebra, Atom, Exponent, Generator, Vector
 from .cones import Classes, Cone, Needs, Wall, floor, inequalities
-from .reducer import SystemReducer
+from .reducer import Remainder, Row, SystemReducer
 
 Summand: TypeAlias = Callable[[Affine, Cone], Vector]
 """Gives the summand, with a form put for its index."""
@@ -63,6 +63,7 @@ class Summing:
     def __init__(self, algebra: Algebra) -> None:
         self.algebra, self.scalars = algebra, algebra.scalars
         self._reducers: dict[tuple[int, tuple[RationalFunction, ...]], SystemReducer] = {}
+        self._reductions: dict[tuple[SystemReducer, tuple[RationalFunction, ...]], tuple[Remainder, Row]] = {}
 
     def sum(self, index: int, summand: Summand, lo: Bound, hi: Bound, cone: Cone) -> Vector:
         """Return the sum over the variable ``index``, which the cone lacks. It is 0 where ``hi < lo``."""
@@ -203,10 +204,10 @@ class Summing:
                 continue
             matrix = [[self._swapped(shifts[a].get(b, scalars.zero), index) for b in block] for a in block]
             reducer = self._reducer(index, matrix)
-            rest, row = reducer.reduce([self._swapped(vector.get(atom, scalars.zero), index) for atom in block])
+            rest, row = self._reduction(reducer, [vector.get(atom, scalars.zero) for atom in block], index)
             for coordinate, c in rest.items():
                 remainder[block[coordinate.component], self._swapped(reducer.function(coordinate), index)] = c
-            part = {atom: self._swapped(g, index) for atom, g in zip(block, row, strict=True) if g}
+            part = {atom: g for atom, g in zip(block, row, strict=True) if g}
             below = ({x: c for x, c in shifts[atom].items() if x not in block} for atom in part)
             moves = [
                 (-scalars.substitute(g, step), image) for g, image in zip(part.values(), below, strict=True) if image
@@ -218,6 +219,15 @@ class Summing:
         for g in certificate.values():
             scalars.require_nonzero(g.den, cone, step)
         return remainder, certificate
+
+    def _reduction(self, reducer: SystemReducer, row: Row, index: int) -> tuple[Remainder, Row]:
+        """Reduce a row once: it comes again beside other factors that are free of the index, and in other cells."""
+        known = self._reductions.get(key := (reducer, tuple(row)))
+        # The reducer may have learnt to shorten the remainder since.
+        if known is None or any(map(reducer.is_reducible, known[0])):
+            rest, certificate = reducer.reduce([self._swapped(a, index) for a in row])
+            known = self._reductions[key] = rest, [self._swapped(g, index) for g in certificate]
+        return known
 
     def _swapped(self, f: RationalFunction, index: int) -> RationalFunction:
         """Exchange the generator of a variable with generator 0, in which polynomials are divided."""
