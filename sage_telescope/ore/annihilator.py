@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 
 from ..arithmetic.arrays import Sparse, as_polynomial
 from ..arithmetic.linear_algebra import dot, null_vector
 from ..arithmetic.rings import Polynomial
-from ..arithmetic.scaled import primitive_products
+from ..arithmetic.scaled import ScaledVector, primitive_products
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError, TelescopeError
 from ..progress import remark
@@ -23,6 +24,7 @@ from .orbit_route import ShiftMatrix, orbit_relation
 from .plan import Plan
 from .shifts import Shifts, SwellError
 from .sizes import announce
+from .vectors import Label
 
 _ATTEMPTS = 8
 _LARGEST_BOX = 5 * 10**8
@@ -108,6 +110,21 @@ def first_relation(shifts: Shifts, route: Route) -> Sequence[Polynomial | Sparse
             remark("")
             return dependence.spread(found)
     raise InternalError("no relation among the shifts of the term passed its check")
+
+
+def column_relation(columns: Sequence[ScaledVector], rows: Sequence[Label]) -> list[Polynomial]:
+    """
+    Return the relation among columns of which just the last depends on the others, or raise ``UnluckyError``.
+
+    No leading minor vanishes on the ``rows``. A large relation is confirmed only at random points.
+    """
+    ring = columns[0].scale.ring
+    table = cache(lambda j, row: Sparse.of(columns[j].entries.get(row, ring.zero)))
+    dependence = Dependence(columns, rows, table, tuple)
+    plan = _grid_plan(dependence, AUTOMATIC)
+    found = _exact_relation(dependence) if plan is None else grid_relation(dependence, plan, None)
+    remark("")
+    return [as_polynomial(ring, c) for c in dependence.spread(found)]
 
 
 def _dependence(shifts: Shifts, route: Route, small: bool) -> Dependence:

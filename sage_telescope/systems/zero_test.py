@@ -14,15 +14,13 @@ from collections.abc import Iterator, Sequence
 
 from flint import nmod_mat
 
-from ..arithmetic.rational import RationalFunction
 from ..errors import UndecidedError
 from ..modular.elimination import Echelon
 from ..modular.points import Point
-from ..ore.vectors import combination
-from ..progress import report_step
 from .affine import Affine, Slopes
 from .atoms import Algebra, Atom, Vector
 from .polyhedra import Polyhedron
+from .spans import span_dimension
 
 _NEAR_STARTS = 12
 _FARTHEST_START = 1024
@@ -60,7 +58,8 @@ class Determination:
         self.algebra, self.vector, self.shifts, self.active, self.needs = algebra, vector, shifts, active, needs
         self._columns = {atom: j for j, atom in enumerate(shifts)}
         self._point = Point(algebra.scalars.ring)
-        self.dimension = self._dimension()
+        matrices = [{atom: images[direction] for atom, images in shifts.items()} for direction in range(len(active))]
+        self.dimension = span_dimension([algebra.scalars.sigmas[i] for i in active], matrices, vector)
 
     def points(self, cell: Polyhedron, domain: Polyhedron) -> tuple[Slopes, list[Slopes]]:
         """Return a start in ``cell``, and points of ``domain`` whose values determine all that a path reaches."""
@@ -104,29 +103,3 @@ class Determination:
             for atom, c in row.items():
                 matrix[i, self._columns[atom]] = at(c)
         return matrix
-
-    def _dimension(self) -> int:
-        """Return the dimension of the span of all shifts of the vector, exactly."""
-        basis: list[tuple[Atom, Vector]] = []
-        pending = [self.vector]
-        for row in pending:
-            report_step()
-            for pivot, other in basis:
-                if pivot in row:
-                    row = combination([(self.algebra.scalars.one, row), (-row[pivot], other)])
-            if row:
-                if len(basis) + 1 == len(self._columns):
-                    return len(self._columns)
-                pivot = min(row, key=lambda atom: _size(row[atom]))  # noqa: B023
-                row = combination([(~row[pivot], row)])
-                basis.append((pivot, row))
-                pending += [self._shifted(row, direction) for direction in range(len(self.active))]
-        return len(basis)
-
-    def _shifted(self, row: Vector, direction: int) -> Vector:
-        sigma = self.algebra.scalars.sigmas[self.active[direction]]
-        return combination((sigma(c), self.shifts[atom][direction]) for atom, c in row.items())
-
-
-def _size(f: RationalFunction) -> int:
-    return len(f.num) + len(f.den)
