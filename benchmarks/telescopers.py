@@ -142,9 +142,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=30, help="CPU seconds for one system on one term")
     parser.add_argument("--only", default=",".join(PARTS), help=f"some of {','.join(PARTS)}")
     parser.add_argument("--plot", type=Path, help="save the plot of the scaling here")
-    parser.add_argument(
-        "--targets", action="store_true", help="also judge the terms by the bounds in targets.py"
-    )
+    parser.add_argument("--targets", action="store_true", help="also judge the terms by the bounds in targets.py")
     options = parser.parse_args()
     parts = set(options.only.split(","))
     if not parts <= set(PARTS):
