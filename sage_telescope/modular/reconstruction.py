@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 
 from flint import nmod
 
@@ -16,7 +15,7 @@ from ..arithmetic.rational import RationalFunction, total
 from ..arithmetic.rings import Ring
 from .elimination import first_dependence, reduced_echelon
 from .points import Point
-from .remaindering import combined, nearest, small_denominator
+from .remaindering import combined, small_fractions
 
 _MOST_MONOMIALS = 350
 _MOST_PRIMES = 12
@@ -45,7 +44,7 @@ def reconstruct(ring: Ring, length: int, direction: Direction) -> list[RationalF
         point = Point(ring)
         if image := _interpolate(point, variables, monomials, length, direction):
             values, modulus = combined(values, modulus, image, point.prime), modulus * point.prime
-            if (numbers := _fractions(values, modulus)) is not None:
+            if (numbers := small_fractions(values, modulus)) is not None:
                 terms = [m * c for c, m in zip(numbers, itertools.cycle(monomials))]
                 return [total(ring, terms[i : i + size]) for i in range(0, len(terms), size)]
     return None
@@ -94,13 +93,3 @@ def _interpolate(
 def _dot(first: Sequence[nmod], second: Sequence[nmod | int]) -> nmod | int:
     """Return the scalar product, where missing entries are 0."""
     return sum(a * b for a, b in zip(first, second, strict=False))
-
-
-def _fractions(values: list[int], modulus: int) -> list[Fraction] | None:
-    """Return the fractions with these residues, if all are much smaller than the modulus allows."""
-    numbers = []
-    for value in values:
-        if (denominator := small_denominator(value, modulus)) is None:
-            return None
-        numbers.append(Fraction(nearest(value * denominator, modulus), denominator))
-    return numbers

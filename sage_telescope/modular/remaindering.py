@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 MARGIN_BITS = 16
 """A number counts as determined when it is so many bits shorter than chance would make it."""
@@ -38,3 +39,13 @@ def small_denominator(value: int, modulus: int) -> int | None:
             best, denominator = quotient, abs(t1)
         r0, r1, t0, t1 = r1, rest, t1, t0 - quotient * t1
     return denominator
+
+
+def small_fractions(values: list[int], modulus: int) -> list[Fraction] | None:
+    """Return the fractions with these residues, if all are much smaller than the modulus allows."""
+    numbers = []
+    for value in values:
+        if (denominator := small_denominator(value, modulus)) is None:
+            return None
+        numbers.append(Fraction(nearest(value * denominator, modulus), denominator))
+    return numbers

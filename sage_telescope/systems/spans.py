@@ -18,9 +18,11 @@ from flint import nmod_mat
 
 from ..arithmetic.factored import Factored
 from ..arithmetic.rational import RationalFunction, total
+from ..arithmetic.rings import Polynomial
 from ..arithmetic.scaled import ScaledVector
 from ..difference.automorphism import Automorphism
 from ..errors import InternalError
+from ..modular.curves import guessed_null_vector
 from ..modular.elimination import Echelon, reduced_echelon
 from ..modular.points import Point
 from ..ore.annihilator import column_relation
@@ -30,6 +32,7 @@ from ..ore.vectors import Coordinates, Label, Matrix, combination
 from ..progress import report_step
 
 _ATTEMPTS = 8
+_WORTH_A_GUESS = 2000
 
 Word: TypeAlias = tuple[int, ...]
 """A shift, by the directions of its steps. The matrices need not commute, since atoms need not be independent."""
@@ -126,9 +129,20 @@ class _Span:
         for x in labels[:-1]:
             minors.extend({word: row[x] for word, row in self.basis.items()})
         rows = {word: self._shift(word).entries for word in minors.pivots}
-        columns = [{word: row[x] for word, row in rows.items() if x in row} for x in labels]
-        found = column_relation([ScaledVector(column, Factored.one(self.ring)) for column in columns], list(rows))
+        found = self._guessed(labels, [[row.get(x, self.ring.zero) for x in labels] for row in rows.values()])
+        if found is None:
+            columns = [{word: row[x] for word, row in rows.items() if x in row} for x in labels]
+            found = column_relation([ScaledVector(column, Factored.one(self.ring)) for column in columns], list(rows))
         return {x: RationalFunction(self.ring, p) for x, p in zip(labels, found, strict=True) if p}
+
+    def _guessed(self, labels: Sequence[Label], rows: Sequence[Sequence[Polynomial]]) -> list[Polynomial] | None:
+        """Return a short relation among long entries, if one is guessed that holds at the point."""
+        if len(rows) < 2 or not self.ring.is_rational or sum(len(p) for row in rows for p in row) < _WORTH_A_GUESS:
+            return None
+        if (guess := guessed_null_vector(self.ring, rows)) is None:
+            return None
+        values = dict(zip(labels, map(self._point.polynomial, guess), strict=True))
+        return None if any(sum(c * row[x] for x, c in values.items()) for row in self.basis.values()) else guess
 
     def _shift(self, word: Word) -> ScaledVector:
         if word not in self._exact:
