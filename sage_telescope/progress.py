@@ -65,11 +65,17 @@ def report_step() -> None:
         display.show(*display.last)
 
 
+def _in_notebook() -> bool:
+    """Tell whether a Jupyter kernel runs this process. That ``ipykernel`` is imported does not show it."""
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
 @contextmanager
 def shown(progress: bool | None = None) -> Iterator[None]:
     """Show the reports made inside the block: always, never, or by default in a terminal or a notebook."""
     if progress is None:
-        progress = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+        progress = _in_notebook() or bool(sys.stderr and sys.stderr.isatty())
     display = _Display() if progress else None
     token = _display.set(display)
     try:

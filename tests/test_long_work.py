@@ -9,6 +9,7 @@ import subprocess
 import sys
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -89,7 +90,15 @@ def test_progress_shows_for_long_work_on_request_or_in_a_terminal(
     telescoper(TERMS[0], "k", "n", algorithm="modular", progress=option)
     output = capsys.readouterr()
     assert not output.out
-    assert ("primes" in output.err) == visible  # the cluster of an earlier test may still write there
+    assert "primes" in output.err if visible else not output.err
+
+
+@pytest.mark.parametrize(("shell", "visible"), [(None, False), (SimpleNamespace(kernel=1), True)])
+def test_progress_shows_in_a_running_kernel_only(monkeypatch, capsys, shell, visible):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr("IPython.get_ipython", lambda: shell)
+    telescoper(TERMS[0], "k", "n", algorithm="modular")
+    assert ("primes" in capsys.readouterr().err) == visible
 
 
 def test_an_interrupt_leaves_sage_usable():
