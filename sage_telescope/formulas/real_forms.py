@@ -31,12 +31,11 @@ from ..syntax.nodes import (
     Power,
     Symbol,
     add,
-    as_node,
     call,
     linear_form,
     multiply,
 )
-from ..syntax.radicals import fraction
+from ..syntax.radicals import fraction, number_node
 from ..terms.frames import Frame
 
 _MOST_WAVES = 2000
@@ -169,7 +168,7 @@ class _Writer:
         if (turns := (value / abs(value)).rational_argument()) is None:
             raise _NoRealForm
         phase = self._exponential(Algebraic(_I) * PI * 2 * fraction(turns) * exponent)
-        return _product(phase, _atom(_node(abs(value)), self.real(exponent)))
+        return _product(phase, _atom(number_node(abs(value)), self.real(exponent)))
 
     def _exponential(self, exponent: Node) -> Spectrum:
         angle, growth, number = list[Node](), list[Node](), QQbar(1)
@@ -177,11 +176,11 @@ class _Writer:
             if self.has_phase(monomial):
                 raise _NoRealForm
             along, across = (c, QQbar(0)) if self.hyperbolic else (c.imag(), c.real())
-            growth += [_node(across) * monomial] if across else []
+            growth += [number_node(across) * monomial] if across else []
             if monomial == PI and along in QQ and not self.hyperbolic:
                 number *= QQbar(-1) ** QQ(along)
             elif along:
-                angle.append(_node(along) * monomial)
+                angle.append(number_node(along) * monomial)
         return _product({_Term(_expanded(add(angle))): number}, _atom(EULER, add(growth)))
 
     def _bracket(self, bracket: Spectrum, exponent: Node) -> Spectrum:
@@ -190,7 +189,7 @@ class _Writer:
         if (centred := self.centred(bracket)) is not None:
             phase = {_Term(_expanded(centred.angle * exponent)): QQbar(1)}
             return reduce(
-                _product, [self._power(_node(centred.number), exponent), phase, _atom(centred.real, exponent)]
+                _product, [self._power(number_node(centred.number), exponent), phase, _atom(centred.real, exponent)]
             )
         if e is None or abs(e) > _MOST_WAVES:
             raise _NoRealForm
@@ -231,7 +230,7 @@ class _Writer:
         if any(ratio.imag() for ratio in ratios):
             return None
         number /= math.lcm(*(int(QQ(ratio).denominator()) for ratio in ratios if ratio in QQ))
-        return _Centred(number, mean, add(_node(c / number) * inner * outer for c, inner, outer in terms))
+        return _Centred(number, mean, add(number_node(c / number) * inner * outer for c, inner, outer in terms))
 
     def _waves(self, spectrum: Spectrum) -> list[tuple[Any, Node, Node]]:
         """Return triples whose products add up to a spectrum: a number, a wave with a monomial, and other factors."""
@@ -265,7 +264,7 @@ class _Writer:
         for c, inner, outer in self._waves(spectrum):
             if c.imag() and not self.hyperbolic:
                 raise _NoRealForm
-            groups.setdefault(outer, []).append(_node(c) * inner)
+            groups.setdefault(outer, []).append(number_node(c) * inner)
         return add(add(terms) * outer for outer, terms in groups.items())
 
 
@@ -284,10 +283,6 @@ def _forwards(angle: Node) -> Node:
 
 def _value(node: Number | Algebraic) -> Any:
     return QQbar(QQ(node.value) if isinstance(node, Number) else node.value)
-
-
-def _node(value: Any) -> Node:
-    return as_node(fraction(value)) if value in QQ else Algebraic(QQbar(value))
 
 
 def _number(value: Any) -> Spectrum:
@@ -342,4 +337,4 @@ def _expanded(node: Node) -> Node:
     if isinstance(node, Number | Symbol):
         return node
     terms = sorted(_polynomial(node).items(), key=lambda item: (-len(item[0].names()), str(item[0])))
-    return add(_node(c) * monomial for monomial, c in terms)
+    return add(number_node(c) * monomial for monomial, c in terms)

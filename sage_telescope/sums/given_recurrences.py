@@ -23,7 +23,7 @@ from ..sequences.recurrent import RecurrentSequence
 from ..sequences.relations import Relation
 from ..sequences.solving import Found, solve
 from ..syntax import functions as fn
-from ..syntax.nodes import Add, Call, Mul, Node, Symbol, add, fresh_name, multiply
+from ..syntax.nodes import Add, Call, Node, Symbol, add, fresh_name, multiply, top_factors
 from ..terms.frames import Frame
 from ..terms.independence import require_independent, require_nonzero
 from ..terms.powers import take_roots_of_base
@@ -172,4 +172,4 @@ def _count_of_traces(solutions: list[Found]) -> int:
 
 
 def _without_constant(node: Node, n: str) -> Node:
-    return multiply(x for x in (node.factors if isinstance(node, Mul) else (node,)) if n in x.names())
+    return multiply(x for x in top_factors(node) if n in x.names())

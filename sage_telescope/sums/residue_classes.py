@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from ..errors import UndefinedSumError
+from ..formulas.tidying import collected
 from ..sequences.closure import interlaced
 from ..sequences.reading import FramedSpace
 from ..sequences.relations import Relation
@@ -103,7 +104,7 @@ def splits(statement: Statement, variables: Sequence[str]) -> Iterator[Split]:
     k, n = variables
     for modulus in moduli(statement, k):
         for shear in range(modulus):
-            offsets = (_collected(shear * Symbol(n) + r) for r in range(modulus))
+            offsets = (collected(shear * Symbol(n) + r) for r in range(modulus))
             yield Split(statement, shear, tuple(_in_class(statement, variables, modulus, x) for x in offsets))
 
 
@@ -129,10 +130,6 @@ def sections(statement: Statement, variables: Sequence[str], modulus: int) -> It
         yield Statement(_without_floors(term, variables), lo, hi)
 
 
-def _collected(node: Node) -> Node:
-    return add(c * x for x, c in linear_form(node).items())
-
-
 def _without_floors(node: Node, variables: Sequence[str]) -> Node:
     """Collect the arguments of functions, and resolve each floor of an integer plus a fraction."""
     node = node.map(lambda child: _without_floors(child, variables))
@@ -142,7 +139,7 @@ def _without_floors(node: Node, variables: Sequence[str]) -> Node:
         if all(isinstance(x, Symbol) and x.name in variables and c.denominator == 1 for x, c in form.items()):
             return add(c * x for x, c in form.items()) + constant
     if isinstance(node, Call):
-        return node.map(lambda x: _collected(x) if linear_form(x).keys() <= {ONE, *map(Symbol, variables)} else x)
+        return node.map(lambda x: collected(x) if linear_form(x).keys() <= {ONE, *map(Symbol, variables)} else x)
     return node
 
 

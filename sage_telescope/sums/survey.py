@@ -10,7 +10,7 @@ from __future__ import annotations
 from functools import partial
 
 from ..sequences.reading import by_classes
-from ..syntax.nodes import INFINITY, Call, Mul, Node, Symbol, multiply
+from ..syntax.nodes import INFINITY, Call, Node, Symbol, multiply, top_factors
 from ..terms.absolute_values import by_signs
 from ..terms.parts import Part, parts
 from ..terms.products import Product
@@ -67,7 +67,7 @@ def _survey_classes(values: Values, node: Node, modulus: int) -> None:
     for residue in range(modulus):
         section = node.substitute({n: modulus * Symbol(n) + residue})
         # A factor that ends up 0 or infinite hides the others for large n, but not at the first few.
-        factors = map(values, section.factors if isinstance(section, Mul) else (section,))
+        factors = map(values, top_factors(section))
         term = reader.product(multiply(value.node for value in factors if not value.zero and not value.pole))
         if term.rational:
             reader.shift_quotient(term.transcendental(), n)

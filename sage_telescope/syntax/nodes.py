@@ -308,6 +308,11 @@ def delta_as_binomial(delta: Call) -> Call:
     return call(fn.BINOMIAL, 0, add(c * scale * x for x, c in form.items()))
 
 
+def top_factors(node: Node) -> tuple[Node, ...]:
+    """Return the factors of a product as they stand. Any other tree is its own only factor."""
+    return node.factors if isinstance(node, Mul) else (node,)
+
+
 def linear_form(node: Node) -> dict[Node, Fraction]:
     """Write a tree as a rational combination of ``ONE`` and of subtrees that are no sums or multiples."""
     form: dict[Node, Fraction] = {}

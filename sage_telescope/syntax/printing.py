@@ -15,7 +15,7 @@ from ..arithmetic.number_fields import conjugates
 from . import functions as fn
 from .cases import Cases, cases_latex, cases_text, printed_selector
 from .cyclotomic import written_form
-from .nodes import Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol, as_node
+from .nodes import Add, Algebraic, Call, Constant, Node, Number, Power, Sum, Symbol, as_node, top_factors
 from .radicals import IMAGINARY_UNIT
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -81,7 +81,7 @@ class Printer:
                 return self.call(fn.SQRT, [base]), _ATOM
             case Power(base, exponent) if not _divides(node):
                 return f"{self._wrapped(base, _ATOM)}^{self._wrapped(exponent, _ATOM)}", _POWER
-        return self._product(node.factors if isinstance(node, Mul) else (node,))
+        return self._product(top_factors(node))
 
     def _product(self, factors: tuple[Node, ...]) -> tuple[str, int]:
         sign, above, below = fraction_bar(factors)
@@ -207,7 +207,7 @@ def _latex(node: Node) -> tuple[str, int]:
             return rf"\sqrt{{{latex(base)}}}", _POWER
         case Power(base, exponent) if not _divides(node):
             return f"{_latex_wrapped(base, _ATOM)}^{{{latex(exponent)}}}", _POWER
-    sign, above, below = fraction_bar(node.factors if isinstance(node, Mul) else (node,))
+    sign, above, below = fraction_bar(top_factors(node))
     if not below:
         return sign + _latex_factors(above), _SUM if sign else _PRODUCT
     top, bottom = (latex(side[0]) if len(side) == 1 else _latex_factors(side) for side in (above, below))

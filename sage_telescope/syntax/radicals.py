@@ -89,3 +89,8 @@ def _power_of_minus_one(angle: Fraction) -> Node:
     angle %= 2
     quarters = [as_node(1), IMAGINARY_UNIT, MINUS_ONE, -IMAGINARY_UNIT]
     return quarters[int(2 * angle)] if (2 * angle).denominator == 1 else MINUS_ONE**angle
+
+
+def number_node(value: Any) -> Node:
+    """Return a rational or algebraic number of Sage as a tree."""
+    return as_node(fraction(value)) if value in QQ else Algebraic(QQbar(value))

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 
 from . import functions as fn
-from .nodes import ONE, Call, Mul, Node, Number, Power, Symbol, add, call, linear_form, multiply
+from .nodes import ONE, Call, Node, Number, Power, Symbol, add, call, linear_form, multiply, top_factors
 
 
 def pair_gammas(product: Node, variables: Sequence[str]) -> Node:
@@ -17,7 +17,7 @@ def pair_gammas(product: Node, variables: Sequence[str]) -> Node:
     """
     exponents: dict[Node, int] = {}
     rest = []
-    for factor in product.factors if isinstance(product, Mul) else (product,):
+    for factor in top_factors(product):
         match factor:
             case Call(fn.GAMMA, (z,)):
                 exponents[z] = exponents.get(z, 0) + 1

@@ -12,7 +12,6 @@ from .nodes import (
     PI,
     Call,
     Constant,
-    Mul,
     Node,
     Number,
     Power,
@@ -20,6 +19,7 @@ from .nodes import (
     add,
     linear_form,
     multiply,
+    top_factors,
 )
 from .radicals import IMAGINARY_UNIT
 
@@ -65,7 +65,7 @@ def _multiple_of_pi(angle: Node) -> Node | None:
     """Return `x` for the angle `pi*x`, if `x` is linear in its symbols, with rational coefficients."""
     terms = []
     for monomial, c in linear_form(angle).items():
-        factors = list(monomial.factors) if isinstance(monomial, Mul) else [monomial]
+        factors = list(top_factors(monomial))
         if PI not in factors:
             return None
         factors.remove(PI)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..syntax import functions as fn
 from ..syntax.cases import Cases, at_most
-from ..syntax.nodes import ONE, ZERO, Mul, Node, add, call, is_call, linear_form, multiply
+from ..syntax.nodes import ONE, ZERO, Node, add, call, is_call, linear_form, multiply, top_factors
 from .ore_sato import NoFormulaError
 
 _WIDTH = 4
@@ -91,7 +91,7 @@ class Decisions:
         return _Tree(cost, _by_value(left, right, modulus, yes.node, no.node))
 
     def _is_defined(self, node: Node, points: int) -> bool:
-        factors = node.factors if isinstance(node, Mul) else [node]
+        factors = top_factors(node)
         formula = multiply(x for x in factors if not is_call(x, fn.KRONECKER_DELTA))
         return formula == ONE or formula in self.fits and not points & ~self.fits[formula].defined
 

@@ -15,7 +15,7 @@ from ..constants.signs import sign
 from ..constants.transcendence import are_independent, are_linearly_independent
 from ..errors import shortened
 from ..syntax import functions as fn
-from ..syntax.nodes import EULER, ONE, Algebraic, Call, Constant, Mul, Node, Number, Symbol, multiply
+from ..syntax.nodes import EULER, ONE, Algebraic, Call, Constant, Node, Number, Symbol, multiply, top_factors
 from .gamma_identities import relation
 from .products import Gamma
 from .protocols import Reading
@@ -82,12 +82,8 @@ def _with_inner_generators(reader: Reading, generators: Sequence[Key]) -> list[K
     return keys
 
 
-def _factors(monomial: Node) -> Sequence[Node]:
-    return monomial.factors if isinstance(monomial, Mul) else [monomial]
-
-
 def _part(monomial: Node, with_names: bool) -> Node:
-    return multiply(sorted((x for x in _factors(monomial) if bool(x.names()) == with_names), key=str))
+    return multiply(sorted((x for x in top_factors(monomial) if bool(x.names()) == with_names), key=str))
 
 
 def _doubt_of_powers(reader: Reading, powers: Sequence[Key]) -> Doubt | None:
@@ -106,8 +102,8 @@ def _doubt_of_powers(reader: Reading, powers: Sequence[Key]) -> Doubt | None:
     # For one base, the c are algebraic numbers times distinct monomials in independent constants.
     coefficients: dict[Key, list[object]] = {}
     for base, monomial in powers:
-        rest = multiply(x for x in _factors(monomial) if not isinstance(x, Algebraic))
-        number = math.prod(x.value for x in _factors(monomial) if isinstance(x, Algebraic))
+        rest = multiply(x for x in top_factors(monomial) if not isinstance(x, Algebraic))
+        number = math.prod(x.value for x in top_factors(monomial) if isinstance(x, Algebraic))
         coefficients.setdefault((base, rest), []).append(number)
     if not all(map(are_linearly_independent, coefficients.values())):
         return _unknown(powers)
@@ -175,7 +171,7 @@ def _doubt_of_named_value(reader: Reading, value: Call, functions: Sequence[Key]
 
 def _is_real_power(base: Node, monomial: Node) -> bool:
     is_positive = isinstance(base, Constant) or isinstance(base, Number) and base.value > 0
-    return is_positive and all(isinstance(x, Symbol) for x in _factors(monomial))
+    return is_positive and all(isinstance(x, Symbol) for x in top_factors(monomial))
 
 
 def _doubt_of_other_calls(calls: Sequence[Call]) -> Doubt | None:

@@ -36,6 +36,7 @@ from ..syntax.nodes import (
     as_node,
     is_call,
     multiply,
+    top_factors,
 )
 from ..syntax.radicals import fraction, joint_roots
 from .branches import Bases, assume_positive, grouped_by_sign
@@ -301,7 +302,7 @@ def _monomials(reader: Reading, base: Node, exponent: RationalFunction) -> Itera
         if ring.is_rational:
             yield monomial, int(c) / den
             continue
-        if not c.is_rational() and PI in (monomial.factors if isinstance(monomial, Mul) else [monomial]):
+        if not c.is_rational() and PI in top_factors(monomial):
             raise NotRationalError(base, "the multiple of pi in its exponent is irrational; name it")
         for number, x in _coordinates(reader, base, monomial, c).items():
             yield number * monomial, x / den
@@ -316,7 +317,7 @@ def _coordinates(reader: Reading, base: Node, monomial: Node, c: Any) -> dict[No
     ring, field = reader.ring, c.parent()
     basis = {ONE: field(1)}
     for g in reader.frame.generators:
-        x, *rest = g.monomial.factors if isinstance(g.monomial, Mul) else [g.monomial]
+        x, *rest = top_factors(g.monomial)
         if g.base == base and isinstance(x, Algebraic) and multiply(rest) == monomial:
             basis[x] = reader.rational(x).sage_number()
     if c.vector() not in matrix(QQ, [x.vector() for x in basis.values()]).row_space():

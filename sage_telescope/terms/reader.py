@@ -17,7 +17,21 @@ from ..errors import NotHypergeometricError, TelescopeError, UndecidedError, sho
 from ..size_limits import limits
 from ..syntax import functions as fn
 from ..syntax.cases import lowered
-from ..syntax.nodes import INFINITY, ONE, Add, Algebraic, Call, Constant, Mul, Node, Number, Power, Sum, Symbol
+from ..syntax.nodes import (
+    INFINITY,
+    ONE,
+    Add,
+    Algebraic,
+    Call,
+    Constant,
+    Mul,
+    Node,
+    Number,
+    Power,
+    Sum,
+    Symbol,
+    top_factors,
+)
 from ..syntax.trigonometry import is_wave
 from .doubts import Doubt, doubt_of
 from .frames import Frame
@@ -222,7 +236,7 @@ class Reader:
             case Power(Symbol() as base, exponent) if base == self.frame.base:
                 result = self.one
                 for term in exponent.terms if isinstance(exponent, Add) else (exponent,):
-                    match term.factors if isinstance(term, Mul) else (term,):
+                    match top_factors(term):
                         case (Number(c),) if c.denominator == 1:
                             result *= self.factored(base) ** c.numerator
                         case (Symbol() as name,) if not self.frame.trade(name):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..syntax import functions as fn
 from ..syntax.cases import Cases
-from ..syntax.nodes import MINUS_ONE, Add, Call, Mul, Node, Number, Power, Sum, Symbol
+from ..syntax.nodes import MINUS_ONE, Add, Call, Mul, Node, Number, Power, Sum, Symbol, top_factors
 from ..syntax.printing import fraction_bar, latex, latex_name
 
 _WIDEST_PIECE = 54
@@ -52,7 +52,7 @@ def pieces(node: Node, depth: int = 0) -> list[Piece]:
             if _width(exponent) > _WIDEST_PIECE / 3:
                 return _call("power", (base, exponent), depth)
             return followed_by(_bracketed(base, depth), f"^{{{latex(exponent)}}}")
-    return _product(node.factors if isinstance(node, Mul) else (node,), depth)
+    return _product(top_factors(node), depth)
 
 
 def led_by(text: str, rest: Sequence[Piece], depth: int) -> list[Piece]:
@@ -169,6 +169,6 @@ def _width(node: Node) -> float:
         case Power(base, exponent) if not fraction_bar((node,))[2]:
             return _width(base) + _BRACKETS * bool(base.children()) + _SCRIPT * _width(exponent)
         case Number() | Mul() | Power():
-            _, above, below = fraction_bar(node.factors if isinstance(node, Mul) else (node,))
+            _, above, below = fraction_bar(top_factors(node))
             return max(_side_width(above), _side_width(below))
     return len(str(node))

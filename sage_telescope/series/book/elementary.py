@@ -29,11 +29,10 @@ from ...syntax.nodes import (
     Number,
     Power,
     Symbol,
-    as_node,
     call,
     is_call,
 )
-from ...syntax.radicals import IMAGINARY_UNIT, fraction, radical_form
+from ...syntax.radicals import IMAGINARY_UNIT, fraction, number_node, radical_form
 from ...syntax.to_sage import expression
 from ...terms.frames import Generator
 from .atom_fields import Atoms
@@ -86,7 +85,7 @@ class Elementary(Atoms):
                 if (radicals := radical_form(value)) is not None:
                     return self.value(radicals, e)
                 if value.minpoly().is_cyclotomic() or value.degree() <= 4 and value.imag():
-                    real, imaginary = (_algebraic(x) for x in (value.real(), value.imag()))
+                    real, imaginary = (number_node(x) for x in (value.real(), value.imag()))
                     return self.value(real + IMAGINARY_UNIT * imaginary, e)
             case Call():
                 return self.function(node, e)
@@ -335,7 +334,3 @@ def _primes(value: Fraction) -> dict[int, int]:
     for part, side in (abs(value.numerator), 1), (value.denominator, -1):
         found |= {int(p): side * int(e) for p, e in fmpz(part).factor_smooth(20)}
     return found
-
-
-def _algebraic(value: object) -> Node:
-    return as_node(fraction(value)) if value in QQ else Algebraic(QQbar(value))

@@ -17,7 +17,21 @@ from sage.rings.rational_field import QQ
 
 from ...constants.signs import sign
 from ...syntax import functions as fn
-from ...syntax.nodes import ONE, Add, Algebraic, Mul, Node, Number, Power, Symbol, add, is_call, linear_form, multiply
+from ...syntax.nodes import (
+    ONE,
+    Add,
+    Algebraic,
+    Mul,
+    Node,
+    Number,
+    Power,
+    Symbol,
+    add,
+    is_call,
+    linear_form,
+    multiply,
+    top_factors,
+)
 from ..growth.inequalities import Inequality
 
 
@@ -54,7 +68,7 @@ class Region:
         for node, bound in bounds:
             if (radius := Region().size(bound)) is None:
                 continue
-            factors = node.factors if isinstance(node, Mul) else (node,)
+            factors = top_factors(node)
             if (scale := _modulus(multiply(x for x in factors if not x.names()))) is not None and scale:
                 node, radius = multiply(x for x in factors if x.names()), radius / scale
             match node:

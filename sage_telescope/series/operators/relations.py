@@ -34,6 +34,7 @@ from ...syntax.nodes import (
     fresh_name,
     is_call,
     multiply,
+    top_factors,
 )
 from ...terms.frames import Frame
 from ...terms.products import NotRationalError
@@ -73,7 +74,7 @@ class Dependency(NamedTuple):
 
 def as_one_sum(node: Node) -> Sum:
     """Return a product with one sum in it as a sum."""
-    factors = list(node.factors if isinstance(node, Mul) else (node,))
+    factors = list(top_factors(node))
     sums = [x for x in factors if isinstance(x, Sum)]
     if len(sums) != 1:
         raise TelescopeError(f"{shortened(node)} is not one sum, or a multiple of one")

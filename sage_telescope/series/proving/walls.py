@@ -28,6 +28,7 @@ from ...syntax.nodes import (
     call,
     linear_form,
     multiply,
+    top_factors,
 )
 from ...terms.frames import rational_gcd
 from ..growth.inequalities import Facts, Inequality
@@ -177,7 +178,7 @@ def is_never_zero(node: Node, facts: Facts) -> bool:
 
 
 def _over_pi(node: Node) -> Node | None:
-    factors = node.factors if isinstance(node, Mul) else (node,)
+    factors = top_factors(node)
     return multiply(x for x in factors if x != PI) if factors.count(PI) == 1 else None
 
 
@@ -230,7 +231,7 @@ def _has_parameter(node: Node, fixed: Collection[str]) -> bool:
     """Tell whether a tree visibly varies with a further symbol, whatever the symbols ``fixed`` are."""
     for name in node.names() - set(fixed):
         holders = [x for x in linear_form(node) if name in x.names()]
-        factors = [y for x in holders for y in (x.factors if isinstance(x, Mul) else (x,))]
+        factors = [y for x in holders for y in top_factors(x)]
         own = [x for x in factors if name in x.names()]
         others = (x for x in factors if name not in x.names())
         is_monomial = len(own) == 1 and own[0] in (Symbol(name), Symbol(name) ** -1, Symbol(name) ** 2)

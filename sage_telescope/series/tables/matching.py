@@ -14,7 +14,7 @@ from ...arithmetic.rational import RationalFunction, product, total
 from ...arithmetic.rings import Irreducible
 from ...difference.automorphism import Automorphism
 from ...errors import InternalError
-from ...syntax.nodes import MINUS_ONE, ONE, Add, Mul, Node, Number, Power, Symbol, linear_form
+from ...syntax.nodes import MINUS_ONE, ONE, Add, Mul, Node, Number, Power, Symbol, linear_form, top_factors
 from .rows import Row, tree, trees
 
 _LONGEST_SHIFT = 2
@@ -134,7 +134,7 @@ class Instance:
         """Tell whether the series has no last term on either side, and neither it nor its value has a pole."""
         levels = (self.sigma.position(a) for a in self.shape.upper + self.shape.lower)
         divisors = (x.base for x in tree(self.row.value).walk() if isinstance(x, Power) and x.exponent == MINUS_ONE)
-        factors = (y for x in divisors for y in (x.factors if isinstance(x, Mul) else [x]))
+        factors = (y for x in divisors for y in top_factors(x))
         linear = (x for x in factors if all(y == ONE or str(y) in self.values for y in linear_form(x)))
         has_value = all(map(self.at, linear))
         return has_value and all(level is None or level > 0 and not self.row.bilateral for level in levels)

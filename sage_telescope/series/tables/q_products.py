@@ -39,6 +39,7 @@ from ...syntax.nodes import (
     fresh_name,
     is_call,
     multiply,
+    top_factors,
 )
 from ...terms.frames import Frame
 from ...terms.products import Gamma, Product
@@ -264,4 +265,4 @@ def denominators(node: Node) -> Iterator[Node]:
     if isinstance(node, Add | Mul):
         yield from (x for child in node.children() for x in denominators(child))
     elif isinstance(node, Power) and isinstance(node.exponent, Number) and node.exponent.value < 0:
-        yield from node.base.factors if isinstance(node.base, Mul) else [node.base]
+        yield from top_factors(node.base)

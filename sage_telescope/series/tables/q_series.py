@@ -25,7 +25,7 @@ from ...arithmetic.factored import Factored
 from ...arithmetic.rational import RationalFunction, total
 from ...difference.automorphism import QShift
 from ...errors import NotHypergeometricError, TelescopeError, UndefinedSumError
-from ...syntax.nodes import INFINITY, ZERO, Add, Mul, Node, Sum, Symbol, add, multiply
+from ...syntax.nodes import INFINITY, ZERO, Add, Node, Sum, Symbol, add, multiply, top_factors
 from ...terms.quotients import Quotients, reading
 from ...terms.values import ResidueClassNeeded
 from ..growth.convergence import convergence
@@ -141,7 +141,7 @@ def _unfolded(series: Series) -> Evaluation | None:
 
 def _by_parts(series: Sum, integers: frozenset[str], q: Node | None) -> Evaluation | None:
     """Multiply out the first sum among the factors of the term, if each part converges wherever the whole does."""
-    factors = series.term.factors if isinstance(series.term, Mul) else (series.term,)
+    factors = top_factors(series.term)
     for i, factor in enumerate(factors):
         if isinstance(factor, Add) and series.index in factor.names():
             parts = [replace(series, term=multiply([*factors[:i], x, *factors[i + 1 :]])) for x in factor.terms]
